@@ -1,0 +1,21 @@
+"""What can go wrong on a wire."""
+
+
+class DeviceError(Exception):
+    """Anything a driver raises."""
+
+
+class LinkError(DeviceError):
+    """The conversation broke down. The port must be opened again."""
+
+
+class Silence(LinkError):
+    """Nothing came back in time."""
+
+
+class BadReply(LinkError):
+    """What came back cannot be read, or cannot be true."""
+
+
+class Refused(DeviceError):
+    """The device understood and said no. The link is still good."""

@@ -1,0 +1,147 @@
+"""The one owner of a port: one exchange at a time, each with a deadline."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
+
+from drivers.errors import BadReply, LinkError, Silence
+from drivers.serial_line import LineSettings, SerialLine
+
+T = TypeVar("T")
+
+# Given every byte received so far: the reply, or None while it is incomplete.
+Parser = Callable[[bytes], T | None]
+
+_KEPT_BYTES = 4096  # a babbling device must not grow memory
+
+
+class Port:
+    def __init__(self, settings: LineSettings) -> None:
+        self._settings = settings
+        self._line: SerialLine | None = None
+        self._closed_because = "the port is not open"
+        self._received = b""
+        self._activity = asyncio.Event()
+        self._busy = False
+        self._urgent: deque[asyncio.Future[None]] = deque()
+        self._routine: deque[asyncio.Future[None]] = deque()
+        self.closed = asyncio.Event()
+
+    async def open(self) -> None:
+        line = SerialLine(self._settings, self._receive, self.close)
+        try:
+            await line.open()
+        except BaseException:
+            line.close()
+            raise
+        self._line = line
+        self.closed.clear()
+
+    def close(self, reason: str = "the port was closed") -> None:
+        """Close at once, failing every exchange in flight or in the queue with `reason`."""
+        if self._line is not None:
+            self._line.close()
+            self._line = None
+            self._closed_because = reason
+        self.closed.set()
+        self._activity.set()
+
+    async def send(self, request: bytes, *, urgent: bool = False, pause_s: float = 0) -> None:
+        """Send a command that has no reply, then keep the line quiet for `pause_s`."""
+
+        async def exchange() -> None:
+            await self._open_line().write(request)
+            await asyncio.sleep(pause_s)
+
+        await self._in_turn(exchange, urgent)
+
+    async def ask(
+        self,
+        request: bytes,
+        parse: Parser[T],
+        *,
+        urgent: bool = False,
+        timeout_s: float = 0.5,
+        tries: int = 2,
+        hang_up: bool = False,
+    ) -> T:
+        """Send a request and return its parsed reply.
+
+        Only a request that is safe to repeat may have more than one try. With `hang_up`, a
+        missed reply closes the port, so that it cannot arrive late and answer the next request.
+        """
+
+        async def exchange() -> T:
+            try:
+                return await self._exchange(request, parse, timeout_s)
+            except LinkError as error:
+                if hang_up:
+                    self.close(str(error))
+                raise
+
+        for _ in range(tries - 1):
+            try:
+                return await self._in_turn(exchange, urgent)
+            except (Silence, BadReply):
+                continue
+        return await self._in_turn(exchange, urgent)
+
+    async def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float) -> T:
+        self._received = b""
+        await self._open_line().write(request)
+        try:
+            async with asyncio.timeout(timeout_s):
+                while (reply := parse(self._received)) is None:
+                    self._open_line()
+                    self._activity.clear()
+                    await self._activity.wait()
+                return reply
+        except TimeoutError:
+            if self._received:
+                raise BadReply(
+                    f"unreadable reply {self._received[:40]!r}; check the baud rate and the driver"
+                ) from None
+            raise Silence(f"no reply to {request!r} in {timeout_s:g} s") from None
+
+    async def _in_turn(self, exchange: Callable[[], Coroutine[Any, Any, T]], urgent: bool) -> T:
+        """Cancelled in the queue, nothing is sent. Cancelled later, the exchange still ends."""
+        await self._wait_for_turn(urgent)
+        task = asyncio.create_task(exchange())
+        task.add_done_callback(self._exchange_ended)
+        return await asyncio.shield(task)
+
+    async def _wait_for_turn(self, urgent: bool) -> None:
+        if not self._busy:
+            self._busy = True
+            return
+        turn = asyncio.get_running_loop().create_future()
+        (self._urgent if urgent else self._routine).append(turn)
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():
+                self._pass_turn()
+            raise
+
+    def _exchange_ended(self, task: asyncio.Task[Any]) -> None:
+        if not task.cancelled():
+            task.exception()  # its caller may be gone
+        self._pass_turn()
+
+    def _pass_turn(self) -> None:
+        while queue := self._urgent or self._routine:
+            turn = queue.popleft()
+            if not turn.done():
+                turn.set_result(None)
+                return
+        self._busy = False
+
+    def _open_line(self) -> SerialLine:
+        if self._line is None:
+            raise LinkError(self._closed_because)
+        return self._line
+
+    def _receive(self, data: bytes) -> None:
+        self._received = (self._received + data)[-_KEPT_BYTES:]
+        self._activity.set()

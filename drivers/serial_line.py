@@ -1,0 +1,140 @@
+"""A pyserial connection that never blocks the event loop."""
+
+import asyncio
+import errno
+import socket
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import serial
+
+from drivers.errors import LinkError
+
+_HINTS = {
+    errno.ENOENT: "no such port; is it plugged in?",
+    errno.EACCES: "permission denied; is this user in the dialout group?",
+    errno.EBUSY: "another program has it open",
+    errno.EAGAIN: "another program has it open",
+}
+
+
+@dataclass(frozen=True)
+class LineSettings:
+    url: str
+    baud: int = 9600
+    # Low unless asked for: DTR and RTS key many radios and reset many Arduinos.
+    dtr: bool = False
+    rts: bool = False
+
+
+class SerialLine:
+    """One connection, from open to close. It is not reused.
+
+    The loop watches the file descriptor where there is one. RFC 2217 and Windows COM ports
+    have none, and get a reader thread.
+    """
+
+    def __init__(
+        self,
+        settings: LineSettings,
+        on_data: Callable[[bytes], None],
+        on_lost: Callable[[str], None],
+    ) -> None:
+        self._settings = settings
+        self._on_data = on_data
+        self._on_lost = on_lost
+        self._loop = asyncio.get_running_loop()
+        # A thread of its own, so that a connect that hangs starves nobody else.
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix="serial")
+        self._is_socket = settings.url.startswith("socket://")
+        self._has_descriptor = self._is_socket or (
+            sys.platform != "win32" and "://" not in settings.url
+        )
+        self._serial: serial.Serial | None = None
+        self._watched: int | None = None
+        self._closed = False
+
+    async def open(self) -> None:
+        try:
+            port = await self._loop.run_in_executor(self._worker, self._open_blocking)
+        except (OSError, ValueError) as error:
+            cause = _HINTS.get(getattr(error, "errno", 0)) or error.__context__ or error
+            raise LinkError(f"cannot open {self._settings.url}: {cause}") from error
+        if self._has_descriptor:
+            self._watched = port.fileno()
+            self._loop.add_reader(self._watched, self._read_ready, port)
+        else:
+            threading.Thread(target=self._read_until_closed, args=(port,), daemon=True).start()
+
+    async def write(self, data: bytes) -> None:
+        if self._closed or self._serial is None:
+            raise LinkError("the port is closed")
+        try:
+            if self._has_descriptor:
+                written = self._serial.write(data)
+            else:
+                written = await self._loop.run_in_executor(self._worker, self._serial.write, data)
+        except OSError as error:
+            raise LinkError(f"connection lost: {error}") from error
+        if written != len(data):
+            raise LinkError("the port takes no more data")
+
+    def close(self) -> None:
+        """Stop listening at once. pyserial sleeps while it closes, so that goes to the thread."""
+        if self._closed:
+            return
+        self._closed = True
+        if self._watched is not None:
+            self._loop.remove_reader(self._watched)
+        self._worker.submit(self._close_blocking)
+        self._worker.shutdown(wait=False)
+
+    def _open_blocking(self) -> serial.Serial:
+        port = serial.serial_for_url(self._settings.url, self._settings.baud, do_not_open=True)
+        port.dtr = self._settings.dtr
+        port.rts = self._settings.rts
+        port.exclusive = True
+        if self._has_descriptor:
+            port.timeout = port.write_timeout = 0
+        else:
+            port.timeout = 0.2
+        port.open()
+        self._serial = port
+        if self._is_socket:
+            # Nagle's algorithm would hold a query back behind a command that has no reply.
+            with socket.fromfd(port.fileno(), socket.AF_INET, socket.SOCK_STREAM) as twin:
+                twin.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return port
+
+    def _close_blocking(self) -> None:
+        if self._serial is None:
+            return
+        # pyserial leaves the socket open when the peer has already reset it.
+        leftover = getattr(self._serial, "_socket", None)
+        with suppress(OSError):
+            self._serial.close()
+        if leftover is not None:
+            leftover.close()
+
+    def _read_ready(self, port: serial.Serial) -> None:
+        try:
+            self._on_data(port.read(4096))
+        except OSError as error:
+            self._on_lost(f"connection lost: {error}")
+
+    def _read_until_closed(self, port: serial.Serial) -> None:
+        try:
+            while not self._closed:
+                if data := port.read(port.in_waiting or 1):
+                    self._from_thread(partial(self._on_data, data))
+        except Exception as error:  # closing a port under a read raises all sorts
+            self._from_thread(partial(self._on_lost, f"connection lost: {error}"))
+
+    def _from_thread(self, callback: Callable[[], None]) -> None:
+        with suppress(RuntimeError):  # the loop has ended
+            self._loop.call_soon_threadsafe(lambda: None if self._closed else callback())
