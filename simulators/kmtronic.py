@@ -1,0 +1,31 @@
+"""KMTronic USB relay boards. What they report is the coil drive, not the contacts."""
+
+from simulators.wire import Firmware
+from simulators.world.relay import RelayBoard
+
+
+class KmTronic(Firmware):
+    def __init__(self, board: RelayBoard) -> None:
+        self._board = board
+
+    def next_frame(self, pending: bytearray) -> bytes | None:
+        while pending and pending[0] != 0xFF:
+            del pending[0]
+        if len(pending) < 3:
+            return None
+        frame = bytes(pending[:3])
+        del pending[:3]
+        return frame
+
+    def answer(self, frame: bytes) -> bytes:
+        _, channel, action = frame
+        relays = self._board.relays
+        is_small = len(relays) <= 2
+        if (channel, action) == (9, 0) and not is_small:
+            return bytes(relay.energised for relay in relays)
+        if 1 <= channel <= len(relays):
+            if action == 3 and is_small:
+                return bytes([0xFF, channel, relays[channel - 1].energised])
+            if action in (0, 1):
+                self._board.drive(channel, action == 1)
+        return b""

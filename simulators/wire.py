@@ -1,0 +1,128 @@
+"""Puts a simulated device on a loopback port or a pseudo-terminal, and breaks the cable."""
+
+import asyncio
+import os
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import ClassVar, Literal, cast
+
+
+class Firmware(ABC):
+    """A device's side of a protocol."""
+
+    terminator: ClassVar[bytes] = b""
+
+    def next_frame(self, pending: bytearray) -> bytes | None:
+        """Take one whole command off the front of `pending`."""
+        frame, found, _ = bytes(pending).partition(self.terminator)
+        if not found:
+            return None
+        del pending[: len(frame) + len(found)]
+        return frame
+
+    @abstractmethod
+    def answer(self, frame: bytes) -> bytes: ...
+
+
+class Cable(ABC):
+    """With `silence` the device neither hears nor answers. With `garbage` it hears, and babbles."""
+
+    url: str
+
+    def __init__(self, firmware: Firmware) -> None:
+        self.firmware = firmware
+        self.fault: Literal["silence", "garbage"] | None = None
+        self.before_command: Callable[[bytes], None] = lambda frame: None
+        self._rng = random.Random(0)
+
+    @abstractmethod
+    async def plug_in(self) -> None:
+        """Come up, at the same address as before."""
+
+    @abstractmethod
+    def unplug(self) -> None: ...
+
+    def converse(self, pending: bytearray, data: bytes) -> bytes:
+        if self.fault == "silence":
+            return b""
+        pending += data
+        replies = b""
+        while (frame := self.firmware.next_frame(pending)) is not None:
+            self.before_command(frame)
+            replies += self.firmware.answer(frame)
+        return self._rng.randbytes(len(replies)) if self.fault == "garbage" else replies
+
+
+class LoopbackCable(Cable):
+    def __init__(self, firmware: Firmware) -> None:
+        super().__init__(firmware)
+        self.port = 0
+        self.clients: set[asyncio.Transport] = set()
+        self._server: asyncio.Server | None = None
+
+    async def plug_in(self) -> None:
+        if self._server is None:
+            self._server = await asyncio.get_running_loop().create_server(
+                lambda: _Client(self), "127.0.0.1", self.port
+            )
+            self.port = self._server.sockets[0].getsockname()[1]
+            self.url = f"socket://127.0.0.1:{self.port}"
+
+    def unplug(self) -> None:
+        if self._server is not None:
+            self._server.close()
+            self._server = None
+        for client in list(self.clients):
+            client.abort()
+
+
+class _Client(asyncio.Protocol):
+    def __init__(self, cable: LoopbackCable) -> None:
+        self._cable = cable
+        self._pending = bytearray()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._cable.clients.add(self._transport)
+
+    def data_received(self, data: bytes) -> None:
+        self._transport.write(self._cable.converse(self._pending, data))
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._cable.clients.discard(self._transport)
+
+
+class TerminalCable(Cable):
+    """Like a USB adapter, it returns as a new terminal behind the same stable `link`."""
+
+    def __init__(self, firmware: Firmware, link: Path) -> None:
+        super().__init__(firmware)
+        self.url = str(link)
+        self._link = link
+        self._ends: tuple[int, int] | None = None
+
+    async def plug_in(self) -> None:
+        import tty  # not on Windows
+
+        if self._ends is None:
+            # Holding the far end open too keeps the terminal alive between its users.
+            near, far = self._ends = os.openpty()
+            tty.setraw(far)
+            os.set_blocking(near, False)
+            self._link.symlink_to(os.ttyname(far))
+            asyncio.get_running_loop().add_reader(near, self._serve, near, bytearray())
+
+    def unplug(self) -> None:
+        if self._ends is not None:
+            asyncio.get_running_loop().remove_reader(self._ends[0])
+            for end in self._ends:
+                os.close(end)
+            self._ends = None
+            self._link.unlink()
+
+    def _serve(self, near: int, pending: bytearray) -> None:
+        with suppress(BlockingIOError):  # like a UART, it drops what nobody reads
+            os.write(near, self.converse(pending, os.read(near, 4096)))

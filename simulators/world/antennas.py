@@ -1,0 +1,158 @@
+"""Antennas whose pattern is whatever their masts and relay contacts make at this instant."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simulators.world import loads
+from simulators.world.relay import Relay
+from simulators.world.rotator import Rotator
+from simulators.world.tuner import Tuner
+
+_DEAF_DB = -80.0
+_DIAGONAL = math.sqrt(0.5)
+
+# Jones vectors. A switched antenna's position takes a polarization by being named for it.
+POLARIZATIONS: dict[str, tuple[complex, complex]] = {
+    "horizontal": (1, 0),
+    "vertical": (0, 1),
+    "slant45": (_DIAGONAL, _DIAGONAL),
+    "slant135": (-_DIAGONAL, _DIAGONAL),
+    "rhcp": (_DIAGONAL, -1j * _DIAGONAL),
+    "lhcp": (_DIAGONAL, 1j * _DIAGONAL),
+}
+
+
+@dataclass(frozen=True)
+class Wave:
+    bearing: float
+    mhz: float
+    polarization: str = "horizontal"
+
+
+def _decibels(field: complex) -> float:
+    return 20 * math.log10(max(abs(field), 10 ** (_DEAF_DB / 20)))
+
+
+def beam_field(off_axis: float) -> float:
+    """A 7.25 dBd beam: 70° wide, 25 dB down at the back and over 30 dB down at the sides."""
+    cosine = math.cos(math.radians(off_axis))
+    front = max(cosine, 0) ** (math.log(_DIAGONAL) / math.log(math.cos(math.radians(35))))
+    back = 10 ** (-25 / 20) * max(-cosine, 0)
+    return float(10 ** (7.25 / 20) * max(front, back, 10 ** (-35 / 20)))
+
+
+def four_square_field(off_axis: float) -> float:
+    """Four verticals on a quarter-wave square, firing along a diagonal with 90° between rows."""
+    half_diagonal = math.pi / 2 * _DIAGONAL
+    along = half_diagonal * math.cos(math.radians(off_axis))
+    across = half_diagonal * math.sin(math.radians(off_axis))
+    # The front and back elements, at -90° and +90°, add up to 2·sin; the two sides to 2·cos.
+    return abs(math.sin(along) + math.cos(across))
+
+
+class Antenna:
+    """By itself, a wire that hears equally all round."""
+
+    def __init__(self) -> None:
+        self.load: loads.Load = loads.matched
+        self.tuner: Tuner | None = None
+        self.rotators: list[Rotator] = []
+        self.relays: list[Relay] = []
+
+    def gain_db(self, wave: Wave) -> float:
+        return 0.0
+
+    def impedance(self, mhz: float) -> complex:
+        """At the shack end, through the tuner if there is one."""
+        load = self.load(mhz)
+        return self.tuner.input_impedance(load, mhz) if self.tuner else load
+
+    def lobe_bearing(self, mhz: float) -> float | None:
+        """Where the strongest lobe points, to a tenth of a degree. None if there is no lobe."""
+        gains = {tenth / 10: self.gain_db(Wave(tenth / 10, mhz)) for tenth in range(3600)}
+        if max(gains.values()) - min(gains.values()) < 1:
+            return None
+        return max(gains, key=gains.__getitem__)
+
+
+class RotaryBeam(Antenna):
+    def __init__(self, rotator: Rotator) -> None:
+        super().__init__()
+        self.rotators = [rotator]
+
+    def gain_db(self, wave: Wave) -> float:
+        return _decibels(beam_field(wave.bearing - self.rotators[0].bearing))
+
+
+@dataclass(frozen=True)
+class Position:
+    name: str
+    bearing: float | None
+    closed: frozenset[Relay]
+
+
+class SwitchedArray(Antenna):
+    """A four-square if it has four directions, otherwise a choice of beams."""
+
+    def __init__(self, positions: Sequence[Position]) -> None:
+        super().__init__()
+        self._positions = positions
+        self.relays = list({relay for position in positions for relay in position.closed})
+        directions = sum(position.bearing is not None for position in positions)
+        self._field = four_square_field if directions == 4 else beam_field
+
+    @property
+    def position(self) -> Position | None:
+        """None while a contact travels, and for a combination that leads nowhere."""
+        if any(relay.contact is None for relay in self.relays):
+            return None
+        closed = {relay for relay in self.relays if relay.contact}
+        return next((each for each in self._positions if each.closed == closed), None)
+
+    def gain_db(self, wave: Wave) -> float:
+        position = self.position
+        if position is None:
+            return _DEAF_DB
+        if position.bearing is not None:
+            return _decibels(self._field(wave.bearing - position.bearing))
+        if own := POLARIZATIONS.get(position.name.lower()):
+            arriving = POLARIZATIONS[wave.polarization]
+            coupling = sum(a.conjugate() * b for a, b in zip(own, arriving, strict=True))
+            return max(_decibels(coupling), -12)  # as measured on crossed Yagis
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Tower:
+    rotator: Rotator
+    east_m: float
+    north_m: float
+    delay_lines: Sequence[tuple[Relay, float]]  # a closed relay adds this many seconds
+
+
+class LineOfYagis(Antenna):
+    """Equal power to each tower, and signals that arrive at the take-off angle."""
+
+    def __init__(self, towers: Sequence[Tower], takeoff: float) -> None:
+        super().__init__()
+        self._towers = towers
+        self._takeoff = takeoff
+        self.rotators = [tower.rotator for tower in towers]
+        self.relays = [relay for tower in towers for relay, _ in tower.delay_lines]
+
+    def gain_db(self, wave: Wave) -> float:
+        azimuth = math.radians(wave.bearing)
+        total = 0j
+        for tower in self._towers:
+            if any(relay.contact is None for relay, _ in tower.delay_lines):
+                continue
+            nearer_m = tower.east_m * math.sin(azimuth) + tower.north_m * math.cos(azimuth)
+            early_s = nearer_m * math.cos(math.radians(self._takeoff)) / 299_792_458
+            delay_s = sum(seconds for relay, seconds in tower.delay_lines if relay.contact)
+            total += cmath.rect(
+                beam_field(wave.bearing - tower.rotator.bearing),
+                2 * math.pi * wave.mhz * 1e6 * (early_s - delay_s),
+            )
+        return _decibels(total / math.sqrt(len(self._towers)))

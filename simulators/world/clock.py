@@ -1,0 +1,5 @@
+import asyncio
+
+
+def now() -> float:
+    return asyncio.get_running_loop().time()

@@ -1,0 +1,157 @@
+"""A transceiver, and the bridge that measures what it sends."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from simulators.world import loads
+from simulators.world.antennas import Antenna, Wave
+from simulators.world.clock import now
+from simulators.world.relay import Relay
+
+_CARRIER_MODES = {"AM", "FM", "RTTY", "RTTYR"}
+_METER_RANGE_DB = (-54, 60)
+_BAND_NOISE_DB = -45
+
+
+@dataclass
+class Signal:
+    """A distant station, heard wherever the radio is tuned."""
+
+    bearing: float = 70
+    level_db: float = 10  # over S9, on a dipole
+    polarization: str = "horizontal"
+
+
+@dataclass
+class Transmission:
+    """One spell of key-down, for judging afterwards."""
+
+    by_operator: bool
+    mhz: float
+    watts: float
+    began: float
+    ended: float | None = None
+
+
+class Radio:
+    def __init__(
+        self,
+        rng: random.Random,
+        signal: Signal,
+        *,
+        mhz: float,
+        max_w: float = 100,
+        meter_lag_s: float = 0.3,
+    ) -> None:
+        self._rng = rng
+        self._signal = signal
+        self._meter_lag_s = meter_lag_s
+        self.mhz = mhz
+        self.split_mhz: float | None = None
+        self.max_w = max_w
+        self.power = 1.0
+        self.mode, self.passband_hz = "LSB", 2400
+        self.inhibit: Relay | None = None
+        self.antenna = Antenna()
+        self.on_rf: list[Callable[[], None]] = []
+        self.transmissions: list[Transmission] = []
+        self._keyed_by_cat = False
+        self._keyed_by_operator = False
+        self._meter_as_of = now()
+        self._meter_db = self._heard_db = self._hear_db()
+
+    @property
+    def keyed(self) -> bool:
+        return self._keyed_by_cat or self._keyed_by_operator
+
+    @property
+    def transmit_mhz(self) -> float:
+        return self.split_mhz or self.mhz
+
+    @property
+    def drive_w(self) -> float:
+        """What it would put into a matched load. PTT alone gives no RF in SSB or CW."""
+        if self.inhibit and self.inhibit.contact:
+            return 0
+        has_carrier = self._keyed_by_cat and self.mode in _CARRIER_MODES
+        return self.power * self.max_w if has_carrier or self._keyed_by_operator else 0
+
+    def forward_w(self, reflection: float) -> float:
+        """Above SWR 3 it folds back, to a twentieth of its power at the worst."""
+        return self.drive_w * min(1, max(0.05, (3 / loads.swr(reflection)) ** 1.5))
+
+    def key(self, down: bool, *, by_operator: bool) -> None:
+        was_keyed = self.keyed
+        if by_operator:
+            self._keyed_by_operator = down
+        else:
+            self._keyed_by_cat = down
+        if self.keyed and not was_keyed:
+            watts = self.power * self.max_w
+            self.transmissions.append(Transmission(by_operator, self.transmit_mhz, watts, now()))
+        elif was_keyed and not self.keyed:
+            self.transmissions[-1].ended = now()
+        self.rf_changed()
+
+    def rf_changed(self) -> None:
+        for listener in self.on_rf:
+            listener()
+
+    def listen_on(self, antenna: Antenna) -> None:
+        """As if patched a while ago, so that the meter shows nothing of the antenna before."""
+        if antenna is not self.antenna:
+            self.antenna = antenna
+            self._meter_db = self._heard_db = self._hear_db()
+
+    def read_s_meter(self) -> int:
+        """Whole dB over S9."""
+        self.follow_signal(smoothly=True)
+        reading = round(self._meter_db + self._rng.gauss(0, 0.15))
+        return min(max(reading, _METER_RANGE_DB[0]), _METER_RANGE_DB[1])
+
+    def follow_signal(self, *, smoothly: bool = False) -> None:
+        """Bring the lagging meter up to date. The signal either slid here, or has just jumped."""
+        lags = (now() - self._meter_as_of) / self._meter_lag_s
+        before, self._heard_db = self._heard_db, self._hear_db()
+        self._meter_as_of = now()
+        if lags > 0:
+            slid = self._heard_db - before if smoothly else 0
+            caught_up = -math.expm1(-lags)
+            self._meter_db += (before - self._meter_db) * caught_up + slid * (1 - caught_up / lags)
+
+    def _hear_db(self) -> float:
+        if self.keyed:
+            return _METER_RANGE_DB[0]
+        wave = Wave(self._signal.bearing, self.mhz, self._signal.polarization)
+        level_db = self._signal.level_db + self.antenna.gain_db(wave)
+        return 10 * math.log10(10 ** (level_db / 10) + 10 ** (_BAND_NOISE_DB / 10))
+
+
+@dataclass(frozen=True)
+class BridgeSample:
+    forward_w: float
+    impedance: complex
+    swr: float
+
+
+class Bridge:
+    """A directional coupler in an antenna's feed line, on the radio's side of any tuner."""
+
+    reflection_noise = 0.005
+
+    def __init__(self, rng: random.Random) -> None:
+        self._rng = rng
+        self.antenna = Antenna()
+        self.radios: list[Radio] = []
+
+    def sample(self) -> BridgeSample | None:
+        """None without RF."""
+        radio = next((radio for radio in self.radios if radio.drive_w), None)
+        if radio is None:
+            return None
+        impedance = self.antenna.impedance(radio.transmit_mhz)
+        reflection = loads.reflection(impedance)
+        measured = abs(reflection + self._rng.gauss(0, self.reflection_noise))
+        return BridgeSample(radio.forward_w(reflection), impedance, loads.swr(measured))

@@ -1,0 +1,80 @@
+"""Relays whose contacts take time to follow the coil, and the record of what they went through."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from simulators.world.clock import now
+
+TUNING_LIMIT_W = 30  # what a tuner's L and C relays are built to switch
+
+
+@dataclass
+class Operation:
+    relay: str
+    on: bool
+    at: float
+    rated_w: float
+    rf_w: float = 0  # the most that was on the contacts while they travelled
+
+    @property
+    def hot(self) -> bool:
+        return self.rf_w > self.rated_w
+
+
+class Relay:
+    settle_s = 0.012
+
+    def __init__(self, name: str, log: list[Operation], rated_w: float = 0) -> None:
+        self.name = name
+        self.energised = False
+        self.contact: bool | None = False  # None while it travels
+        self.welded = False
+        self.rf_w: Callable[[], float] = lambda: 0.0
+        self.on_change: list[Callable[[], None]] = []
+        self._log = log
+        self._rated_w = rated_w
+        self._travel: tuple[Operation, asyncio.TimerHandle] | None = None
+
+    def drive(self, on: bool) -> None:
+        if on == self.energised:
+            return
+        self.energised = on
+        if self.welded:
+            return
+        if self._travel:
+            self._travel[1].cancel()
+        operation = Operation(self.name, on, now(), self._rated_w)
+        self._log.append(operation)
+        self._travel = operation, asyncio.get_running_loop().call_later(self.settle_s, self._land)
+        self.feel_rf()
+        self._move_contact(None)
+
+    def feel_rf(self) -> None:
+        """Called whenever RF may have appeared, which harms contacts that are still moving."""
+        if self._travel:
+            operation = self._travel[0]
+            operation.rf_w = max(operation.rf_w, self.rf_w())
+
+    def free(self) -> None:
+        self.welded = False
+        self._move_contact(self.energised)
+
+    def _land(self) -> None:
+        self._travel = None
+        self._move_contact(self.energised)
+
+    def _move_contact(self, contact: bool | None) -> None:
+        self.contact = contact
+        for listener in self.on_change:
+            listener()
+
+
+class RelayBoard:
+    def __init__(self, name: str, channels: int, log: list[Operation]) -> None:
+        self.relays = [Relay(f"{name}.{n}", log) for n in range(1, channels + 1)]
+        self.stuck: set[int] = set()  # channels that ignore commands
+
+    def drive(self, channel: int, on: bool) -> None:
+        if channel not in self.stuck:
+            self.relays[channel - 1].drive(on)

@@ -1,0 +1,69 @@
+"""The whole station: what is cabled to what, and the record that it is judged by."""
+
+import random
+from collections.abc import Sequence
+from functools import partial
+
+from simulators.world.antennas import Antenna
+from simulators.world.radio import Bridge, Radio, Signal
+from simulators.world.relay import Operation, Relay, RelayBoard
+from simulators.world.rotator import Rotator
+from simulators.world.tuner import Tuner
+
+
+class World:
+    def __init__(self, seed: int = 0) -> None:
+        self.rng = random.Random(seed)
+        self.signal = Signal()
+        self.operations: list[Operation] = []
+        self.rotators: dict[str, Rotator] = {}
+        self.boards: dict[str, RelayBoard] = {}
+        self.tuners: dict[str, Tuner] = {}
+        self.bridges: dict[str, Bridge] = {}
+        self.radios: dict[str, Radio] = {}
+        self.antennas: dict[str, Antenna] = {}
+
+    @property
+    def operations_under_rf(self) -> list[Operation]:
+        return [operation for operation in self.operations if operation.rf_w > 0]
+
+    @property
+    def hot_switches(self) -> list[Operation]:
+        """Operations under RF, other than a tuner's L and C at tuning power."""
+        return [operation for operation in self.operations if operation.hot]
+
+    def erect(
+        self, name: str, antenna: Antenna, fed_by: Sequence[Radio], heard_on: Radio | None
+    ) -> None:
+        """Cable an antenna up.
+
+        RF from any radio that can feed it reaches all its relays: the worst case. A radio hears
+        one antenna at a time, and is patched to whichever was last worked.
+        """
+        self.antennas[name] = antenna
+        relays = antenna.relays + (antenna.tuner.relays if antenna.tuner else [])
+        for relay in relays:
+            relay.rf_w = lambda: max((radio.drive_w for radio in fed_by), default=0)
+            for radio in fed_by:
+                radio.on_rf.append(relay.feel_rf)
+        if heard_on is None:
+            return
+        if heard_on.antenna not in self.antennas.values():
+            heard_on.listen_on(antenna)
+        patch = partial(_patch, heard_on, antenna)
+        for relay in relays:
+            relay.on_change.append(patch)
+        for rotator in antenna.rotators:
+            rotator.on_start.append(patch)
+
+    def wire_inhibit(self, relay: Relay) -> None:
+        for radio in self.radios.values():
+            radio.inhibit = relay
+            relay.on_change.append(radio.rf_changed)
+
+
+def _patch(radio: Radio, antenna: Antenna) -> None:
+    # An antenna that is turning keeps the radio: someone may be measuring its pattern.
+    if not any(rotator.powered for rotator in radio.antenna.rotators):
+        radio.listen_on(antenna)
+    radio.follow_signal()
