@@ -1,0 +1,1 @@
+"""Pure functions of radio and geometry. Nothing here does I/O."""

@@ -1,0 +1,83 @@
+"""Phasing a line of identical antennas with switched delay lines."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+_METRES_MHZ = 299.792458
+
+
+@dataclass(frozen=True)
+class PhasedLine:
+    """A tower's box has numbered states, and a phasing is one state for each tower."""
+
+    line_bearing: float
+    takeoff: float
+    design_mhz: float
+    distances_m: Sequence[float]  # of each tower, along the line bearing
+    state_degrees: Sequence[Sequence[float]]  # each tower's possible delays, at the design MHz
+
+    def delays(self, phasing: Sequence[int], mhz: float) -> list[float]:
+        """A delay line's phase grows with frequency."""
+        return [
+            states[state] * mhz / self.design_mhz
+            for states, state in zip(self.state_degrees, phasing, strict=True)
+        ]
+
+    def loss_db(self, phasing: Sequence[int], bearing: float, mhz: float) -> float:
+        """Toward a bearing, against perfect phasing."""
+        errors = self._needed(bearing, mhz) - np.radians(self.delays(phasing, mhz))
+        return max(0.0, -20 * math.log10(max(abs(np.exp(1j * errors).mean()), 1e-3)))
+
+    def stacking_gain_db(self) -> float:
+        """Over one of its antennas, with equal power to each and perfect phasing."""
+        return 10 * math.log10(len(self.distances_m))
+
+    def best_phasing(self, bearing: float, mhz: float) -> tuple[int, ...]:
+        """The exact optimum, without trying every combination.
+
+        At the optimum each tower is in the state nearest the phase of the sum. So only that
+        phase need be searched, and only once between each two angles where a choice changes.
+        """
+        arrivals = [
+            needed - np.radians(states) * mhz / self.design_mhz
+            for needed, states in zip(self._needed(bearing, mhz), self.state_degrees, strict=True)
+        ]
+        changes = np.concatenate([_midpoints(phases) for phases in arrivals])
+        trials = _midpoints(changes)[:, None]
+        # The rounding lets the first of equal states win, so that the table is repeatable.
+        choices = [np.cos(phases - trials).round(12).argmax(axis=1) for phases in arrivals]
+        total = np.sum(
+            [np.exp(1j * phases[choice]) for phases, choice in zip(arrivals, choices, strict=True)],
+            axis=0,
+        )
+        strength = np.abs(total)
+        winners = np.flatnonzero(strength >= strength.max() - 1e-9)
+        return min(tuple(int(choice[trial]) for choice in choices) for trial in winners)
+
+    def table_headings(self, mhz: float) -> list[float]:
+        """Even steps of cos θ, each moving the end towers 45° against the middle of the line."""
+        wavelengths = (max(self.distances_m) - min(self.distances_m)) * mhz / _METRES_MHZ
+        steps = max(4, round(4 * wavelengths * math.cos(math.radians(self.takeoff))))
+        angles = [math.degrees(math.acos(k / steps)) for k in range(-steps, steps + 1)]
+        headings = {
+            round(self.line_bearing + side * angle, 6) % 360 for angle in angles for side in (1, -1)
+        }
+        return sorted(headings)
+
+    def _needed(self, bearing: float, mhz: float) -> NDArray[np.float64]:
+        """Radians of delay. The tower nearest the far station needs the most."""
+        projection = math.cos(math.radians(self.takeoff)) * math.cos(
+            math.radians(bearing - self.line_bearing)
+        )
+        radians_per_metre = 2 * math.pi * mhz / _METRES_MHZ * projection
+        return np.array([metres * radians_per_metre for metres in self.distances_m])
+
+
+def _midpoints(angles: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Halfway between neighbours round a circle."""
+    ordered = np.sort(angles % (2 * math.pi))
+    return (ordered + np.append(ordered[1:], ordered[0] + 2 * math.pi)) / 2

@@ -1,0 +1,59 @@
+"""Between true bearings and a rotator controller's own degrees, called positions."""
+
+import math
+from dataclasses import dataclass
+
+_READING_SLACK = 5  # how far past its limits a controller may read
+_CONTINUOUS_WITHIN = 45
+
+
+@dataclass(frozen=True)
+class Travel:
+    low: float = 0
+    high: float = 360
+    offset: float = 0
+    scale: float = 1
+
+    def bearing_at(self, position: float) -> float:
+        return (position * self.scale + self.offset) % 360
+
+    def positions_for(self, bearing: float, tolerance: float = 0) -> list[float]:
+        """Every legal position that faces a bearing: two in an overlap, none in a gap."""
+        low, high = self._limits()
+        passes = [((bearing - self.offset) % 360 + 360 * n) / self.scale for n in range(-3, 4)]
+        if exact := [position for position in passes if low <= position <= high]:
+            return exact
+        slack = tolerance / self.scale
+        return [min(max(p, low), high) for p in passes if low - slack <= p <= high + slack]
+
+    def nearest_position(self, bearing: float, start: float, tolerance: float = 0) -> float:
+        return min(self.positions_for(bearing, tolerance), key=lambda goal: abs(goal - start))
+
+    def unwrap(self, reading: float, previous: float | None) -> float:
+        """The position behind a reading. Controllers show -90 as 270, and some show 370 as 10."""
+        candidates = (reading, reading - 360, reading + 360)
+        legal = [each for each in candidates if self._overrun(each) <= _READING_SLACK]
+        if previous is not None:
+            for position in legal:
+                if abs(position - previous) < _CONTINUOUS_WITHIN:
+                    return position
+        return min(candidates, key=self._overrun)
+
+    def full_turn(self, start: float) -> tuple[float, float]:
+        """The sweep of 360°, or as much as the limits allow, that begins nearest to `start`."""
+        low, high = self._limits()
+        span = min(360 / self.scale, high - low)
+        clockwise = min(max(start, low), high - span)
+        anticlockwise = min(max(start, low + span), high)
+        if abs(clockwise - start) <= abs(anticlockwise - start):
+            return clockwise, clockwise + span
+        return anticlockwise, anticlockwise - span
+
+    def _limits(self) -> tuple[int, int]:
+        """In whole degrees, so that a controller's rounding cannot pass them."""
+        low, high = math.ceil(self.low), math.floor(self.high)
+        # -180 goes on the wire as 180, which is the other end.
+        return (low + 1 if low < 0 and high - low >= 360 else low), high
+
+    def _overrun(self, position: float) -> float:
+        return max(self.low - position, position - self.high, 0)
