@@ -1,0 +1,1 @@
+"""The machinery under every antenna: configuration, devices, interlock, jobs and commands."""

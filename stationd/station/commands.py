@@ -1,0 +1,140 @@
+"""The one command path. Every interface submits here, and every verb is declared once."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+
+from stationd.station.failure import Code, Failure, suggest
+from stationd.station.jobs import Job, Plan, failed
+from stationd.station.payload import CommandId, Payload
+from stationd.station.station import Station
+from stationd.station.target import Json, Target
+from stationd.station.validation import brief, faults_of
+
+log = logging.getLogger(__name__)
+
+_REMEMBERED_IDS = 1000
+
+
+class Arguments(BaseModel):
+    """By itself, no arguments. Numbers may come as text, as they do from a command line."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    @classmethod
+    def from_bare(cls, text: str) -> Json:
+        """A bare value is the first argument."""
+        if not cls.model_fields:
+            raise Failure(Code.BAD_ARGUMENT, f"this verb takes no argument, but got {brief(text)}")
+        return {next(iter(cls.model_fields)): text}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_not_one(cls, value: object, info: ValidationInfo) -> object:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and annotation not in (bool, bool | None):
+            raise ValueError(f"cannot be {str(value).lower()}")
+        return value
+
+
+T = TypeVar("T", bound=Target)
+A = TypeVar("A", bound=Arguments)
+
+
+@dataclass(frozen=True)
+class Verb(Generic[T, A]):
+    name: str
+    target: type[T]
+    arguments: type[A]
+    plan: Callable[[Station, T, A], Plan]  # raises before anything has moved
+    always: bool = False  # runs whatever its payload, even with an id seen before
+
+    @property
+    def summary(self) -> str:
+        return " ".join((self.plan.__doc__ or "").split())
+
+
+class VerbList(list[Verb[Any, Any]]):
+    def add(
+        self, name: str, target: type[T], arguments: type[A], *, always: bool = False
+    ) -> Callable[[Callable[[Station, T, A], Plan]], Callable[[Station, T, A], Plan]]:
+        """Declare the decorated function as a verb. Its docstring goes into the reference."""
+
+        def declare(plan: Callable[[Station, T, A], Plan]) -> Callable[[Station, T, A], Plan]:
+            self.append(Verb(name, target, arguments, plan, always))
+            return plan
+
+        return declare
+
+
+class Commands:
+    def __init__(self, station: Station, verbs: Iterable[Verb[Any, Any]]) -> None:
+        self._station = station
+        self.verbs = list(verbs)
+        self._answers: dict[tuple[CommandId, str, str], Json] = {}
+
+    def submit(self, name: str, verb: str, payload: Payload, send: Callable[[Json], None]) -> None:
+        """Start a command. Whatever happens, `send` gets exactly one final reply."""
+        key = (payload.id, name, verb)
+        always = any(each.always for each in self.verbs if each.name == verb)
+        if key in self._answers and not always:
+            return send(self._answers[key])
+
+        def reply(body: Json) -> None:
+            message = {"id": payload.id, "name": name, "verb": verb, **body}
+            if body["status"] != "progress":
+                log.info("%r %r %s %s", name, verb, body["status"], body.get("error", ""))
+                self._remember(key, message)
+            # Whoever has seen a reply can rely on the state being at least as new.
+            self._station.publish_changes()
+            send(message)
+
+        try:
+            self._station.jobs.start(Job(name, verb, self._plan(name, verb, payload), reply))
+        except Failure as failure:
+            reply(failed(failure))
+        except Exception as error:
+            log.exception("%r %r could not be planned", name, verb)
+            reply(failed(Failure(Code.INTERNAL, f"a fault in stationd itself: {error!r}")))
+
+    def _plan(self, name: str, verb_name: str, payload: Payload) -> Plan:
+        targets = self._station.targets
+        if name not in targets:
+            raise Failure(
+                Code.UNKNOWN_NAME, f"nothing is called {brief(name)}; {suggest(name, targets)}"
+            )
+        target = targets[name]
+        verbs = {verb.name: verb for verb in self.verbs if isinstance(target, verb.target)}
+        if verb_name not in verbs:
+            exists = any(verb.name == verb_name for verb in self.verbs)
+            raise Failure(
+                Code.UNSUPPORTED if exists else Code.UNKNOWN_VERB,
+                f"{name} has no verb {brief(verb_name)}; {suggest(verb_name, verbs)}",
+            )
+        verb = verbs[verb_name]
+        arguments = _arguments(verb.arguments, Payload() if verb.always else payload)
+        return verb.plan(self._station, target, arguments)
+
+    def _remember(self, key: tuple[CommandId, str, str], message: Json) -> None:
+        if key[0] is not None:
+            self._answers.pop(key, None)
+            self._answers[key] = message
+            if len(self._answers) > _REMEMBERED_IDS:
+                # A command that is still running is never forgotten.
+                ended = (k for k, answer in self._answers.items() if answer["status"] != "accepted")
+                del self._answers[next(ended, key)]
+
+
+def _arguments(model: type[A], payload: Payload) -> A:
+    if payload.fault:
+        raise payload.fault
+    given = payload.arguments if payload.bare is None else model.from_bare(payload.bare)
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        raise Failure(Code.BAD_ARGUMENT, "; ".join(map(str, faults_of(error, model)))) from None

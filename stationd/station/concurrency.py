@@ -1,0 +1,63 @@
+"""Small asyncio tools, mostly about what cancellation may and may not interrupt."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def now() -> float:
+    """The event loop's clock, which never jumps and which tests can make virtual."""
+    return asyncio.get_running_loop().time()
+
+
+async def finish(work: Awaitable[T]) -> T:
+    """Run `work` to its end even if the caller is cancelled, and only then pass that on."""
+    task = asyncio.ensure_future(work)
+    cancelled: asyncio.CancelledError | None = None
+    while not task.done():
+        try:
+            await asyncio.wait([task])
+        except asyncio.CancelledError as error:
+            cancelled = error
+    if cancelled is not None:
+        raise cancelled from (None if task.cancelled() else task.exception())
+    return task.result()
+
+
+async def all_to_the_end(*works: Awaitable[object]) -> None:
+    """Run side by side. A failure is raised only once the others have ended too."""
+    for outcome in await asyncio.gather(*works, return_exceptions=True):
+        if isinstance(outcome, BaseException):
+            raise outcome
+
+
+async def all_or_none(*works: Awaitable[object]) -> None:
+    """Run side by side. The first failure cancels the others, and is raised as it is."""
+    tasks = [asyncio.ensure_future(work) for work in works]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        await cancel(*tasks)
+
+
+async def cancel(*tasks: "asyncio.Future[T]") -> None:
+    """Cancel tasks and wait for them to clean up."""
+    for task in tasks:
+        task.cancel()
+    await finish(asyncio.gather(*tasks, return_exceptions=True))
+
+
+class Signal:
+    """Says that something may have changed."""
+
+    def __init__(self) -> None:
+        self._listeners: list[Callable[[], None]] = []
+
+    def listen(self, listener: Callable[[], None]) -> None:
+        self._listeners.append(listener)
+
+    def __call__(self) -> None:
+        for listener in self._listeners:
+            listener()

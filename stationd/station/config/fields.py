@@ -1,0 +1,91 @@
+"""What the sections are made of.
+
+References to devices are checked field by field against an inventory of the whole file, so that
+a wrong name is reported in the same pass as every other fault.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+
+from stationd.station.failure import suggest
+from stationd.station.validation import brief
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Relay(NamedTuple):
+    board: str
+    channel: int
+
+    def __str__(self) -> str:
+        return f"{self.board}.{self.channel}"
+
+
+@dataclass
+class Inventory:
+    folder: Path
+    roles: dict[str, str | None] = field(default_factory=dict)  # None: its driver is unknown
+    channels: dict[str, int] = field(default_factory=dict)
+    relay_owners: dict[Relay, str] = field(default_factory=dict)
+    section: str = ""  # the one being read
+
+    def require(self, name: str, *roles: str) -> str:
+        if name not in self.roles:
+            fitting = [each for each, role in self.roles.items() if role in roles]
+            raise ValueError(f"there is no {roles[0]} called {name!r}; {suggest(name, fitting)}")
+        if self.roles[name] not in (*roles, None):
+            raise ValueError(f"{name!r} is a {self.roles[name]}, not a {roles[0]}")
+        return name
+
+    def claim(self, text: object) -> Relay:
+        board, _, number = text.rpartition(".") if isinstance(text, str) else ("", "", "")
+        if not (board and number.isdecimal()):
+            raise ValueError(f'a relay is written like "box_a.1", not {brief(text)}')
+        relay = Relay(self.require(board, "relay board"), int(number))
+        last = self.channels.get(board, relay.channel)
+        if not 1 <= relay.channel <= last:
+            raise ValueError(f"there is no {relay}; {board} counts its relays from 1 to {last}")
+        if (owner := self.relay_owners.setdefault(relay, self.section)) != self.section:
+            raise ValueError(f"{relay} is already used by [{owner}]; give each its own relay")
+        return relay
+
+
+def _inventory(info: ValidationInfo) -> Inventory:
+    assert isinstance(info.context, Inventory)
+    return info.context
+
+
+def _device(*roles: str) -> AfterValidator:
+    return AfterValidator(lambda name, info: _inventory(info).require(name, *roles))
+
+
+def _path(text: object, info: ValidationInfo) -> Path:
+    if not (isinstance(text, str) and text and text.isprintable()):
+        raise ValueError(f"should be a path, not {brief(text)}; write C:\\dir in 'single quotes'")
+    try:
+        return _inventory(info).folder / Path(text).expanduser()
+    except RuntimeError:
+        raise ValueError(f"there is no home folder for {brief(text)}") from None
+
+
+def _ascending(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] >= pair[1]:
+        raise ValueError(f"should be [low, high], not {brief(pair)}")
+    return pair
+
+
+RotatorName = Annotated[str, _device("rotator")]
+RadioName = Annotated[str, _device("radio")]
+TunerName = Annotated[str, _device("tuner")]
+MeterName = Annotated[str, _device("meter", "tuner")]
+RelayName = Annotated[Relay, PlainValidator(lambda text, info: _inventory(info).claim(text))]
+
+PathName = Annotated[Path, PlainValidator(_path)]
+Bearing = Annotated[float, Field(ge=0, le=360)]
+Range = Annotated[list[float], AfterValidator(_ascending)]
+TcpPort = Annotated[int, Field(ge=1, le=65535)]

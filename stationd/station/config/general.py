@@ -1,0 +1,102 @@
+"""The [station], [mqtt] and [web] sections."""
+
+import re
+from typing import Self
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from stationd.rf.bands import AMATEUR_BANDS_MHZ, is_amateur
+from stationd.rf.bearings import is_locator
+from stationd.station.config.fields import PathName, RadioName, Range, RelayName, Section, TcpPort
+
+
+class StationConfig(Section):
+    locator: str | None = None
+    radio: RadioName | None = None
+    state_dir: PathName | None = None
+
+    unprotected: bool = False
+    inhibit: RelayName | None = None
+    inhibit_lead_s: float = Field(0.05, gt=0, le=5)
+    unkey_wait_s: float = Field(60, gt=0, le=3600)
+
+    allow_transmit: bool = False
+    transmit_ranges_mhz: list[Range] = Field([list(band) for band in AMATEUR_BANDS_MHZ])
+    tune_power_w: float = Field(10, gt=0, le=100)
+    tune_limit_w: float = Field(30, gt=0, le=150)
+    key_down_limit_s: float = Field(20, gt=0, le=120)
+    carrier_wait_s: float = Field(60, gt=0, le=3600)
+
+    @field_validator("locator")
+    @classmethod
+    def _is_a_locator(cls, locator: str) -> str:
+        if not is_locator(locator):
+            raise ValueError(f"{locator!r} is not a Maidenhead locator such as DM05 or JO62qm")
+        return locator
+
+    @field_validator("transmit_ranges_mhz")
+    @classmethod
+    def _are_amateur(cls, ranges: list[list[float]]) -> list[list[float]]:
+        for low, high in ranges:
+            if not is_amateur(low, high):
+                raise ValueError(f"{low:g} to {high:g} MHz is not inside one amateur band")
+        return ranges
+
+    @model_validator(mode="after")
+    def _tuning_power_is_under_its_limit(self) -> Self:
+        if self.tune_power_w >= self.tune_limit_w:
+            raise ValueError(f"tune_power_w must be under tune_limit_w ({self.tune_limit_w:g})")
+        return self
+
+
+class MqttConfig(Section):
+    host: str | None = None
+    port: TcpPort | None = None
+    prefix: str = "stationd"
+    username: str | None = None
+    password: SecretStr | None = None
+    tls: bool = False
+    ca_file: PathName | None = None
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return self.host or "127.0.0.1", self.port or (8883 if self.tls else 1883)
+
+    @field_validator("host")
+    @classmethod
+    def _is_a_host(cls, host: str) -> str:
+        is_name = re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", host)
+        is_ipv6 = re.fullmatch(r"[\da-fA-F]*:[\da-fA-F]*:[\w:.%]*", host)
+        if not (is_name or is_ipv6):
+            raise ValueError(f'should be a bare name or address like "shack.local", not {host!r}')
+        return host
+
+    @field_validator("prefix")
+    @classmethod
+    def _is_a_topic(cls, prefix: str) -> str:
+        if not re.fullmatch(r"[\w.-]+(/[\w.-]+)*", prefix):
+            raise ValueError(f'should be a topic like "stationd" or "home/shack", not {prefix!r}')
+        return prefix
+
+    @field_validator("password", mode="before")
+    @classmethod
+    def _is_text(cls, password: object) -> SecretStr:
+        # The usual message would quote the value.
+        if not isinstance(password, str):
+            raise ValueError("should be text in quotes")
+        return SecretStr(password)
+
+    @model_validator(mode="after")
+    def _options_go_together(self) -> Self:
+        if self.host is None and (self.username or self.password or self.tls):
+            raise ValueError("the embedded broker has no login or TLS; give the host of your own")
+        if self.password and not self.username:
+            raise ValueError("a password needs a username")
+        if self.ca_file and not self.tls:
+            raise ValueError("ca_file needs tls = true")
+        return self
+
+
+class WebConfig(Section):
+    host: str | None = None
+    port: TcpPort = 8573

@@ -1,0 +1,191 @@
+"""Reads a station file, and finds all of its faults in one pass."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from stationd.station.config.antennas import ANTENNA_SECTIONS, AntennaConfig
+from stationd.station.config.devices import (
+    DEVICE_SECTIONS,
+    DeviceConfig,
+    RadioConfig,
+    RelayBoardConfig,
+)
+from stationd.station.config.fields import Inventory, Section
+from stationd.station.config.general import MqttConfig, StationConfig, WebConfig
+from stationd.station.failure import suggest
+from stationd.station.text import read_text
+from stationd.station.validation import Fault, brief, faults_of
+
+S = TypeVar("S", bound=Section)
+
+_TABLES = ("station", "mqtt", "web", "devices", "antennas")
+_RESERVED_NAMES = ("station", "sim")
+
+
+@dataclass(frozen=True)
+class Config:
+    station: StationConfig
+    mqtt: MqttConfig
+    web: WebConfig
+    devices: Mapping[str, DeviceConfig]
+    antennas: Mapping[str, AntennaConfig]
+
+    @property
+    def radios(self) -> list[str]:
+        return [name for name, each in self.devices.items() if isinstance(each, RadioConfig)]
+
+    def radio_for(self, antenna: AntennaConfig) -> str | None:
+        """The radio that gives an antenna its frequency, carrier and signal level."""
+        return antenna.radio or self.station.radio or next(iter(self.radios), None)
+
+    def feeders_of(self, antenna: AntennaConfig) -> list[str]:
+        """The radios that can put RF on an antenna: all of them, unless the file says less."""
+        named = {*(antenna.fed_by or self.radios), self.radio_for(antenna)}
+        return [radio for radio in self.radios if radio in named]
+
+
+class ConfigError(Exception):
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__("\n".join(map(str, faults)))
+        self.faults = faults
+
+
+def load_config(path: Path) -> Config:
+    try:
+        text = read_text(path)
+    except ValueError as error:
+        raise ConfigError([Fault("", f"the file {error}")]) from error
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ConfigError([_syntax_fault(text, str(error))]) from error
+    return parse_config(document, path.absolute().parent)
+
+
+def parse_config(document: Mapping[str, Any], folder: Path = Path()) -> Config:
+    """Relative paths in the document start from `folder`."""
+    return _Reader(document, folder).read()
+
+
+def _syntax_fault(text: str, complaint: str) -> Fault:
+    where = re.search(r" \(at line (\d+), column \d+\)", complaint)
+    line = text.split("\n")[int(where[1]) - 1] if where else ""
+    hint = "check its quotes and brackets"
+    if re.search("[\u2018\u2019\u201c\u201d\u201e]", line):
+        hint = 'use straight "quotes"'
+    elif "\xa0" in line:
+        hint = "it has a no-break space; type that space again"
+    elif re.search(r"= *-?\d+,\d+ *(#|$)", line):
+        hint = "write decimals with a point"
+    elif "\\" in line:
+        hint = "put a path with backslashes in 'single quotes'"
+    elif "twice" in complaint or "overwrite" in complaint:
+        hint = "this is given twice"
+    if where:
+        return Fault(f"line {where[1]}", f"not valid TOML ({complaint[: where.start()]}); {hint}")
+    return Fault("", f"not valid TOML ({complaint}); {hint}")
+
+
+class _Reader:
+    def __init__(self, document: Mapping[str, Any], folder: Path) -> None:
+        self._document = document
+        self._inventory = Inventory(folder)
+        self._faults: list[Fault] = []
+
+    def read(self) -> Config:
+        for key in self._document:
+            if key not in _TABLES:
+                self._fault(key, f"unknown section; {suggest(key, _TABLES)}")
+        devices = self._devices()
+        station = self._section("station", StationConfig, self._document.get("station", {}))
+        mqtt = self._section("mqtt", MqttConfig, self._document.get("mqtt", {}))
+        web = self._section("web", WebConfig, self._document.get("web", {}))
+        antennas = self._antennas()
+        self._check_radios(antennas)
+        if not (self._faults or devices or antennas):
+            self._fault("devices", "there are none; begin with one of the example stations")
+        if self._faults or not (station and mqtt and web):
+            raise ConfigError(self._faults)
+        return Config(station, mqtt, web, devices, antennas)
+
+    def _devices(self) -> dict[str, DeviceConfig]:
+        devices = {}
+        port_owners: dict[str, str] = {}
+        for name, table in self._named_tables("devices").items():
+            key = f"devices.{name}"
+            model = self._model(key, table, "driver", DEVICE_SECTIONS)
+            self._inventory.roles[name] = model.role if model else None
+            port = table.get("port")
+            if isinstance(port, str) and port_owners.setdefault(port, name) != name:
+                self._fault(f"{key}.port", f"{port_owners[port]} has this port; each needs its own")
+            if model and (device := self._section(key, model, table)):
+                devices[name] = device
+                if isinstance(device, RelayBoardConfig):
+                    self._inventory.channels[name] = device.channels
+        return devices
+
+    def _antennas(self) -> dict[str, AntennaConfig]:
+        antennas = {}
+        for name, table in self._named_tables("antennas").items():
+            key = f"antennas.{name}"
+            if name in self._inventory.roles:
+                self._fault(key, "a device has this name already; rename one of them")
+            model = self._model(key, table, "kind", ANTENNA_SECTIONS)
+            if model and (antenna := self._section(key, model, table)):
+                antennas[name] = antenna
+        return antennas
+
+    def _check_radios(self, antennas: Mapping[str, AntennaConfig]) -> None:
+        station = self._document.get("station")
+        station = station if isinstance(station, dict) else {}
+        roles = list(self._inventory.roles.values())
+        if roles.count("radio") > 1 and "radio" not in station:
+            self._fault("station.radio", "is required when there is more than one radio")
+        switched = [name for name, each in antennas.items() if each.relays or each.tuner]
+        if switched and not ({"radio", None} & {*roles} or station.get("unprotected")):
+            self._fault(
+                "station.radio",
+                f"nothing reads PTT, so the relays of {', '.join(switched)} could move under "
+                "power; add a radio, or accept that with unprotected = true",
+            )
+
+    def _named_tables(self, group: str) -> dict[str, dict[str, Any]]:
+        tables = self._document.get(group, {})
+        if not isinstance(tables, dict):
+            self._fault(group, f"should be tables written as [{group}.NAME]")
+            return {}
+        for name, table in tables.items():
+            if not isinstance(table, dict):
+                self._fault(f"{group}.{name}", f"should be a table written as [{group}.NAME]")
+            elif name in _RESERVED_NAMES:
+                self._fault(f"{group}.{name}", "this name is reserved; choose another")
+            elif not re.fullmatch(r"\w[\w-]{0,39}", name):
+                self._fault(f"{group}.{name}", "a name is up to 40 letters, digits, _ and -")
+        return {name: table for name, table in tables.items() if isinstance(table, dict)}
+
+    def _model(
+        self, key: str, table: Mapping[str, Any], selector: str, models: Mapping[str, type[S]]
+    ) -> type[S] | None:
+        choice = table.get(selector)
+        if isinstance(choice, str) and choice in models:
+            return models[choice]
+        problem = "is required" if choice is None else f"unknown {selector} {brief(choice)}"
+        self._fault(f"{key}.{selector}", f"{problem}; {suggest(choice, models)}")
+        return None
+
+    def _section(self, key: str, model: type[S], table: object) -> S | None:
+        self._inventory.section = key
+        try:
+            return model.model_validate(table, context=self._inventory)
+        except ValidationError as error:
+            self._faults += faults_of(error, model, key)
+            return None
+
+    def _fault(self, key: str, problem: str) -> None:
+        self._faults.append(Fault(key, problem))

@@ -1,0 +1,130 @@
+"""Keeps one device's link up: connect, poll, and on any trouble close and try again later."""
+
+import asyncio
+import logging
+from abc import abstractmethod
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Generic, TypeVar, cast
+
+from drivers import DRIVERS
+from drivers.capabilities import Driver
+from drivers.errors import DeviceError, LinkError, Refused
+from drivers.port import Port
+from drivers.serial_line import LineSettings
+from stationd.station.config.devices import DeviceConfig
+from stationd.station.failure import Code, Failure
+from stationd.station.target import Json, Target
+
+D = TypeVar("D", bound=Driver)
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_FIRST_RETRY_S = 0.25
+_LONGEST_RETRY_S = 8
+
+
+class Device(Target, Generic[D]):
+    poll_interval_s = 0.5
+
+    def __init__(self, name: str, config: DeviceConfig, *driver_options: object) -> None:
+        super().__init__(name)
+        driver = DRIVERS[config.driver]
+        baud = config.baud or driver.default_baud
+        self._config = config
+        self._port = Port(LineSettings(config.port, baud, config.dtr, config.rts))
+        self._driver = cast(D, driver(self._port, *driver_options))
+        self._greeted = False
+        self.online = False
+        self.error: str | None = None
+        self.tried = asyncio.Event()  # it has been found, or found missing
+        # Holding this keeps polls off the wire, so that nothing delays a relay command.
+        self.polling = asyncio.Lock()
+
+    def state(self) -> Json:
+        readings = self._readings()
+        return {
+            "kind": self._config.role,
+            "driver": self._config.driver,
+            "online": self.online,
+            "error": self.error,
+            **(readings if self.online else dict.fromkeys(readings)),
+        }
+
+    def require_online(self) -> None:
+        if not self.online:
+            raise self._offline()
+
+    async def supervise(self) -> None:
+        retry_s = _FIRST_RETRY_S
+        while True:
+            try:
+                await self._connect()
+                while True:
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(self._port.closed.wait(), self.poll_interval_s)
+                    async with self.polling:
+                        await self._poll()
+                    retry_s = _FIRST_RETRY_S
+            except (DeviceError, Failure) as error:
+                if self._greeted or not isinstance(error, Failure):
+                    self._go_offline(str(error))
+            except Exception as error:
+                log.exception("%s: the driver failed", self.name)
+                self._go_offline(f"the driver failed: {error!r}")
+            finally:
+                self._port.close()
+            await asyncio.sleep(_FIRST_RETRY_S if self.left_running else retry_s)
+            retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+    @property
+    def left_running(self) -> bool:
+        """Whether it owes a stop that could not be sent. It is then retried without back-off."""
+        return False
+
+    @abstractmethod
+    async def _poll(self) -> None: ...
+
+    @abstractmethod
+    def _readings(self) -> Json: ...
+
+    async def _adopt(self) -> None:
+        """Learn how the device stands after a connect."""
+        await self._poll()
+
+    async def _use(self, operation: Callable[[D], Awaitable[T]]) -> T:
+        """Talk to the device, with any trouble put in an operator's words."""
+        if not self._greeted:
+            raise self._offline()
+        try:
+            return await operation(self._driver)
+        except Refused as error:
+            raise Failure(Code.REFUSED, f"{self.name}: {error}") from error
+        except LinkError as error:
+            if self._greeted:
+                self._go_offline(str(error))
+            raise self._offline() from error
+
+    async def _connect(self) -> None:
+        await self._port.open()
+        await asyncio.sleep(self._config.boot_s)
+        await self._driver.connect()
+        self._greeted = True
+        await self._adopt()
+        log.info("%s is online", self.name)
+        self.online, self.error = True, None
+        self.tried.set()
+        self.changed()
+
+    def _go_offline(self, reason: str) -> None:
+        if self.error is None:
+            log.warning("%s is offline: %s", self.name, reason)
+        self._port.close(reason)
+        self._greeted = self.online = False
+        self.error = reason
+        self.tried.set()
+        self.changed()
+
+    def _offline(self) -> Failure:
+        return Failure(Code.OFFLINE, f"{self.name} is offline: {self.error or 'still connecting'}")

@@ -1,0 +1,184 @@
+"""A radio: read for frequency, PTT and signal, and now and then borrowed for a carrier."""
+
+import asyncio
+import logging
+import math
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from drivers.capabilities import Mode, RadioDriver
+from stationd.station.concurrency import now
+from stationd.station.config.devices import RadioConfig
+from stationd.station.devices.device import Device
+from stationd.station.failure import Code, Failure
+from stationd.station.permit import Permit
+from stationd.station.store import Borrowed, Store
+from stationd.station.target import Json
+
+log = logging.getLogger(__name__)
+
+_UNKEY_WAIT_S = 1.0
+_RECONNECT_WAIT_S = 3.0
+_POLLS_PER_MODE = 8
+
+
+class Radio(Device[RadioDriver]):
+    """The power control is never polled: Hamlib reads it on some radios by writing to it."""
+
+    poll_interval_s = 0.25
+
+    def __init__(self, name: str, config: RadioConfig, store: Store) -> None:
+        super().__init__(name, config)
+        self.config = config
+        self.last_keyed_at = -math.inf
+        self._store = store
+        self._polls = count()
+        self._transmitting: bool | None = None
+        self._mhz = 0.0
+        self._signal_db: float | None = None
+        self._mode = ""
+        self._borrowed: Borrowed | None = None
+        self._overdue = False  # giving it back has failed, and every poll tries again
+
+    @property
+    def mhz(self) -> float | None:
+        return (self._mhz or None) if self.online else None
+
+    @property
+    def borrowed(self) -> bool:
+        return self._borrowed is not None
+
+    @property
+    def left_running(self) -> bool:
+        return self._overdue
+
+    async def read_ptt(self) -> bool | None:
+        """None if this radio cannot say."""
+        self._transmitting = await self._use(lambda driver: driver.read_ptt())
+        if self._transmitting:
+            self.last_keyed_at = now()
+        self.changed()
+        return self._transmitting
+
+    async def read_mhz(self) -> float:
+        self._mhz = await self._use(lambda driver: driver.read_frequency_hz()) / 1e6
+        self.changed()
+        return self._mhz
+
+    async def read_split_mhz(self) -> float | None:
+        hertz = await self._use(lambda driver: driver.read_split_frequency_hz())
+        return None if hertz is None else hertz / 1e6
+
+    async def read_transmit_mhz(self) -> float:
+        return await self.read_split_mhz() or await self.read_mhz()
+
+    async def read_signal_db(self) -> float | None:
+        self._signal_db = await self._use(lambda driver: driver.read_signal_db())
+        self.changed()
+        return self._signal_db
+
+    async def borrow(self, watts: float) -> float:
+        """Set a carrier mode and low power, and return the watts that read back.
+
+        Each change is noted before it is made. The mode goes first, because some radios keep a
+        power setting for each mode.
+        """
+        mode = await self._use(lambda driver: driver.read_mode())
+        if not mode.name:
+            raise Failure(Code.REFUSED, f"{self.name} does not say its mode, so it stays as it is")
+        borrowed = Borrowed(mode.name, mode.passband_hz)
+        await self._note(borrowed)
+        if mode.name != self.config.tune_mode:
+            await self._use(lambda driver: driver.set_mode(Mode(self.config.tune_mode)))
+        power = await self._use(lambda driver: driver.read_power())
+        await self._note(replace(borrowed, power=power))
+        await self._use(lambda driver: driver.set_power(min(1, watts / self.config.max_power_w)))
+        return await self._use(lambda driver: driver.read_power()) * self.config.max_power_w
+
+    async def key(self, permit: Permit) -> None:
+        await permit.renew()
+        await self._use(lambda driver: driver.key())
+
+    async def give_back(self) -> None:
+        """Unkey, then restore power and mode. What cannot be done now is done when it can be."""
+        try:
+            await self._restore()
+        except Failure as failure:
+            log.error("%s may be keyed: %s", self.name, failure)
+            self._overdue = True
+            self.changed()
+            deadline = now() + _RECONNECT_WAIT_S
+            while self._overdue and now() < deadline:  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+            if self._overdue:
+                raise Failure(
+                    Code.STILL_KEYED,
+                    f"{self.name} may still be transmitting, or left at tuning power ({failure}); "
+                    "stationd keeps trying",
+                ) from failure
+
+    async def halt(self) -> None:
+        try:
+            await self._use(lambda driver: driver.unkey())
+        except Failure as failure:
+            # A radio without PTT control refuses, and there was nothing for it to undo.
+            if failure.code != Code.REFUSED:
+                raise
+
+    async def recall_debt(self) -> None:
+        """A run that ended without giving the radio back has left a note."""
+        self._borrowed = await self._store.borrowed(self.config.port)
+        self._overdue = self._borrowed is not None
+
+    async def _restore(self) -> None:
+        borrowed = self._borrowed
+        if borrowed is None:
+            return
+        await self.halt()
+        deadline = now() + _UNKEY_WAIT_S
+        # Full power must not come back while the carrier is up.
+        while await self.read_ptt():
+            if now() > deadline:
+                raise Failure(Code.STILL_KEYED, f"{self.name} did not unkey")
+            await asyncio.sleep(0.05)
+        self.last_keyed_at = now()
+        if (power := borrowed.power) is not None:
+            await self._use(lambda driver: driver.set_power(power))
+        await self._use(lambda driver: driver.set_mode(Mode(borrowed.mode, borrowed.passband_hz)))
+        self._mode = borrowed.mode
+        await self._note(None)
+        self._overdue = False
+        self.changed()
+
+    async def _note(self, borrowed: Borrowed | None) -> None:
+        self._borrowed = borrowed or self._borrowed
+        try:
+            await self._store.note_borrowed(self.config.port, borrowed)
+        except Failure as failure:
+            log.warning("%s would not be restored after a crash: %s", self.name, failure)
+        self._borrowed = borrowed
+
+    async def _poll(self) -> None:
+        if self._overdue:
+            with suppress(Failure):
+                await self._restore()
+        await self.read_ptt()
+        await self.read_mhz()
+        # Radios refuse some readings in some states. That is no reason to lose PTT.
+        with suppress(Failure):
+            self._signal_db = None if self._transmitting else await self.read_signal_db()
+        with suppress(Failure):
+            if next(self._polls) % _POLLS_PER_MODE == 0 or not self.online:
+                self._mode = (await self._use(lambda driver: driver.read_mode())).name
+        if not self._greeted:
+            raise self._offline()
+        self.changed()
+
+    def _readings(self) -> Json:
+        return {
+            "frequency_mhz": self._mhz or None,
+            "transmitting": self._transmitting,
+            "signal_db": self._signal_db,
+            "mode": self._mode or None,
+        }

@@ -1,0 +1,177 @@
+"""A rotator: turns by the nearest legal path, rests its motor, and notices a stall."""
+
+import asyncio
+import math
+from collections.abc import Callable
+
+from drivers.capabilities import RotatorDriver
+from stationd.rf.bearings import rounded, turn_between
+from stationd.station.concurrency import now
+from stationd.station.config.devices import RotatorConfig
+from stationd.station.devices.device import Device
+from stationd.station.failure import Code, Failure
+from stationd.station.target import Json
+
+_JITTER = 2  # readings this close together may be a still mast and a noisy potentiometer
+
+# Told of each reading during a turn: when it was taken, and the position.
+Watcher = Callable[[float, float], None]
+
+
+class Rotator(Device[RotatorDriver]):
+    """Bearings are true; positions are the controller's own degrees."""
+
+    def __init__(self, name: str, config: RotatorConfig) -> None:
+        super().__init__(name, config)
+        self.config = config
+        self.travel = config.geometry
+        self.reading_interval_s = min(max(1 / config.speed, 0.004), 0.15)
+        self._still_after_s = 2 * _JITTER / config.speed
+        self._position: float | None = None
+        self._shown_position = 0.0
+        self._read_at = 0.0
+        self._anchor = 0.0  # where it last clearly moved to, and when
+        self._moved_at = -math.inf
+        self._progress = (0.0, 0.0)  # the furthest it has got in this drive, and when
+        self._driving = 0  # 1 clockwise, -1 anticlockwise
+        self._stop_owed = False
+        self._rested_at = -math.inf
+
+    @property
+    def bearing(self) -> float | None:
+        return self.travel.bearing_at(self._shown_position) if self.online else None
+
+    @property
+    def moving(self) -> bool:
+        return bool(self._driving) or not self._still
+
+    @property
+    def left_running(self) -> bool:
+        return self._stop_owed
+
+    @property
+    def park_bearing(self) -> float:
+        if self.config.park is not None:
+            return self.config.park
+        return 0 if self.travel.positions_for(0) else self.travel.bearing_at(self.travel.low)
+
+    def require_reach(self, bearing: float) -> None:
+        if not self.travel.positions_for(bearing, self.config.tolerance):
+            first, last = map(self.travel.bearing_at, (self.travel.low, self.travel.high))
+            raise Failure(
+                Code.BAD_ARGUMENT,
+                f"{bearing:g}° is outside the travel of {self.name}, "
+                f"which turns clockwise from {first:g}° to {last:g}°",
+            )
+
+    async def read_position(self) -> float:
+        asked_at = now()
+        reading = await self._use(lambda driver: driver.read_position())
+        self._read_at = (asked_at + now()) / 2
+        position = self.travel.unwrap(reading, self._position)
+        if self._position is None:
+            self._anchor = self._shown_position = position
+        elif abs(position - self._anchor) > _JITTER:
+            self._anchor, self._moved_at = position, self._read_at
+        # A flickering last digit is not news.
+        if self.moving or abs(position - self._shown_position) > 1:
+            self._shown_position = position
+        self._position = position
+        self.changed()
+        return position
+
+    async def face(self, bearing: float, progress: Callable[[float], None]) -> None:
+        """Turn by the nearest legal path, telling `progress` what fraction of it is done."""
+        start = await self.read_position()
+        tolerance = self.config.tolerance
+        goal = self.travel.nearest_position(bearing, start, tolerance)
+        if goal != start and abs(turn_between(self.travel.bearing_at(start), bearing)) > tolerance:
+            await self.turn_to(goal, lambda _, at: progress((at - start) / (goal - start)))
+        else:
+            await self.release()
+
+    async def turn_to(self, goal: float, watch: Watcher) -> None:
+        """Return once read-back shows it there and still.
+
+        Cancelling leaves the motor running, so that a newer turn can carry straight on. The job
+        that owns the rotator releases it, which stops it.
+        """
+        tolerance = self.config.tolerance / self.travel.scale
+        position = await self.read_position()
+        if abs(goal - position) <= tolerance:
+            return await self.release()
+        if self._driving * (goal - position) <= 0:
+            position = await self._rest()
+            self._driving = 1 if goal > position else -1
+            self._progress, self._moved_at = (position, now()), now()
+        await self._use(lambda driver: driver.turn_to(goal))
+        deadline = now() + 3 * abs(goal - position) / self.config.speed + self.config.stall_s
+        while True:
+            watch(self._read_at, position)
+            if abs(goal - position) > tolerance:
+                self._require_progress(position, goal, deadline)
+            elif self._still:
+                return await self.halt()
+            await asyncio.sleep(self.reading_interval_s)
+            position = await self.read_position()
+
+    async def release(self) -> None:
+        if self._driving or self._stop_owed:
+            await self.halt()
+
+    async def halt(self) -> None:
+        self._stop_owed = self._stop_owed or self.moving
+        self._driving = 0
+        await self._use(lambda driver: driver.stop())
+        deadline = now() + self.config.stall_s + self._still_after_s
+        await self.read_position()
+        while not self._still:
+            if self._moved_at > deadline:
+                raise Failure(Code.STALLED, f"{self.name} is still turning after a stop")
+            await asyncio.sleep(self.reading_interval_s)
+            await self.read_position()
+        if self._stop_owed:
+            self._stop_owed, self._rested_at = False, now()
+
+    @property
+    def _still(self) -> bool:
+        return self._read_at - self._moved_at >= self._still_after_s
+
+    async def _rest(self) -> float:
+        """Starting or reversing a motor that has not come to rest blows fuses and breaks brakes."""
+        if self.moving or self._stop_owed:
+            await self.halt()
+        await asyncio.sleep(self._rested_at + self.config.brake_delay_s - now())
+        return await self.read_position()
+
+    def _require_progress(self, position: float, goal: float, deadline: float) -> None:
+        furthest, reached_at = self._progress
+        where = f"{rounded(self.travel.bearing_at(position)):g}°"
+        target = f"{rounded(self.travel.bearing_at(goal)):g}°"
+        if self._driving * (position - furthest) > _JITTER:
+            self._progress = position, self._read_at
+        elif self._read_at - reached_at > self.config.stall_s + self._still_after_s:
+            raise Failure(Code.STALLED, f"{self.name} stalled at {where} on its way to {target}")
+        if self._read_at > deadline:
+            raise Failure(
+                Code.STALLED,
+                f"{self.name} had only reached {where} when it was due at {target}; "
+                "check the rotator and its configured speed",
+            )
+
+    async def _adopt(self) -> None:
+        self._position, self._moved_at = None, -math.inf
+        if self._driving or self._stop_owed:
+            await self.halt()
+        await self._poll()
+
+    async def _poll(self) -> None:
+        await self.read_position()
+        self.poll_interval_s = 0.15 if self.moving and not self._driving else 0.5
+
+    def _readings(self) -> Json:
+        return {
+            "bearing": rounded(self.travel.bearing_at(self._shown_position)),
+            "position": self._shown_position,
+            "moving": self.moving,
+        }

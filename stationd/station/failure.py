@@ -1,0 +1,48 @@
+"""Failures that an operator is told about."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from enum import StrEnum
+
+
+class Code(StrEnum):
+    """The `error.code` of a failed reply."""
+
+    MALFORMED = "malformed"
+    TOO_LARGE = "too_large"
+    UNKNOWN_NAME = "unknown_name"
+    UNKNOWN_VERB = "unknown_verb"
+    BAD_ARGUMENT = "bad_argument"
+    UNSUPPORTED = "unsupported"
+    BUSY = "busy"
+    SUPERSEDED = "superseded"
+    STOPPED = "stopped"
+    INTERLOCK = "interlock"
+    OFFLINE = "offline"
+    REFUSED = "refused"
+    STALLED = "stalled"
+    READBACK = "readback"
+    OUT_OF_BAND = "out_of_band"
+    NO_CARRIER = "no_carrier"
+    TOO_MUCH_POWER = "too_much_power"
+    FREQUENCY_CHANGED = "frequency_changed"
+    NO_MATCH = "no_match"
+    KEY_DOWN_LIMIT = "key_down_limit"
+    STILL_KEYED = "still_keyed"
+    STORE = "store"
+    INTERNAL = "internal"
+
+
+class Failure(Exception):
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The tail of a message about an unknown word: its likely spelling, or what there is."""
+    known = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(str(word).lower(), known, n=1, cutoff=0.7):
+        return f"did you mean {known[close[0]]!r}?"
+    return f"choose from {', '.join(known.values())}" if known else "there are none"

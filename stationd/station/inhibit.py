@@ -1,0 +1,70 @@
+"""The output that keeps every transmitter off the air while it is on."""
+
+import asyncio
+import logging
+from contextlib import suppress
+
+from stationd.station.devices import RelayBoard
+from stationd.station.failure import Failure
+from stationd.station.permit import Permit
+
+log = logging.getLogger(__name__)
+
+
+class Inhibit:
+    """On for as long as there is any reason to be. A write that fails is made good later."""
+
+    def __init__(self, board: RelayBoard, channel: int, permit: Permit) -> None:
+        self.board = board
+        self._channel = channel
+        self._permit = permit
+        self._reasons: set[str] = set()
+        self._lock = asyncio.Lock()
+        self._overdue = False
+        self._attention = asyncio.Event()
+        board.changed.listen(self._attention.set)
+
+    @property
+    def is_on(self) -> bool | None:
+        return self.board.is_on(self._channel)
+
+    async def hold(self, reason: str) -> None:
+        """Return only once the output has settled and reads back as on."""
+        self._reasons.add(reason)
+        await self._drive()
+
+    async def drop(self, reason: str) -> None:
+        self._reasons.discard(reason)
+        await self._drive()
+
+    def follow(self, reason: str, applies: bool) -> None:
+        """Like hold and drop, for a caller that cannot wait."""
+        if applies != (reason in self._reasons):
+            self._reasons ^= {reason}
+            self._overdue = True
+            self._attention.set()
+
+    async def maintain(self) -> None:
+        while True:
+            await self._attention.wait()
+            self._attention.clear()
+            if self.board.online and (self._overdue or (self._reasons and not self.is_on)):
+                with suppress(Failure):
+                    await self._drive()
+                    continue
+                await asyncio.sleep(1)
+
+    async def _drive(self) -> None:
+        async with self._lock:
+            on = bool(self._reasons)
+            try:
+                if await self.board.differences({self._channel: on}):
+                    await self.board.write(self._permit, self._channel, on)
+                    await asyncio.sleep(self.board.settle_s)
+                    await self.board.verify({self._channel: on})
+            except Failure as failure:
+                if not self._overdue:
+                    log.error("cannot turn inhibit %s: %s", "on" if on else "off", failure)
+                self._overdue = True
+                raise Failure(failure.code, f"the inhibit output failed: {failure}") from failure
+            self._overdue = on != bool(self._reasons)

@@ -1,0 +1,113 @@
+"""The running station: its devices, interlock and jobs, and the state of everything in it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from importlib.metadata import version
+from typing import TypeVar
+
+from stationd.station.concurrency import cancel, finish
+from stationd.station.config import Config
+from stationd.station.devices import Radio, RelayBoard, build_device
+from stationd.station.interlock import Interlock
+from stationd.station.jobs import Jobs
+from stationd.station.store import Store
+from stationd.station.target import Json, Target
+
+T = TypeVar("T")
+
+_FIRST_CONTACT_S = 3  # so that the very first command finds its devices
+
+
+class Station(Target):
+    def __init__(self, config: Config, store: Store) -> None:
+        super().__init__("station")
+        self.config = config
+        self.store = store
+        self.jobs = Jobs()
+        self.devices = {
+            name: build_device(name, each, store) for name, each in config.devices.items()
+        }
+        self.radios = [each for each in self.devices.values() if isinstance(each, Radio)]
+        boards = {name: each for name, each in self.devices.items() if isinstance(each, RelayBoard)}
+        self.interlock = Interlock(config.station, boards, self.radios)
+        self.targets: dict[str, Target] = {}
+        self.states: dict[str, Json] = {}
+        self._version = version("stationd")
+        self._stale: dict[Target, None] = {}
+        self._watchers: list[Callable[[str, Json], None]] = []
+
+        self.jobs.changed.listen(self.changed)
+        if self.interlock.inhibit:
+            self.interlock.inhibit.board.changed.listen(self.changed)
+        for target in (self, *self.devices.values()):
+            self.add(target)
+
+    def add(self, target: Target) -> None:
+        self.targets[target.name] = target
+        target.changed.listen(partial(self._mark_stale, target))
+        target.changed()
+        self.changed()
+
+    def device(self, name: str, kind: type[T]) -> T:
+        device = self.devices[name]
+        assert isinstance(device, kind), "the station file was checked"
+        return device
+
+    @property
+    def parts(self) -> list[Target]:
+        return list(self.targets.values())
+
+    def state(self) -> Json:
+        inhibit = self.interlock.inhibit
+        return {
+            "kind": "station",
+            "version": self._version,
+            "names": list(self.targets),
+            "protection": self.interlock.protection,
+            "inhibit": inhibit.is_on if inhibit else None,
+            "jobs": [
+                {"name": job.name, "verb": job.verb, "waiting": job.waiting}
+                for job in self.jobs.running
+            ],
+        }
+
+    def watch(self, watcher: Callable[[str, Json], None]) -> None:
+        """Be told each name's new state whenever it differs."""
+        self._watchers.append(watcher)
+
+    def publish_changes(self) -> None:
+        stale, self._stale = self._stale, {}
+        for target in stale:
+            state = target.state()
+            if state != self.states.get(target.name):
+                self.states[target.name] = state
+                for watcher in self._watchers:
+                    watcher(target.name, state)
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        for radio in self.radios:
+            await radio.recall_debt()
+        tasks = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
+        if self.interlock.inhibit:
+            tasks.append(asyncio.create_task(self.interlock.inhibit.maintain()))
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_FIRST_CONTACT_S):
+                    for device in self.devices.values():
+                        await device.tried.wait()
+            self.publish_changes()
+            yield
+        finally:
+            # The links stay up until every job has stopped its motor and dropped its carrier.
+            try:
+                await finish(self.jobs.close())
+            finally:
+                await cancel(*tasks)
+
+    def _mark_stale(self, target: Target) -> None:
+        if not self._stale:
+            asyncio.get_running_loop().call_soon(self.publish_changes)
+        self._stale[target] = None
