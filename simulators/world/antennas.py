@@ -71,10 +71,12 @@ class Antenna:
 
     def lobe_bearing(self, mhz: float) -> float | None:
         """Where the strongest lobe points, to a tenth of a degree. None if there is no lobe."""
-        gains = {tenth / 10: self.gain_db(Wave(tenth / 10, mhz)) for tenth in range(3600)}
-        if max(gains.values()) - min(gains.values()) < 1:
+        gains = [self.gain_db(Wave(degree, mhz)) for degree in range(360)]
+        if max(gains) - min(gains) < 1:
             return None
-        return max(gains, key=gains.__getitem__)
+        top = 10 * gains.index(max(gains))
+        nearby = [tenth % 3600 / 10 for tenth in range(top - 10, top + 11)]
+        return max(nearby, key=lambda bearing: self.gain_db(Wave(bearing, mhz)))
 
 
 class RotaryBeam(Antenna):

@@ -73,8 +73,12 @@ class Relay:
 class RelayBoard:
     def __init__(self, name: str, channels: int, log: list[Operation]) -> None:
         self.relays = [Relay(f"{name}.{n}", log) for n in range(1, channels + 1)]
-        self.stuck: set[int] = set()  # channels that ignore commands
+        self._stuck: int | None = None
+
+    def stick(self, channel: int | None) -> None:
+        """Make one channel ignore commands, or with None mend it."""
+        self._stuck = channel
 
     def drive(self, channel: int, on: bool) -> None:
-        if channel not in self.stuck:
+        if channel != self._stuck:
             self.relays[channel - 1].drive(on)

@@ -35,6 +35,14 @@ class Tuner:
         self.in_circuit = Relay(f"{name}.bypass", log)
         self.relays = [*self.inductors, *self.capacitors, self.load_side, self.in_circuit]
 
+    def stick(self, number: int | None) -> None:
+        """Weld one relay's contacts, counting from the smallest coil. Its coil still reads back."""
+        for index, relay in enumerate(self.relays, start=1):
+            if index == number:
+                relay.welded = True
+            elif relay.welded:
+                relay.free()
+
     def input_impedance(self, load: complex, mhz: float) -> complex:
         if any(relay.contact is None for relay in self.relays):
             return OPEN_CIRCUIT

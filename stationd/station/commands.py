@@ -88,7 +88,8 @@ class Commands:
         def reply(body: Json) -> None:
             message = {"id": payload.id, "name": name, "verb": verb, **body}
             if body["status"] != "progress":
-                log.info("%r %r %s %s", name, verb, body["status"], body.get("error", ""))
+                why = f": {body['error']['message']}" if "error" in body else ""
+                log.info("%s %s%s", brief(f"{name}/{verb}"), body["status"], why)
                 self._remember(key, message)
             # Whoever has seen a reply can rely on the state being at least as new.
             self._station.publish_changes()

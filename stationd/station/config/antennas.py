@@ -1,7 +1,7 @@
 """The [antennas.NAME] sections, one class a kind."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -94,6 +94,9 @@ class Tower(Section):
 
     def lines_in(self, state: int) -> list[DelayLine]:
         return [line for bit, line in enumerate(self.delays) if state >> bit & 1]
+
+    def state_with(self, closed: Collection[Relay]) -> int:
+        return sum(1 << bit for bit, line in enumerate(self.delays) if line.relay in closed)
 
     @property
     def state_degrees(self) -> list[float]:

@@ -37,6 +37,10 @@ class Tuner(Meter[TunerDriver]):
             "bypassed": setting is None,
         }
 
+    async def read_setting(self) -> Setting | None:
+        await self._read_status()
+        return self.setting
+
     async def holds(self, setting: Setting | None) -> bool:
         """Whether it is at a setting now, and will not search away from it by itself."""
         await self._read_status()
