@@ -1,0 +1,53 @@
+"""The command line."""
+
+import asyncio
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from stationd.cli import plot, reference, remote, serve, table
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    serve.demo,
+    serve.run,
+    serve.check,
+    remote.send,
+    remote.status,
+    table.table,
+    plot.plot,
+    reference.verbs,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"stationd {version('stationd')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Steers, switches, tunes and measures an amateur-radio station's antennas."""
+
+
+def main() -> None:
+    if sys.platform == "win32":
+        # The default loop there cannot watch a socket for the MQTT client.
+        asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a degree sign must not crash a console
+    app(prog_name="stationd")

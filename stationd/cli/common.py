@@ -1,0 +1,55 @@
+"""Arguments and exits that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+from pydantic import ValidationError
+
+from stationd.station.config import Config, ConfigError, load_config
+from stationd.station.config.general import MqttConfig
+from stationd.station.validation import faults_of
+
+FAILED = 1
+BAD_INPUT = 2
+
+StationFile = Annotated[Path, typer.Argument(metavar="FILE", help="A station file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+BrokerFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", envvar="STATIOND_CONFIG", help="Take the broker and login from a station file."
+    ),
+]
+Host = Annotated[str | None, typer.Option(help="The MQTT broker's host.  [default: 127.0.0.1]")]
+Port = Annotated[
+    int | None,
+    typer.Option(
+        "--mqtt-port", "--port", envvar="STATIOND_MQTT_PORT", help="Its port.  [default: 1883]"
+    ),
+]
+Prefix = Annotated[str | None, typer.Option(help="The topic prefix.  [default: stationd]")]
+
+
+def fail(message: str, status: int = FAILED) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise typer.Exit(status)
+
+
+def read_station(path: Path) -> Config:
+    try:
+        return load_config(path)
+    except ConfigError as error:
+        fail("\n".join(f"{path}: {fault}" for fault in error.faults), BAD_INPUT)
+
+
+def broker(file: Path | None, host: str | None, port: int | None, prefix: str | None) -> MqttConfig:
+    flags = {"host": host, "port": port, "prefix": prefix}
+    given = {key: value for key, value in flags.items() if value is not None}
+    try:
+        checked = MqttConfig.model_validate(given)
+    except ValidationError as error:
+        fail("\n".join(f"--{fault}" for fault in faults_of(error, MqttConfig)), BAD_INPUT)
+    return read_station(file).mqtt.model_copy(update=given) if file else checked

@@ -1,0 +1,75 @@
+"""States and results as a line of words. Programs use --json instead."""
+
+from collections.abc import Iterator
+
+from stationd.station.target import Json
+
+_FORMS = {
+    "frequency_mhz": "{:g} MHz",
+    "mode": "{}",
+    "signal_db": "S9{:+.0f} dB",
+    "position": "{}",
+    "bearing": "at {:g}°",
+    "target": "target {:g}°",
+    "gain_dbd": "gain {:.1f} dBd",
+    "loss_db": "phasing loss {:.2f} dB",
+    "swr": "SWR {:.2f}",
+    "forward_w": "{:g} W",
+    "inductance_uh": "{:g} µH",
+    "capacitance_pf": "{:g} pF",
+    "side": "C on the {} side",
+    "readings": "readings: {}",
+    "tuner": "tuner {}",
+    "run": "run {}",
+    "peak_bearing": "peak {:g}°",
+    "beamwidth": "beamwidth {:g}°",
+    "front_to_back": "front-to-back {:g} dB",
+    "lobe_bearing": "lobe {:g}°",
+    "gain_to_signal_db": "{:g} dB toward the signal",
+    "hot_switches": "hot switches: {}",
+    "relay_operations": "relay operations: {}",
+}
+_FLAGS = {"moving": "moving", "transmitting": "TRANSMITTING", "inhibit": "INHIBIT ON"}
+_PROTECTION = {
+    "inhibit": "protected by PTT and inhibit",
+    "ptt": "protected by PTT alone",
+    "unprotected": "UNPROTECTED",
+}
+
+
+def state(state: Json) -> str:
+    return ", ".join(_phrases(state)) or "online"
+
+
+def result(result: Json) -> str:
+    lines = [", ".join(_phrases(result)) or "done"]
+    for entry in result.get("antennas", []) + result.get("runs", []):
+        label = entry.get("name") or f"{entry['time']} {entry['antenna']}"
+        lines.append(f"  {label}: {', '.join(_phrases(entry))}")
+    return "\n".join(lines)
+
+
+def _phrases(values: Json) -> Iterator[str]:
+    if values.get("online") is False:
+        yield f"OFFLINE: {values.get('error') or 'one of its devices'}"
+    hidden = {"position"} if values.get("kind") == "rotator" else set()
+    if not values.get("forward_w"):
+        hidden.add("forward_w")
+    if values.get("bypassed"):
+        hidden |= {"inductance_uh", "capacitance_pf", "side"}
+        yield "bypassed"
+    for key, form in _FORMS.items():
+        if values.get(key) is not None and key not in hidden:
+            yield form.format(values[key])
+    if "protection" in values:
+        yield _PROTECTION[values["protection"]]
+    yield from (word for key, word in _FLAGS.items() if values.get(key))
+    if relays := values.get("relays"):
+        yield "on: " + (" ".join(str(n) for n, on in enumerate(relays, 1) if on) or "none")
+    for job in values.get("jobs", []):
+        waiting = f" (waiting: {job['waiting']})" if job["waiting"] else ""
+        yield f"running {job['name']}/{job['verb']}{waiting}"
+    if signal := values.get("signal"):
+        yield f"signal from {signal['bearing']:g}°"
+    yield from (f"{name}: {fault}" for name, fault in values.get("faults", {}).items())
+    yield from (f"{name} could not be reached" for name in values.get("unreachable", []))

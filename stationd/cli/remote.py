@@ -1,0 +1,132 @@
+"""`send` and `status`: clients of a running daemon."""
+
+import asyncio
+import json
+import re
+import sys
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from stationd.cli import describe
+from stationd.cli.common import (
+    BAD_INPUT,
+    FAILED,
+    AsJson,
+    BrokerFile,
+    Host,
+    Port,
+    Prefix,
+    broker,
+    fail,
+)
+from stationd.cli.reference import every_verb
+from stationd.interfaces.client import station_client
+from stationd.station.config.general import MqttConfig
+from stationd.station.failure import Failure
+from stationd.station.jobs import failed
+from stationd.station.target import Json
+
+_INTERRUPTED = 130
+
+
+def send(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="An antenna, a device or station.")],
+    verb: Annotated[str, typer.Argument(metavar="VERB", help="See `stationd verbs`.")],
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[KEY=VALUE]...", help="The main one may come bare: 45, NE."),
+    ] = None,
+    as_json: AsJson = False,
+    config: BrokerFile = None,
+    host: Host = None,
+    port: Port = None,
+    prefix: Prefix = None,
+) -> None:
+    """Send a command and wait for its end. Exits with 1 if it fails."""
+    for word in (name, verb):
+        if not re.fullmatch(r"[\w-]{1,100}", word):
+            fail(f"{word!r} cannot be a name or a verb; write: send NAME VERB", BAD_INPUT)
+    mqtt, arguments = broker(config, host, port, prefix), _arguments(verb, words or [])
+    try:
+        reply = asyncio.run(_send(mqtt, name, verb, arguments))
+    except Failure as failure:
+        reply = {"id": None, "name": name, "verb": verb, **failed(failure)}
+    except KeyboardInterrupt:
+        fail(f"The command carries on. To end it: stationd send {name} stop", _INTERRUPTED)
+    if as_json:
+        print(json.dumps(reply))
+    elif reply["status"] == "done":
+        print(f"{name} {verb}: {describe.result(reply['result'])}")
+    else:
+        fail("{} {} failed ({code}): {message}".format(name, verb, **reply["error"]))
+    raise typer.Exit(0 if reply["status"] == "done" else FAILED)
+
+
+def status(
+    as_json: AsJson = False,
+    config: BrokerFile = None,
+    host: Host = None,
+    port: Port = None,
+    prefix: Prefix = None,
+) -> None:
+    """Show the state of every antenna and device."""
+
+    async def fetch(mqtt: MqttConfig) -> dict[str, Json]:
+        async with station_client(mqtt) as client:
+            return await client.states()
+
+    try:
+        states = asyncio.run(fetch(broker(config, host, port, prefix)))
+    except Failure as failure:
+        fail(failure.message)
+    if as_json:
+        print(json.dumps(states))
+        return
+    width = max(map(len, states))
+    for name, state in states.items():
+        print(f"{name:{width}}  {state['kind']:11}  {describe.state(state)}")
+
+
+def _arguments(verb: str, words: list[str]) -> Json:
+    """Values go as text. The daemon knows which of them are numbers."""
+    arguments: Json = {}
+    for word in words:
+        key, is_pair, value = word.partition("=")
+        given = {key: value} if is_pair else _main_argument(verb, word)
+        if repeated := given.keys() & arguments.keys():
+            fail(f"{repeated.pop()} is given twice; write key=value", BAD_INPUT)
+        arguments |= given
+    return arguments
+
+
+def _main_argument(verb: str, word: str) -> Json:
+    try:
+        return next(
+            (each.arguments.from_bare(word) for each in every_verb() if each.name == verb), {}
+        )
+    except Failure as failure:
+        fail(failure.message, BAD_INPUT)
+
+
+async def _send(mqtt: MqttConfig, name: str, verb: str, arguments: Json) -> Json:
+    is_watched = sys.stderr.isatty()
+    columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, disable=not is_watched) as bar:
+        task = bar.add_task(f"{name} {verb}", total=None)
+
+        def show(reply: Json) -> None:
+            message = reply.get("message", f"{name} {verb}")
+            if "progress" in reply:
+                waiting = f" (waiting: {reply['waiting']})" if reply["waiting"] else ""
+                bar.update(
+                    task, total=1, completed=reply["progress"], description=message + waiting
+                )
+            elif "message" in reply:
+                console.print(message, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+        async with station_client(mqtt) as client:
+            return await client.send(name, verb, arguments, show)

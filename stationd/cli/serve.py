@@ -1,0 +1,167 @@
+"""`check`, `run` and `demo`."""
+
+import asyncio
+import logging
+import math
+import shlex
+import shutil
+import signal
+import socket
+import sys
+from contextlib import AsyncExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import platformdirs
+import typer
+
+from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station
+from stationd.examples import example
+from stationd.station.config import Config
+from stationd.station.failure import Failure
+
+log = logging.getLogger(__name__)
+
+_USUAL_PORT = 1883
+
+StateDir = Annotated[Path | None, typer.Option(help="Where stored runs are kept.")]
+
+_DEMO_TOUR = """\
+The simulated station is ready. In another terminal, try:
+
+  {stationd} send larae point 70{port}
+  {stationd} send foursquare select SW{port}
+  {stationd} send dipole tune{port}
+  {stationd} send quad scan{port} && {stationd} plot{port}
+  {stationd} status{port}
+
+Ctrl-C ends it."""
+
+
+def check(file: StationFile) -> None:
+    """Check a station file, touching no hardware. Exits with 2 if it has faults."""
+    config = read_station(file)
+    print(f"{file} is valid. Antennas: {', '.join(config.antennas) or 'none'}.")
+    for note in _cautions(config):
+        print(f"Note: {note}.")
+
+
+def run(
+    file: StationFile,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Put a simulator on every device's port.")
+    ] = False,
+    state_dir: StateDir = None,
+) -> None:
+    """Run a station until Ctrl-C or SIGTERM."""
+    config = read_station(file)
+    folder = config.station.state_dir or _default_state_dir()
+    # Simulated patterns must never be taken for measured ones.
+    folder = state_dir or (folder / "simulated" if simulate else folder)
+    _serve(config, folder, simulate, f"stationd is ready{', simulated' * simulate}.")
+
+
+def demo(
+    mqtt_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="[default: 1883, or else any free port]")
+    ] = None,
+    web_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Reserved for the control panel.")
+    ] = None,
+    state_dir: StateDir = None,
+    speed: Annotated[
+        float, typer.Option(min=0.1, max=100, help="How many times faster than life rotators turn.")
+    ] = 5,
+) -> None:
+    """Run a simulated station with its own MQTT broker."""
+    from stationd.simulation import sped_up
+
+    if math.isnan(speed):
+        fail("--speed should be a number from 0.1 to 100", BAD_INPUT)
+    config = sped_up(read_station(example("demo")), speed)
+    port = mqtt_port or _usual_or_free_port()
+    config = replace(config, mqtt=config.mqtt.model_copy(update={"port": port}))
+    if web_port:
+        config = replace(config, web=config.web.model_copy(update={"port": web_port}))
+    option = "" if port == _USUAL_PORT else f" --mqtt-port {port}"
+    tour = _DEMO_TOUR.format(stationd=_own_command(), port=option)
+    _serve(config, state_dir or _default_state_dir() / "demo", True, tour)
+
+
+def _serve(config: Config, state_dir: Path, simulate: bool, greeting: str) -> None:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    for note in _cautions(config):
+        log.warning(note)
+    try:
+        asyncio.run(_until_signalled(config, state_dir, simulate, greeting))
+    except Failure as failure:
+        fail(failure.message)
+
+
+async def _until_signalled(config: Config, state_dir: Path, simulate: bool, greeting: str) -> None:
+    # Imported here, so that the client commands start quickly.
+    from stationd import daemon, simulation
+
+    signalled = _catch_signals()
+    async with AsyncExitStack() as stack:
+        guests = []
+        if simulate:
+            shack = await stack.enter_async_context(simulation.simulated(config))
+            config = shack.config
+            guests.append(daemon.Guest(simulation.Controls(shack), simulation.VERBS))
+        mqtt = await stack.enter_async_context(daemon.serving(config, state_dir, *guests))
+        connected = asyncio.create_task(mqtt.connected.wait())
+        connected.add_done_callback(lambda task: task.cancelled() or print(greeting, flush=True))
+        await signalled.wait()
+        connected.cancel()
+        log.info("shutting down")
+
+
+def _catch_signals() -> asyncio.Event:
+    """A second Ctrl-C is caught too, so that nothing can cut short the dropping of a carrier."""
+    loop, signalled = asyncio.get_running_loop(), asyncio.Event()
+
+    def handle(*_: object) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(signalled.set)
+
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        under_nohup = name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
+        if number and not under_nohup:
+            signal.signal(number, handle)
+    return signalled
+
+
+def _cautions(config: Config) -> list[str]:
+    notes = []
+    if config.station.unprotected:
+        notes.append("unprotected = true, so a relay may move under power")
+    if config.web.model_fields_set:
+        notes.append("there is no control panel in this version, so its port is not opened")
+    if any(getattr(antenna, "rotctld_port", None) for antenna in config.antennas.values()):
+        notes.append("there is no rotctld server in this version, so rotctld_port is not opened")
+    return notes
+
+
+def _default_state_dir() -> Path:
+    return platformdirs.user_data_path("stationd", appauthor=False)
+
+
+def _usual_or_free_port() -> int:
+    try:
+        socket.create_server(("127.0.0.1", _USUAL_PORT)).close()
+    except OSError:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port: int = probe.getsockname()[1]
+        print(f"Port {_USUAL_PORT} is in use. Give --mqtt-port {port} to reach the demo.")
+        return port
+    return _USUAL_PORT
+
+
+def _own_command() -> str:
+    """`make demo` runs it from an environment that is not on the user's PATH."""
+    started_as = Path(sys.argv[0])
+    is_script = started_as.stem == "stationd" and not shutil.which("stationd")
+    return shlex.quote(str(started_as)) if is_script else "stationd"

@@ -1,0 +1,64 @@
+"""`table`: a LARAE's steering table, from its geometry alone."""
+
+import csv
+import math
+import sys
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station
+from stationd.rf.bearings import rounded, turn_between
+from stationd.station.config.antennas import LaraeConfig
+from stationd.station.failure import suggest
+
+
+def table(
+    file: StationFile,
+    antenna: Annotated[str, typer.Argument(metavar="ANTENNA", help="A LARAE in that file.")],
+    mhz: Annotated[
+        float | None, typer.Option(min=0.1, max=1300, help="[default: its design_mhz]")
+    ] = None,
+    step: Annotated[
+        float | None,
+        typer.Option(min=0.1, max=180, help="Degrees between rows.  [default: equal phase steps]"),
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Print a LARAE's steering table: each heading's delays, relays, gain and loss."""
+    antennas = read_station(file).antennas.items()
+    lines = {name: each for name, each in antennas if isinstance(each, LaraeConfig)}
+    if antenna not in lines:
+        fail(f"{file} has no LARAE called {antenna!r}; {suggest(antenna, lines)}", BAD_INPUT)
+    if math.isnan((mhz or 0) + (step or 0)):
+        fail("--mhz and --step should be numbers", BAD_INPUT)
+    larae = lines[antenna]
+    mhz = mhz or larae.design_mhz
+    headings = larae.line.table_headings(mhz)
+    if step:
+        headings = [step * row for row in range(math.ceil(360 / step))]
+    rows = list(_rows(larae, mhz, headings))
+    if as_csv:
+        csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+        return
+    print(f"{antenna} at {mhz:g} MHz. Angles and delays are in degrees; relays listed are on.\n")
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for *numbers, relays in rows:
+        print(*map(str.rjust, numbers, widths), relays or "-", sep="  ")
+
+
+def _rows(larae: LaraeConfig, mhz: float, headings: list[float]) -> Iterator[list[str]]:
+    delays = [f"{tower.rotator}_delay" for tower in larae.towers]
+    yield ["bearing", "off_line", *delays, "gain_dbd", "loss_db", "relays"]
+    for bearing in headings:
+        phasing = larae.line.best_phasing(bearing, mhz)
+        loss_db = larae.line.loss_db(phasing, bearing, mhz)
+        yield [
+            f"{rounded(bearing, 2):.2f}",
+            f"{abs(turn_between(larae.line_bearing, bearing)):.2f}",
+            *(f"{delay:.1f}" for delay in larae.line.delays(phasing, mhz)),
+            f"{larae.gain_dbd(loss_db):.2f}",
+            f"{loss_db:.2f}",
+            " ".join(map(str, larae.closed_relays(phasing))),
+        ]

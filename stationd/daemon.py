@@ -1,0 +1,50 @@
+"""Puts a station together, serves it, and takes it down in a safe order."""
+
+from collections.abc import AsyncIterator, Iterable
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stationd.antennas import build_antenna
+from stationd.interfaces.broker import embedded_broker
+from stationd.interfaces.mqtt import Mqtt
+from stationd.station.commands import Commands, Verb
+from stationd.station.config import Config
+from stationd.station.station import Station
+from stationd.station.store import Store
+from stationd.station.target import Target
+from stationd.verbs import VERBS
+
+
+@dataclass(frozen=True)
+class Guest:
+    """A name that is served beside the station's own, with verbs of its own."""
+
+    target: Target
+    verbs: Iterable[Verb[Any, Any]]
+
+
+def assemble(config: Config, store: Store, *guests: Guest) -> tuple[Station, Commands]:
+    station = Station(config, store)
+    for name, antenna in config.antennas.items():
+        station.add(build_antenna(name, antenna, station))
+    for guest in guests:
+        station.add(guest.target)
+    return station, Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
+
+
+@asynccontextmanager
+async def serving(config: Config, state_dir: Path, *guests: Guest) -> AsyncIterator[Mqtt]:
+    async with AsyncExitStack() as stack:
+        # First, so that a second daemon finds the port taken before it touches any hardware.
+        if config.mqtt.host is None:
+            await stack.enter_async_context(embedded_broker(config.mqtt))
+        store = await stack.enter_async_context(Store(state_dir))
+        station, commands = assemble(config, store, *guests)
+        await stack.enter_async_context(station.running())
+        mqtt = Mqtt(station, commands)
+        await stack.enter_async_context(mqtt.serving())
+        # Jobs end first, while their last replies can still be sent.
+        stack.push_async_callback(station.jobs.close)
+        yield mqtt

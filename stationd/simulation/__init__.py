@@ -1,0 +1,6 @@
+"""Runs any station file against simulators. Only each device's port changes."""
+
+from stationd.simulation.controls import VERBS, Controls
+from stationd.simulation.shack import Shack, simulated, sped_up
+
+__all__ = ["VERBS", "Controls", "Shack", "simulated", "sped_up"]

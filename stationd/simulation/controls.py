@@ -1,0 +1,181 @@
+"""The name `sim`: a user's hands on the simulated radio, the band and the cables."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Literal, TypeVar
+
+from pydantic import Field
+
+from simulators.world import loads
+from simulators.world.antennas import Wave
+from simulators.world.radio import Radio
+from stationd.simulation.shack import Shack
+from stationd.station.commands import Arguments, VerbList
+from stationd.station.failure import Code, Failure, suggest
+from stationd.station.jobs import Job, Plan
+from stationd.station.station import Station
+from stationd.station.target import Json, Target
+from stationd.station.validation import brief
+
+T = TypeVar("T")
+
+VERBS = VerbList()
+
+
+class Controls(Target):
+    def __init__(self, shack: Shack) -> None:
+        super().__init__("sim")
+        self.shack = shack
+        self.world = shack.world
+        self.faults: dict[str, str] = {}
+
+    def state(self) -> Json:
+        return {
+            "kind": "simulation",
+            "signal": {**vars(self.world.signal)},
+            "faults": {**self.faults},
+        }
+
+    def radio(self, name: str | None) -> Radio:
+        default = self.shack.config.station.radio or next(iter(self.world.radios), "")
+        return _find("radio", name or default, self.world.radios)
+
+    def doing(self, action: Callable[[], Awaitable[None] | None]) -> Plan:
+        async def run(job: Job) -> Json:
+            if unfinished := action():
+                await unfinished
+            self.changed()
+            return {}
+
+        return Plan(run)
+
+
+class Key(Arguments):
+    down: bool = Field(True, description="`on` or `off`")
+    power_w: float | None = Field(None, gt=0, le=2000, description="set its power control first")
+    radio: str | None = Field(None, description="if not the station's")
+
+
+@VERBS.add("key", Controls, Key)
+def key(station: Station, sim: Controls, key: Key) -> Plan:
+    """Keys or unkeys the radio, as its operator would."""
+    radio = sim.radio(key.radio)
+
+    def press() -> None:
+        if key.power_w:
+            radio.power = min(1, key.power_w / radio.max_w)
+        radio.key(key.down, by_operator=True)
+
+    return sim.doing(press)
+
+
+class Dial(Arguments):
+    mhz: float = Field(ge=0.1, le=1300, description="the new frequency")
+    radio: str | None = Field(None, description="if not the station's")
+
+
+@VERBS.add("frequency", Controls, Dial)
+def frequency(station: Station, sim: Controls, dial: Dial) -> Plan:
+    """Turns the radio's dial."""
+    radio = sim.radio(dial.radio)
+    return sim.doing(lambda: setattr(radio, "mhz", dial.mhz))
+
+
+class Source(Arguments):
+    bearing: float | None = Field(None, ge=0, le=360, description="where it arrives from")
+    level_db: float | None = Field(None, ge=-100, le=60, description="over S9, on a dipole")
+    polarization: (
+        Literal["horizontal", "vertical", "slant45", "slant135", "rhcp", "lhcp"] | None
+    ) = Field(None, description="felt by positions that are named for one")
+
+
+@VERBS.add("signal", Controls, Source)
+def signal(station: Station, sim: Controls, source: Source) -> Plan:
+    """Places the distant signal."""
+
+    def place() -> None:
+        vars(sim.world.signal).update(source.model_dump(exclude_none=True))
+        for radio in sim.world.radios.values():
+            radio.follow_signal()
+
+    return sim.doing(place)
+
+
+class Fault(Arguments):
+    device: str = Field(description="its name")
+    kind: Literal["silence", "garbage", "unplug", "stall", "stuck", "none"] = Field(
+        "none", description="in place of any fault it has"
+    )
+    relay: int = Field(1, ge=1, description="which one is stuck")
+
+
+@VERBS.add("fault", Controls, Fault)
+def fault(station: Station, sim: Controls, fault: Fault) -> Plan:
+    """Breaks a device, or mends it. A rotator can `stall`; a relay board or tuner be `stuck`."""
+    name, kind, world = fault.device, fault.kind, sim.world
+    cable = _find("device", name, sim.shack.cables)
+    rotator, switch = world.rotators.get(name), world.boards.get(name) or world.tuners.get(name)
+    if kind == "stall" and not rotator:
+        raise Failure(Code.BAD_ARGUMENT, f"{name} is not a rotator, so it cannot stall")
+    if kind == "stuck" and not (switch and fault.relay <= len(switch.relays)):
+        raise Failure(Code.BAD_ARGUMENT, f"{name} has no relay {fault.relay}")
+
+    async def inflict() -> None:
+        cable.fault = "silence" if kind == "silence" else "garbage" if kind == "garbage" else None
+        if rotator:
+            rotator.jam(kind == "stall")
+        if switch:
+            switch.stick(fault.relay if kind == "stuck" else None)
+        if kind == "unplug":
+            cable.unplug()
+        else:
+            await cable.plug_in()
+        sim.faults[name] = kind
+        if kind == "none":
+            del sim.faults[name]
+
+    return sim.doing(inflict)
+
+
+class Patch(Arguments):
+    antenna: str = Field(description="its name")
+    radio: str | None = Field(None, description="if not the station's")
+
+
+@VERBS.add("listen", Controls, Patch)
+def listen(station: Station, sim: Controls, patch: Patch) -> Plan:
+    """Patches an antenna to the receiver. Otherwise it hears whichever moved last."""
+    radio, antenna = sim.radio(patch.radio), _find("antenna", patch.antenna, sim.world.antennas)
+    return sim.doing(lambda: radio.listen_on(antenna))
+
+
+@VERBS.add("truth", Controls, Arguments)
+def truth(station: Station, sim: Controls, _: Arguments) -> Plan:
+    """Returns what the daemon cannot see: where each lobe points, true SWR, and hot switches."""
+
+    async def run(job: Job) -> Json:
+        world = sim.world
+        mhz = sim.radio(None).mhz if world.radios else sim.shack.first_mhz
+        wave = Wave(world.signal.bearing, mhz, world.signal.polarization)
+        return {
+            "hot_switches": len(world.hot_switches),
+            "relay_operations": len(world.operations),
+            "antennas": [
+                {
+                    "name": name,
+                    "lobe_bearing": antenna.lobe_bearing(mhz),
+                    "gain_to_signal_db": round(antenna.gain_db(wave), 1),
+                    "swr": round(loads.swr(loads.reflection(antenna.impedance(mhz))), 2),
+                }
+                for name, antenna in world.antennas.items()
+            ],
+        }
+
+    return Plan(run)
+
+
+def _find(what: str, name: str, among: Mapping[str, T]) -> T:
+    if name not in among:
+        raise Failure(
+            Code.BAD_ARGUMENT, f"there is no {what} {brief(name)}; {suggest(name, among)}"
+        )
+    return among[name]
