@@ -13,7 +13,7 @@ from simulators.world.tuner import Tuner
 
 class World:
     def __init__(self, seed: int = 0) -> None:
-        self.rng = random.Random(seed)
+        self._seed = seed
         self.signal = Signal()
         self.operations: list[Operation] = []
         self.rotators: dict[str, Rotator] = {}
@@ -22,6 +22,10 @@ class World:
         self.bridges: dict[str, Bridge] = {}
         self.radios: dict[str, Radio] = {}
         self.antennas: dict[str, Antenna] = {}
+
+    def rng_for(self, device: str) -> random.Random:
+        """One each, so that the order in which devices are read changes nothing."""
+        return random.Random(f"{self._seed}/{device}")
 
     @property
     def operations_under_rf(self) -> list[Operation]:

@@ -4,11 +4,12 @@ import asyncio
 import errno
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from typing import Any
 
+from amqtt.adapters import ReaderAdapter, WriterAdapter
 from amqtt.broker import Broker
-from amqtt.errors import BrokerError
+from amqtt.errors import AMQTTError, BrokerError
 from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
 from amqtt.session import Session
 
@@ -18,6 +19,7 @@ from stationd.station.failure import Code, Failure
 log = logging.getLogger(__name__)
 
 _DRAIN_S = 0.5
+_UNACCEPTABLE_VERSION = b"\x20\x02\x00\x01"  # CONNACK with return code 1
 
 
 @asynccontextmanager
@@ -62,6 +64,24 @@ class _Broker(Broker):
             await asyncio.sleep(0.01)
             if self._broadcast_queue.empty() and all(task.done() for task in self._tasks_queue):
                 return
+
+    async def stream_connected(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
+    ) -> None:
+        with closing(writer):
+            await super().stream_connected(reader, writer, listener_name)
+
+    async def _initialize_client_session(
+        self, reader: ReaderAdapter, writer: WriterAdapter, remote_address: str, remote_port: int
+    ) -> tuple[BrokerProtocolHandler, Session]:
+        """amqtt would leave an MQTT 5 client waiting, when it could be told to fall back."""
+        try:
+            return await super()._initialize_client_session(
+                reader, writer, remote_address, remote_port
+            )
+        except Exception as error:
+            writer.write(_UNACCEPTABLE_VERSION)
+            raise AMQTTError(error) from error
 
     async def _handle_message_delivery(
         self,

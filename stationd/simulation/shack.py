@@ -106,10 +106,10 @@ class _Builder:
         return firmware
 
     def _device(self, name: str, config: DeviceConfig) -> Firmware:
-        world = self.world
+        world, rng = self.world, self.world.rng_for(name)
         if isinstance(config, RotatorConfig):
             world.rotators[name] = Rotator(
-                world.rng,
+                rng,
                 speed=config.speed,
                 travel=(config.travel[0], config.travel[1]),
                 offset=config.offset,
@@ -122,17 +122,17 @@ class _Builder:
             return KmTronic(world.boards[name])
         if isinstance(config, RadioConfig):
             world.radios[name] = Radio(
-                world.rng,
+                rng,
                 world.signal,
                 mhz=self.mhz,
                 max_w=config.max_power_w,
                 meter_lag_s=_METER_LAG_S / self._pace,
             )
             return Rigctld(world.radios[name])
-        world.bridges[name] = Bridge(world.rng)
+        world.bridges[name] = Bridge(rng)
         if isinstance(config, TunerConfig):
             banks = kat500.INDUCTORS_NH, kat500.CAPACITORS_PF
-            world.tuners[name] = Tuner(name, *banks, world.rng, world.operations)
+            world.tuners[name] = Tuner(name, *banks, rng, world.operations)
             return kat500.Kat500(world.tuners[name], world.bridges[name])
         return Lp100a(world.bridges[name])
 
