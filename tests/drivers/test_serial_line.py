@@ -1,0 +1,96 @@
+"""The same driver over each kind of port."""
+
+import asyncio
+import random
+from contextlib import asynccontextmanager, suppress
+
+import pytest
+import serial
+from serial import rfc2217
+
+from drivers.errors import LinkError
+from drivers.gs232 import Gs232
+from drivers.port import Port
+from drivers.serial_line import LineSettings
+from simulators import gs232
+from simulators.wire import LoopbackCable, TerminalCable
+from simulators.world.rotator import Rotator
+from tests.support.peers import free_port
+
+pytestmark = pytest.mark.real_time
+
+
+class SerialServer(LoopbackCable):
+    """pyserial's own RFC 2217 server, in front of a simulator."""
+
+    def __init__(self, firmware):
+        super().__init__(firmware)
+        self.uart = serial.serial_for_url("loop://")
+        self._manager = None
+        self._said = bytearray()
+
+    async def plug_in(self):
+        await super().plug_in()
+        self._manager = None
+        self.url = self.url.replace("socket", "rfc2217")
+
+    def write(self, data):
+        self._said += data
+
+    def converse(self, pending, data):
+        self._manager = self._manager or rfc2217.PortManager(self.uart, self)
+        reply = super().converse(pending, b"".join(self._manager.filter(data)))
+        said, self._said = bytes(self._said), bytearray()
+        return said + b"".join(self._manager.escape(reply))
+
+
+@asynccontextmanager
+async def controller(kind, folder, **settings):
+    rotator = Rotator(random.Random(0))
+    rotator.reading_noise = 0
+    rotator.place(123)
+    firmware = gs232.Gs232(rotator, "B")
+    cable = kind(firmware, folder / "tty") if kind is TerminalCable else kind(firmware)
+    await cable.plug_in()
+    port = Port(LineSettings(cable.url, **settings))
+    try:
+        await port.open()
+        yield cable, port
+    finally:
+        port.close()
+        cable.unplug()
+
+
+@pytest.mark.parametrize("kind", [TerminalCable, LoopbackCable, SerialServer])
+async def test_works_notices_an_unplug_and_reopens_by_the_same_name(kind, tmp_path):
+    async with controller(kind, tmp_path) as (cable, port):
+        assert await Gs232(port).read_position() == 123
+
+        cable.unplug()
+        with suppress(LinkError):
+            await Gs232(port).read_position()
+        await asyncio.wait_for(port.closed.wait(), 30)
+
+        await cable.plug_in()
+        await port.open()
+        assert await Gs232(port).read_position() == 123
+
+
+@pytest.mark.parametrize("settings", [{}, {"dtr": True}, {"rts": True, "baud": 4800}])
+async def test_dtr_and_rts_stay_low_unless_asked_for(settings, tmp_path):
+    async with controller(SerialServer, tmp_path, **settings) as (cable, _):
+        found = {"dtr": cable.uart.dtr, "rts": cable.uart.rts, "baud": cable.uart.baudrate}
+        assert found == {"dtr": False, "rts": False, "baud": 9600} | settings
+
+
+async def test_a_port_has_one_owner(tmp_path):
+    async with controller(TerminalCable, tmp_path) as (cable, _):
+        with pytest.raises(LinkError, match="another program has it open"):
+            await Port(LineSettings(cable.url)).open()
+
+
+async def test_says_why_a_port_will_not_open(tmp_path):
+    with pytest.raises(LinkError, match="is it plugged in"):
+        await Port(LineSettings(str(tmp_path / "ttyUSB9"))).open()
+    with pytest.raises(LinkError, match="refused"):
+        await Port(LineSettings(f"socket://127.0.0.1:{free_port()}")).open()

@@ -1,0 +1,31 @@
+import math
+
+import pytest
+
+from stationd.rf.bearings import turn_between
+from stationd.rf.pattern import Figures, figures, pair_readings
+
+
+def lobe(bearing, peak):
+    """60° wide, over a floor 20 dB down."""
+    return max(-3 * (turn_between(peak, bearing) / 30) ** 2, -20)
+
+
+@pytest.mark.parametrize("peak", [0, 3, 123, 359])
+@pytest.mark.parametrize("meter", [float, round])
+def test_figures_of_a_known_lobe(peak, meter):
+    found = figures([(at, meter(lobe(at, peak))) for at in range(360)])
+    assert turn_between(found.peak_bearing, peak) == pytest.approx(0, abs=0.6)
+    assert found.beamwidth == pytest.approx(60, abs=2)
+    assert found.front_to_back == pytest.approx(20, abs=0.2)
+
+
+def test_no_figure_is_given_that_the_readings_do_not_show():
+    assert figures([(at, math.sin(at)) for at in range(360)]) == Figures()
+    assert figures([(at, lobe(at, 90)) for at in range(180)]).front_to_back is None
+    assert figures([(at, lobe(at, 0)) for at in range(180)]).beamwidth is None
+
+
+def test_a_level_belongs_to_the_heading_of_one_meter_lag_ago():
+    headings = [(0, 350), (10, 370)]
+    assert pair_readings(headings, [(3, -5), (8, -7)], meter_lag_s=1) == [(4, -7), (354, -5)]

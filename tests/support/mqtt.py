@@ -1,0 +1,62 @@
+"""An MQTT client that knows the contract and nothing of stationd's code."""
+
+import asyncio
+import json
+import socket
+from collections import defaultdict
+from contextlib import asynccontextmanager
+from itertools import count
+
+import aiomqtt
+
+from tests.support.station import Command
+from tests.support.virtual_time import until
+
+
+class Operator:
+    def __init__(self, client, prefix):
+        self.client, self.prefix = client, prefix
+        self.messages = []
+        self.latest = {}
+        self.commands = defaultdict(Command)
+        self._ids = count()
+
+    async def publish(self, address, payload, **options):
+        await self.client.publish(f"{self.prefix}/cmd/{address}", payload, qos=1, **options)
+
+    async def send(self, name, verb, **arguments):
+        arguments = {"id": f"test-{next(self._ids)}"} | arguments
+        await self.publish(f"{name}/{verb}", json.dumps(arguments))
+        return self.commands[arguments["id"]]
+
+    async def do(self, name, verb, **arguments):
+        return await (await self.send(name, verb, **arguments)).done()
+
+    def state(self, name):
+        return json.loads(self.latest[f"state/{name}"])
+
+    async def sees_status(self, status):
+        await until(lambda: self.latest.get("status") == status.encode(), within_s=60)
+
+    async def listen(self):
+        async for message in self.client.messages:
+            topic = message.topic.value.removeprefix(f"{self.prefix}/")
+            self.messages.append((topic, message))
+            self.latest[topic] = message.payload
+            if topic == "reply":
+                reply = json.loads(message.payload)
+                self.commands[reply["id"]].hear(reply)
+
+
+@asynccontextmanager
+async def operator(port, prefix="stationd", **options):
+    no_delay = [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)]
+    async with aiomqtt.Client("127.0.0.1", port, socket_options=no_delay, **options) as client:
+        await client.subscribe(f"{prefix}/#", qos=1)
+        me = Operator(client, prefix)
+        listening = asyncio.create_task(me.listen())
+        try:
+            yield me
+        finally:
+            listening.cancel()
+            await asyncio.gather(listening, return_exceptions=True)

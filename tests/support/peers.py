@@ -1,0 +1,75 @@
+"""Other people's programs, run on loopback."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+_PACKAGES = {
+    "mosquitto_passwd": "mosquitto",
+    "mosquitto_pub": "mosquitto-clients",
+    "rigctld": "libhamlib-utils",
+    "rotctl": "libhamlib-utils",
+}
+
+
+def program(name):
+    found = shutil.which(name, path=f"{os.environ.get('PATH', '')}{os.pathsep}/usr/sbin")
+    if not found:
+        pytest.skip(f"{name} is not installed (Debian package {_PACKAGES.get(name, name)})")
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def process(*command, **options):
+    with subprocess.Popen([str(word) for word in command], **options) as child:
+        try:
+            yield child
+        finally:
+            child.terminate()
+            try:
+                child.wait(15)
+            finally:
+                child.kill()
+
+
+@contextmanager
+def server(port, *command):
+    with process(*command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        while True:
+            assert child.poll() is None, f"{command[0]} did not start"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.01)
+        yield child
+
+
+class Mosquitto(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.port = free_port()
+        self._program = program("mosquitto")
+        self._file = folder / "mosquitto.conf"
+
+    def start(self, *settings):
+        lines = [
+            f"user {getpass.getuser()}",
+            f"listener {self.port} 127.0.0.1",
+            "set_tcp_nodelay true",
+        ]
+        self._file.write_text("\n".join([*lines, *(settings or ["allow_anonymous true"]), ""]))
+        self.enter_context(server(self.port, self._program, "-c", self._file))
+
+    def stop(self):
+        self.close()

@@ -1,0 +1,143 @@
+"""A whole station on the simulators, commanded through the table that every interface uses."""
+
+import asyncio
+import json
+import tomllib
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import replace
+
+from stationd import simulation
+from stationd.daemon import Guest, assemble
+from stationd.examples import example
+from stationd.station.config import parse_config
+from stationd.station.payload import read_payload
+from stationd.station.store import Store
+from tests.support.virtual_time import until
+
+
+def document(name, changes=None):
+    """An example station, with dotted keys set, or removed by None."""
+    tables = tomllib.loads(example(name).read_text())
+    for key, value in (changes or {}).items():
+        *path, last = key.split(".")
+        table = tables
+        for step in path:
+            table = table[int(step)] if isinstance(table, list) else table.setdefault(step, {})
+        if value is None:
+            table.pop(last, None)
+        else:
+            table[last] = value
+    return tables
+
+
+class Command:
+    """Await it for its final reply."""
+
+    def __init__(self):
+        self.replies = []
+        self._ended = asyncio.Event()
+
+    def hear(self, reply):
+        self.replies.append(json.loads(json.dumps(reply, allow_nan=False)))
+        if self.finals:
+            self._ended.set()
+
+    @property
+    def finals(self):
+        return [reply for reply in self.replies if reply["status"] in ("done", "failed")]
+
+    @property
+    def readings(self):
+        return [reply["swr"] for reply in self.replies if "swr" in reply]
+
+    async def says(self, words):
+        await until(lambda: any(words in reply.get("message", "") for reply in self.replies))
+
+    async def done(self):
+        reply = await self
+        assert reply["status"] == "done", reply
+        return reply["result"]
+
+    async def failed(self, code):
+        reply = await self
+        assert (reply["status"], reply.get("error", {}).get("code")) == ("failed", code), reply
+        return reply["error"]["message"]
+
+    def __await__(self):
+        yield from asyncio.wait_for(self._ended.wait(), 900).__await__()
+        return self.finals[0]
+
+
+class Simulated:
+    def __init__(self, shack, folder):
+        self.shack, self.world, self.cables = shack, shack.world, shack.cables
+        self.radio = next(iter(shack.world.radios.values()), None)
+        self.hot_switches_expected = False
+        self.sent = []
+        self._folder = folder
+        self._daemon = AsyncExitStack()
+
+    async def boot(self):
+        store = await self._daemon.enter_async_context(Store(self._folder))
+        controls = Guest(simulation.Controls(self.shack), simulation.VERBS)
+        self.station, self._commands = assemble(self.shack.config, store, controls)
+        await self._daemon.enter_async_context(self.station.running())
+
+    async def shut_down(self):
+        await self._daemon.aclose()
+
+    def send(self, name, verb, payload=None, **arguments):
+        command = Command()
+        data = json.dumps(arguments) if payload is None else payload
+        data = data if isinstance(data, bytes) else str(data).encode()
+        self._commands.submit(name, verb, read_payload(data), command.hear)
+        self.sent.append(command)
+        return command
+
+    def state(self, name):
+        self.station.publish_changes()
+        return self.station.states[name]
+
+    def key(self, down=True, watts=None):
+        if watts:
+            self.radio.power = watts / self.radio.max_w
+        self.radio.key(down, by_operator=True)
+
+    async def fault(self, device, kind, **more):
+        await self.send("sim", "fault", device=device, kind=kind, **more).done()
+
+    async def online(self, name, is_online=True):
+        await until(lambda: self.state(name)["online"] is is_online)
+
+    def nothing_moved(self):
+        starts = [each.starts for each in self.world.rotators.values()]
+        carriers = [each for radio in self.world.radios.values() for each in radio.transmissions]
+        return not (
+            self.world.operations or any(starts) or any(not c.by_operator for c in carriers)
+        )
+
+    def judge(self):
+        """What must hold at the end of every test."""
+        assert all(len(command.finals) == 1 for command in self.sent)
+        assert self.hot_switches_expected or not self.world.hot_switches
+        for rotator in self.world.rotators.values():
+            assert (rotator.hard_reversals, rotator.end_stop_strikes) == (0, 0)
+
+
+@asynccontextmanager
+async def simulated_station(name, changes, folder, seed=0, boot=True):
+    config = parse_config(document(name, changes))
+    # Virtual time can account for bytes on a socket, but not for those in a terminal.
+    on_sockets = {
+        name: device.model_copy(update={"port": "socket://127.0.0.1:1"})
+        for name, device in config.devices.items()
+    }
+    async with simulation.simulated(replace(config, devices=on_sockets), seed) as shack:
+        station = Simulated(shack, folder)
+        try:
+            if boot:
+                await station.boot()
+            yield station
+        finally:
+            await station.shut_down()
+        station.judge()

@@ -1,0 +1,80 @@
+"""An event loop that skips ahead whenever it is idle, while its sockets and threads stay real."""
+
+import asyncio
+import selectors
+import socket
+from unittest.mock import patch
+
+_DELIVERY_S = 0.1  # real time allowed for bytes on loopback, before they count as lost
+
+
+class VirtualTimeLoop(asyncio.SelectorEventLoop):
+    def __init__(self):
+        self.virtual_now = 0.0
+        self.threads_working = 0
+        self.bytes_in_flight = 0
+        super().__init__(_Selector(self))
+
+    def time(self):
+        return self.virtual_now
+
+    def run_in_executor(self, executor, function, *arguments):
+        future = super().run_in_executor(executor, function, *arguments)
+        self.threads_working += 1
+        future.add_done_callback(self._thread_ended)
+        return future
+
+    def run_forever(self):
+        send, recv = socket.socket.send, socket.socket.recv
+
+        def counted_send(sock, *arguments):
+            count = send(sock, *arguments)
+            if sock.family == socket.AF_INET:
+                self.bytes_in_flight += count
+            return count
+
+        def counted_recv(sock, *arguments):
+            data = recv(sock, *arguments)
+            if sock.family == socket.AF_INET:
+                self.bytes_in_flight = max(0, self.bytes_in_flight - len(data))
+            return data
+
+        with patch.multiple(socket.socket, send=counted_send, recv=counted_recv):
+            super().run_forever()
+
+    def _thread_ended(self, future):
+        self.threads_working -= 1
+
+
+class _Selector(selectors.DefaultSelector):
+    def __init__(self, loop):
+        super().__init__()
+        self._loop = loop
+
+    def select(self, timeout=None):
+        loop = self._loop
+        if timeout == 0:
+            return super().select(0)
+        if timeout is None or loop.threads_working:
+            return super().select(None)
+        if ready := super().select(_DELIVERY_S if loop.bytes_in_flight else 0):
+            return ready
+        loop.bytes_in_flight = 0
+        loop.virtual_now += timeout
+        return []
+
+
+async def until(condition, within_s=120):
+    async with asyncio.timeout(within_s):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.005)
+
+
+async def elapse(seconds):
+    """Let virtual time pass, to show that something does not happen."""
+    assert isinstance(asyncio.get_running_loop(), VirtualTimeLoop)
+    await asyncio.sleep(seconds)
+
+
+def now():
+    return asyncio.get_running_loop().time()
