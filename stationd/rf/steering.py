@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_METRES_MHZ = 299.792458
+from stationd.rf.chart import METRES_MHZ
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class PhasedLine:
 
     def table_headings(self, mhz: float) -> list[float]:
         """Even steps of cos θ, each moving the end towers 45° against the middle of the line."""
-        wavelengths = (max(self.distances_m) - min(self.distances_m)) * mhz / _METRES_MHZ
+        wavelengths = (max(self.distances_m) - min(self.distances_m)) * mhz / METRES_MHZ
         steps = max(4, round(4 * wavelengths * math.cos(math.radians(self.takeoff))))
         angles = [math.degrees(math.acos(k / steps)) for k in range(-steps, steps + 1)]
         headings = {
@@ -73,7 +73,7 @@ class PhasedLine:
         projection = math.cos(math.radians(self.takeoff)) * math.cos(
             math.radians(bearing - self.line_bearing)
         )
-        radians_per_metre = 2 * math.pi * mhz / _METRES_MHZ * projection
+        radians_per_metre = 2 * math.pi * mhz / METRES_MHZ * projection
         return np.array([metres * radians_per_metre for metres in self.distances_m])
 
 
