@@ -1,4 +1,4 @@
-"""The five things a device can be. The daemon knows hardware only through these."""
+"""The things that a device can be. The daemon knows hardware only through these."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from drivers.port import Port
 
 class Driver:
     default_baud: ClassVar[int] = 9600
+    needs_rts: ClassVar[bool] = False
 
     def __init__(self, port: Port) -> None:
         self._port = port
@@ -53,11 +54,25 @@ class RelayBoardDriver(Driver, ABC):
 class MeterReading:
     forward_w: float
     swr: float | None  # None when there is no RF to measure
+    impedance: complex | None = None  # with its reactance positive, whatever its true sign
 
 
 class MeterDriver(Driver, ABC):
+    full_scale_swr: ClassVar[float] = 99.99
+
     @abstractmethod
     async def read_meter(self) -> MeterReading: ...
+
+
+class AnalyserDriver(Driver, ABC):
+    """A vector meter with a signal of its own. A transmitter would destroy it."""
+
+    @abstractmethod
+    async def check(self) -> None:
+        """Raise unless it is there. This sends no signal."""
+
+    @abstractmethod
+    async def read_reflection(self, hertz: int) -> complex: ...
 
 
 Side = Literal["load", "source"]
@@ -105,6 +120,9 @@ class RadioDriver(Driver, ABC):
     async def read_frequency_hz(self) -> float: ...
 
     @abstractmethod
+    async def set_frequency_hz(self, hertz: int) -> None: ...
+
+    @abstractmethod
     async def read_split_frequency_hz(self) -> float | None:
         """The transmit frequency when working split."""
 
@@ -115,6 +133,14 @@ class RadioDriver(Driver, ABC):
     @abstractmethod
     async def read_signal_db(self) -> float | None:
         """Nominal dB over S9."""
+
+    @abstractmethod
+    async def read_swr(self) -> float | None:
+        """Under 1 when there is no RF."""
+
+    @abstractmethod
+    async def read_output_w(self) -> float | None:
+        """As its own meter shows it."""
 
     @abstractmethod
     async def read_power(self) -> float:

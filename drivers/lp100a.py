@@ -16,6 +16,7 @@ _REFLECTION_AGREEMENT = 0.05
 
 class Lp100a(MeterDriver):
     default_baud = 115200
+    full_scale_swr = 9.99
 
     async def read_meter(self) -> MeterReading:
         return await self._port.ask(b"P", _parse_record)
@@ -33,4 +34,7 @@ def _parse_record(received: bytes) -> MeterReading | None:
     reflection = abs((impedance - 50) / (impedance + 50))
     agrees = abs(reflection - (swr - 1) / (swr + 1)) <= _REFLECTION_AGREEMENT
     off_scale = swr >= 9.99 and reflection > 0.8
-    return MeterReading(watts, swr if watts and swr >= 1 and (agrees or off_scale) else None)
+    if not (watts and swr >= 1 and (agrees or off_scale)):
+        return MeterReading(watts, None)
+    is_on_scale = swr < 9.99 and ohms < 999
+    return MeterReading(watts, swr, impedance if is_on_scale else None)

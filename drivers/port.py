@@ -65,15 +65,19 @@ class Port:
         timeout_s: float = 0.5,
         tries: int = 2,
         hang_up: bool = False,
+        wake_s: float = 0,
     ) -> T:
         """Send a request and return its parsed reply.
 
         Only a request that is safe to repeat may have more than one try. With `hang_up`, a
         missed reply closes the port, so that it cannot arrive late and answer the next request.
+        With `wake_s`, RTS is raised for that long first.
         """
 
         async def exchange() -> T:
             try:
+                if wake_s:
+                    await self._open_line().pulse_rts(wake_s)
                 return await self._exchange(request, parse, timeout_s)
             except LinkError as error:
                 if hang_up:

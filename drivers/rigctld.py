@@ -33,6 +33,9 @@ class Rigctld(RadioDriver):
     async def read_frequency_hz(self) -> float:
         return _number(await self._call("get_freq"), 0, 1e12)
 
+    async def set_frequency_hz(self, hertz: int) -> None:
+        await self._call("set_freq", str(hertz))
+
     async def read_split_frequency_hz(self) -> float | None:
         split = await self._optional("get_split_vfo")
         if split is None or _number(split, 0, 9) == 0:
@@ -44,8 +47,13 @@ class Rigctld(RadioDriver):
         return None if ptt is None else _number(ptt, 0, 255) != 0
 
     async def read_signal_db(self) -> float | None:
-        strength = await self._optional("get_level", "STRENGTH")
-        return None if strength is None else _number(strength, -150, 150)
+        return await self._meter("STRENGTH", -150, 150)
+
+    async def read_swr(self) -> float | None:
+        return await self._meter("SWR", 0, math.inf)
+
+    async def read_output_w(self) -> float | None:
+        return await self._meter("RFPOWER_METER_WATTS", 0, 5000)
 
     async def read_power(self) -> float:
         return _number(await self._call("get_level", "RFPOWER"), 0, 1)
@@ -67,6 +75,10 @@ class Rigctld(RadioDriver):
 
     async def unkey(self) -> None:
         await self._call("set_ptt", "0", urgent=True)
+
+    async def _meter(self, level: str, lowest: float, highest: float) -> float | None:
+        values = await self._optional("get_level", level)
+        return None if values is None else _number(values, lowest, highest)
 
     async def _optional(self, command: str, arguments: str = "") -> list[str] | None:
         try:

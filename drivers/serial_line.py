@@ -5,6 +5,7 @@ import errno
 import socket
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -84,6 +85,16 @@ class SerialLine:
         if written != len(data):
             raise LinkError("the port takes no more data")
 
+    async def pulse_rts(self, seconds: float) -> None:
+        if self._closed or self._serial is None:
+            raise LinkError("the port is closed")
+        try:
+            await self._loop.run_in_executor(self._worker, _pulse_rts, self._serial, seconds)
+        except (OSError, ValueError) as error:
+            # A pseudo-terminal has no such line, and whatever is behind it needs none.
+            if getattr(error, "errno", None) not in (errno.ENOTTY, errno.EINVAL):
+                raise LinkError(f"connection lost: {error}") from error
+
     def close(self) -> None:
         """Stop listening at once. pyserial sleeps while it closes, so that goes to the thread."""
         if self._closed:
@@ -138,3 +149,10 @@ class SerialLine:
     def _from_thread(self, callback: Callable[[], None]) -> None:
         with suppress(RuntimeError):  # the loop has ended
             self._loop.call_soon_threadsafe(lambda: None if self._closed else callback())
+
+
+def _pulse_rts(port: serial.Serial, seconds: float) -> None:
+    port.rts = True
+    time.sleep(seconds)
+    port.rts = False
+    time.sleep(0.001)

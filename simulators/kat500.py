@@ -2,13 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
 
 from simulators.wire import Firmware
+from simulators.world.bridge import Bridge
 from simulators.world.clock import now
-from simulators.world.radio import Bridge
-from simulators.world.relay import Relay
-from simulators.world.tuner import Tuner
+from simulators.world.tuner import Tuner, drive_bank, mask_of
 
 INDUCTORS_NH = (50, 110, 230, 480, 1000, 2100, 4400, 9000)
 CAPACITORS_PF = (8, 22, 39, 82, 180, 330, 680, 1360)
@@ -66,8 +64,8 @@ class Kat500(Firmware):
             "MD": f"MD{self.mode}",
             "BYP": "BYPN" if tuner.in_circuit.energised else "BYPB",
             "SIDE": "SIDEA" if tuner.load_side.energised else "SIDET",
-            "L": f"L{_mask(tuner.inductors):02X}",
-            "C": f"C{_mask(tuner.capacitors):02X}",
+            "L": f"L{mask_of(tuner.inductors):02X}",
+            "C": f"C{mask_of(tuner.capacitors):02X}",
         }.get(name)
 
     def _set(self, command: str) -> None:
@@ -85,12 +83,7 @@ class Kat500(Firmware):
             tuner.load_side.drive(command == "SIDEA")
         elif re.fullmatch("[LC][0-9A-F]{2}", command):
             bank = tuner.inductors if command[0] == "L" else tuner.capacitors
-            for bit, relay in enumerate(bank):
-                relay.drive(bool(int(command[1:], 16) >> bit & 1))
-
-
-def _mask(bank: Sequence[Relay]) -> int:
-    return sum(relay.energised << bit for bit, relay in enumerate(bank))
+            drive_bank(bank, int(command[1:], 16))
 
 
 def _counts(watts: float) -> int:

@@ -4,8 +4,8 @@ import cmath
 import math
 
 from simulators.wire import Firmware
+from simulators.world.bridge import Bridge
 from simulators.world.clock import now
-from simulators.world.radio import Bridge
 
 _PEAK_HOLD_S = 1.7
 

@@ -3,6 +3,7 @@
 import math
 
 from simulators.wire import Firmware
+from simulators.world.bridge import Bridge
 from simulators.world.clock import now
 from simulators.world.radio import Radio
 
@@ -19,13 +20,15 @@ _LONG_NAMES = {
     "T": "set_ptt",
 }
 _BAD_ARGUMENT = -1
+_TOP_OF_SWR_SCALE = 5
 
 
 class Rigctld(Firmware):
     terminator = b"\n"
 
-    def __init__(self, radio: Radio) -> None:
+    def __init__(self, radio: Radio, bridge: Bridge) -> None:
         self._radio = radio
+        self._bridge = bridge
         self.cache_s = 0.5
         self.errors: dict[str, int] = {}  # commands that this radio fails, with Hamlib's code
         self._cached_ptt = False
@@ -72,7 +75,18 @@ class Rigctld(Firmware):
                 return {"": radio.read_s_meter()}
             case "get_level", ["RFPOWER"]:
                 return {"": f"{radio.power:f}"}
+            case "get_level", ["SWR" | "RFPOWER_METER_WATTS" as level]:
+                return {"": f"{self._read_bridge(level):f}"}
         return None
+
+    def _read_bridge(self, level: str) -> float:
+        """A coarse meter, and on the radio's side of any amplifier."""
+        sample = self._bridge.sample() if self._radio.drive_w else None
+        if sample is None:
+            return 0
+        if level == "SWR":
+            return min(round(sample.swr * 20) / 20, _TOP_OF_SWR_SCALE)
+        return round(sample.forward_w / self._radio.gain * 2) / 2
 
     def _set(self, command: str, arguments: list[str]) -> dict[str, object] | None:
         radio = self._radio

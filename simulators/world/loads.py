@@ -2,7 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 
 Load = Callable[[float], complex]
 
@@ -21,6 +22,38 @@ def matched(mhz: float) -> complex:
     return complex(52, 3)
 
 
+def resonant(mhz: float, centre_mhz: float, ohms: float, q: float, line_m: float) -> complex:
+    """A series-tuned circuit at the end of a lossless line of this electrical length."""
+    feed_point = ohms * complex(1, q * (mhz / centre_mhz - centre_mhz / mhz))
+    return _through_line(feed_point, 1j * math.tau * line_m * mhz / 299.792458)
+
+
+def measured(points: Sequence[tuple[float, complex]]) -> Load:
+    """From impedances in order of frequency. Past either end it stays as it is there."""
+    frequencies = [mhz for mhz, _ in points]
+    reflections = [(ohms - 50) / (ohms + 50) for _, ohms in points]
+
+    def load(mhz: float) -> complex:
+        above = min(bisect_left(frequencies, mhz), len(points) - 1)
+        below = max(above - 1, 0)
+        span = frequencies[above] - frequencies[below]
+        fraction = min((mhz - frequencies[below]) / span, 1) if span else 0
+        between = reflections[below] + fraction * (reflections[above] - reflections[below])
+        return 50 * (1 + between) / (1 - between)
+
+    return load
+
+
+def detuned(load: Load, fraction: float) -> Load:
+    """As ice does it: everything happens that much lower in frequency."""
+    return lambda mhz: load(mhz / (1 - fraction))
+
+
+def broken(mhz: float) -> complex:
+    """What is left when the wire has come off: a length of nearly lossless coax."""
+    return complex(0.05, -400)
+
+
 def dipole_80m(mhz: float, coax_ft: float = 75) -> complex:
     """125.5 ft of 14 AWG wire fed with RG-8, by a curve fit that holds near the half wave."""
     length_ft, diameter_in = 125.5, 0.0641
@@ -30,5 +63,9 @@ def dipole_80m(mhz: float, coax_ft: float = 75) -> complex:
         degrees**2.736 / 3048,
         degrees**2.234 / 549.7 - surge_ohms / math.tan(math.radians(degrees)),
     )
-    line = cmath.tanh(complex(0.02372 * mhz**0.5156, 0.9675 * mhz) * coax_ft / 100)
+    return _through_line(feed_point, complex(0.02372 * mhz**0.5156, 0.9675 * mhz) * coax_ft / 100)
+
+
+def _through_line(feed_point: complex, propagation: complex) -> complex:
+    line = cmath.tanh(propagation)
     return 50 * (feed_point + 50 * line) / (50 + feed_point * line)

@@ -1,4 +1,4 @@
-"""A transceiver, and the bridge that measures what it sends."""
+"""A transceiver."""
 
 import math
 import random
@@ -13,6 +13,7 @@ from simulators.world.relay import Relay
 _CARRIER_MODES = {"AM", "FM", "RTTY", "RTTYR"}
 _METER_RANGE_DB = (-54, 60)
 _BAND_NOISE_DB = -45
+_AMPLIFIER_GAIN = 10
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Radio:
         self.power = 1.0
         self.mode, self.passband_hz = "LSB", 2400
         self.inhibit: Relay | None = None
+        self.amplifier_standby: Relay | None = None  # with none, there is no amplifier
         self.antenna = Antenna()
         self.on_rf: list[Callable[[], None]] = []
         self.transmissions: list[Transmission] = []
@@ -76,11 +78,15 @@ class Radio:
         if self.inhibit and self.inhibit.contact:
             return 0
         has_carrier = self._keyed_by_cat and self.mode in _CARRIER_MODES
-        return self.power * self.max_w if has_carrier or self._keyed_by_operator else 0
+        return self.power * self.max_w * self.gain if has_carrier or self._keyed_by_operator else 0
+
+    @property
+    def gain(self) -> float:
+        standby = self.amplifier_standby
+        return _AMPLIFIER_GAIN if standby and not standby.contact else 1
 
     def forward_w(self, reflection: float) -> float:
-        """Above SWR 3 it folds back, to a twentieth of its power at the worst."""
-        return self.drive_w * min(1, max(0.05, (3 / loads.swr(reflection)) ** 1.5))
+        return self.drive_w * fold_back(reflection)
 
     def key(self, down: bool, *, by_operator: bool) -> None:
         was_keyed = self.keyed
@@ -129,29 +135,6 @@ class Radio:
         return 10 * math.log10(10 ** (level_db / 10) + 10 ** (_BAND_NOISE_DB / 10))
 
 
-@dataclass(frozen=True)
-class BridgeSample:
-    forward_w: float
-    impedance: complex
-    swr: float
-
-
-class Bridge:
-    """A directional coupler in an antenna's feed line, on the radio's side of any tuner."""
-
-    reflection_noise = 0.005
-
-    def __init__(self, rng: random.Random) -> None:
-        self._rng = rng
-        self.antenna = Antenna()
-        self.radios: list[Radio] = []
-
-    def sample(self) -> BridgeSample | None:
-        """None without RF."""
-        radio = next((radio for radio in self.radios if radio.drive_w), None)
-        if radio is None:
-            return None
-        impedance = self.antenna.impedance(radio.transmit_mhz)
-        reflection = loads.reflection(impedance)
-        measured = abs(reflection + self._rng.gauss(0, self.reflection_noise))
-        return BridgeSample(radio.forward_w(reflection), impedance, loads.swr(measured))
+def fold_back(reflection: float) -> float:
+    """Above SWR 3 it protects itself, down to a twentieth of its power."""
+    return float(min(1, max(0.05, (3 / loads.swr(reflection)) ** 1.5)))

@@ -30,10 +30,10 @@ class Relay:
         self.energised = False
         self.contact: bool | None = False  # None while it travels
         self.welded = False
+        self.rated_w = rated_w
         self.rf_w: Callable[[], float] = lambda: 0.0
         self.on_change: list[Callable[[], None]] = []
         self._log = log
-        self._rated_w = rated_w
         self._travel: tuple[Operation, asyncio.TimerHandle] | None = None
 
     def drive(self, on: bool) -> None:
@@ -44,11 +44,18 @@ class Relay:
             return
         if self._travel:
             self._travel[1].cancel()
-        operation = Operation(self.name, on, now(), self._rated_w)
+        operation = Operation(self.name, on, now(), self.rated_w)
         self._log.append(operation)
         self._travel = operation, asyncio.get_running_loop().call_later(self.settle_s, self._land)
         self.feel_rf()
         self._move_contact(None)
+
+    @classmethod
+    def wired(cls, closed: bool) -> "Relay":
+        """A wire where a relay might have been."""
+        relay = cls("wire", [])
+        relay.energised = relay.contact = closed
+        return relay
 
     def feel_rf(self) -> None:
         """Called whenever RF may have appeared, which harms contacts that are still moving."""

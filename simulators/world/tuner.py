@@ -1,39 +1,49 @@
-"""A relay-switched L network built from real parts."""
+"""An L network, and the relays that switch it."""
 
 import math
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
+from simulators.world.clock import now
 from simulators.world.loads import OPEN_CIRCUIT
+from simulators.world.network import Network
 from simulators.world.relay import TUNING_LIMIT_W, Operation, Relay
 
 
+@dataclass
 class Tuner:
-    """Series L and shunt C. Every part is up to 5 % off its marking, and the wiring has strays."""
+    network: Network
+    inductors: list[Relay]
+    capacitors: list[Relay]
+    load_side: Relay
+    in_circuit: Relay
+    moved_at: float = -math.inf
 
-    def __init__(
-        self,
+    def __post_init__(self) -> None:
+        self.relays = [*self.inductors, *self.capacitors, self.load_side, self.in_circuit]
+        for relay in self.relays:
+            relay.rated_w = 0 if relay is self.in_circuit else TUNING_LIMIT_W
+            relay.on_change.append(self._note_move)
+
+    @classmethod
+    def in_a_box(
+        cls,
         name: str,
         inductors_nh: Sequence[float],
         capacitors_pf: Sequence[float],
         rng: random.Random,
         log: list[Operation],
-    ) -> None:
-        self._henries = [nh * 1e-9 * rng.uniform(0.95, 1.05) for nh in inductors_nh]
-        self._farads = [pf * 1e-12 * rng.uniform(0.95, 1.05) for pf in capacitors_pf]
-        self._coil_q = rng.uniform(100, 250)
-        self._stray_henries = rng.uniform(30e-9, 120e-9)
-        self._source_stray_farads = rng.uniform(3e-12, 12e-12)
-        self._load_stray_farads = rng.uniform(3e-12, 12e-12)
-
-        def bank(letter: str, count: int) -> list[Relay]:
-            return [Relay(f"{name}.{letter}{n + 1}", log, TUNING_LIMIT_W) for n in range(count)]
-
-        self.inductors = bank("L", len(inductors_nh))
-        self.capacitors = bank("C", len(capacitors_pf))
-        self.load_side = Relay(f"{name}.side", log, TUNING_LIMIT_W)
-        self.in_circuit = Relay(f"{name}.bypass", log)
-        self.relays = [*self.inductors, *self.capacitors, self.load_side, self.in_circuit]
+    ) -> Self:
+        """With relays of its own."""
+        return cls(
+            Network(inductors_nh, capacitors_pf, rng),
+            inductors=[Relay(f"{name}.L{n + 1}", log) for n in range(len(inductors_nh))],
+            capacitors=[Relay(f"{name}.C{n + 1}", log) for n in range(len(capacitors_pf))],
+            load_side=Relay(f"{name}.side", log),
+            in_circuit=Relay(f"{name}.bypass", log),
+        )
 
     def stick(self, number: int | None) -> None:
         """Weld one relay's contacts, counting from the smallest coil. Its coil still reads back."""
@@ -48,16 +58,22 @@ class Tuner:
             return OPEN_CIRCUIT
         if not self.in_circuit.contact:
             return load
-        omega = 2 * math.pi * mhz * 1e6
-        coil = omega * _closed_total(self.inductors, self._henries)
-        bank = _closed_total(self.capacitors, self._farads)
-        at_load = self._load_stray_farads + (bank if self.load_side.contact else 0)
-        at_source = self._source_stray_farads + (0 if self.load_side.contact else bank)
+        masks = _closed(self.inductors), _closed(self.capacitors), self.load_side.contact
+        return complex(self.network.input_impedance(load, mhz, *masks))
 
-        impedance = 1 / (1 / load + 1j * omega * at_load)
-        impedance += complex(coil / self._coil_q, coil + omega * self._stray_henries)
-        return 1 / (1 / impedance + 1j * omega * at_source)
+    def _note_move(self) -> None:
+        self.moved_at = now()
 
 
-def _closed_total(relays: Sequence[Relay], values: Sequence[float]) -> float:
-    return sum(value for relay, value in zip(relays, values, strict=True) if relay.contact)
+def mask_of(bank: Sequence[Relay]) -> int:
+    """By the coils, which is all that firmware can know."""
+    return sum(relay.energised << bit for bit, relay in enumerate(bank))
+
+
+def drive_bank(bank: Sequence[Relay], mask: int) -> None:
+    for bit, relay in enumerate(bank):
+        relay.drive(bool(mask >> bit & 1))
+
+
+def _closed(bank: Sequence[Relay]) -> int:
+    return sum(bool(relay.contact) << bit for bit, relay in enumerate(bank))

@@ -4,8 +4,10 @@ import random
 from collections.abc import Sequence
 from functools import partial
 
+from simulators.world.analyser import Analyser
 from simulators.world.antennas import Antenna
-from simulators.world.radio import Bridge, Radio, Signal
+from simulators.world.bridge import Bridge
+from simulators.world.radio import Radio, Signal
 from simulators.world.relay import Operation, Relay, RelayBoard
 from simulators.world.rotator import Rotator
 from simulators.world.tuner import Tuner
@@ -20,6 +22,7 @@ class World:
         self.boards: dict[str, RelayBoard] = {}
         self.tuners: dict[str, Tuner] = {}
         self.bridges: dict[str, Bridge] = {}
+        self.analysers: dict[str, Analyser] = {}
         self.radios: dict[str, Radio] = {}
         self.antennas: dict[str, Antenna] = {}
 
@@ -47,9 +50,7 @@ class World:
         self.antennas[name] = antenna
         relays = antenna.relays + (antenna.tuner.relays if antenna.tuner else [])
         for relay in relays:
-            relay.rf_w = lambda: max((radio.drive_w for radio in fed_by), default=0)
-            for radio in fed_by:
-                radio.on_rf.append(relay.feel_rf)
+            _put_in_path(relay, fed_by)
         if heard_on is None:
             return
         if heard_on.antenna not in self.antennas.values():
@@ -64,6 +65,23 @@ class World:
         for radio in self.radios.values():
             radio.inhibit = relay
             relay.on_change.append(radio.rf_changed)
+
+    def wire_amplifier(self, radio: Radio, standby: Relay) -> None:
+        radio.amplifier_standby = standby
+        _put_in_path(standby, [radio])
+
+    def wire_changeover(self, analyser: Analyser, relay: Relay) -> None:
+        analyser.changeover = relay
+        relay.on_change.append(analyser.feel_rf)
+        _put_in_path(relay, list(self.radios.values()))
+        for radio in self.radios.values():
+            radio.on_rf.append(analyser.feel_rf)
+
+
+def _put_in_path(relay: Relay, radios: Sequence[Radio]) -> None:
+    relay.rf_w = lambda: max((radio.drive_w for radio in radios), default=0)
+    for radio in radios:
+        radio.on_rf.append(relay.feel_rf)
 
 
 def _patch(radio: Radio, antenna: Antenna) -> None:
