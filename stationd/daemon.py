@@ -9,6 +9,8 @@ from typing import Any
 from stationd.antennas import build_antenna
 from stationd.interfaces.broker import embedded_broker
 from stationd.interfaces.mqtt import Mqtt
+from stationd.procedures.follow import Follower
+from stationd.procedures.watch import Watch
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config
 from stationd.station.station import Station
@@ -27,8 +29,13 @@ class Guest:
 
 def assemble(config: Config, store: Store, *guests: Guest) -> tuple[Station, Commands]:
     station = Station(config, store)
-    for name, antenna in config.antennas.items():
-        station.add(build_antenna(name, antenna, station))
+    for name, section in config.antennas.items():
+        antenna = build_antenna(name, section, station)
+        station.add(antenna)
+        if antenna.tuner:
+            station.attendants.append(Follower(station, antenna).attend)
+        if antenna.meter or antenna.dump_meter:
+            station.attendants.append(Watch(station, antenna).attend)
     for guest in guests:
         station.add(guest.target)
     return station, Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])

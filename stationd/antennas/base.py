@@ -6,11 +6,22 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from stationd.antennas.matching import Matching
 from stationd.rf.bearings import rounded
 from stationd.station.concurrency import all_or_none
 from stationd.station.config.antennas import AntennaConfig
 from stationd.station.config.fields import Relay
-from stationd.station.devices import Device, Meter, Radio, RelayBoard, Rotator, Tuner
+from stationd.station.devices import (
+    Analyser,
+    Device,
+    Equipment,
+    Meter,
+    Radio,
+    RelayBoard,
+    Rotator,
+    Tuner,
+)
+from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job
 from stationd.station.station import Station
 from stationd.station.target import Json, Target
@@ -23,18 +34,32 @@ class Antenna(Target):
         self, name: str, config: AntennaConfig, station: Station, rotators: Sequence[str] = ()
     ) -> None:
         super().__init__(name)
-        radio, meter = station.config.radio_for(config), config.meter or config.tuner
+        radio = station.config.radio_for(config)
+        self.config = config
         self.radio = station.device(radio, Radio) if radio else None
         self.feeders = [station.device(each, Radio) for each in station.config.feeders_of(config)]
         self.tuner = station.device(config.tuner, Tuner) if config.tuner else None
-        self.meter: Meter[Any] | None = station.device(meter, Meter) if meter else None
+        named = station.targets.get(config.meter or "")
+        self.analyser = named if isinstance(named, Analyser) else None
+        self.meter = next((each for each in (named, self.tuner) if isinstance(each, Meter)), None)
+        self.dump_meter = station.device(config.dump_meter, Meter) if config.dump_meter else None
+        self.matching: Matching | None = None
+        if self.tuner:
+            self.matching = Matching(
+                name, station, self.tuner, self.feeders, self.position_name, config.bypass_swr
+            )
+            self.matching.changed.listen(self.changed)
         self.rotators = [station.device(each, Rotator) for each in rotators]
-        self._kind = config.kind
+        self._preferences = station.preferences
+        self._preferences.changed.listen(self.changed)
         self._interlock = station.interlock
         self._relays = config.relays
         self._boards = {each.board: station.device(each.board, RelayBoard) for each in self._relays}
         self._movers: list[Device[Any]] = [*self.rotators, *self._boards.values()]
-        self._devices = [*self._movers, *filter(None, (self.tuner, self.meter))]
+        self._devices: list[Equipment] = [
+            *self._movers,
+            *filter(None, (self.tuner, self.meter, self.dump_meter)),
+        ]
         for device in self._devices:
             device.changed.listen(self.changed)
 
@@ -42,11 +67,39 @@ class Antenna(Target):
     def parts(self) -> list[Target]:
         return [self, *self.rotators]
 
+    @property
+    def instruments(self) -> list[Equipment]:
+        """What it is tuned and swept with, the meter first."""
+        return [self.analyser] if self.analyser else [*filter(None, (self.meter, self.radio))]
+
+    @property
+    def alarm(self) -> str | None:
+        alarm: str | None = self._preferences.get(self.name, "alarm")
+        return alarm
+
+    def position_name(self) -> str:
+        """Each position has an impedance, and so memories, of its own."""
+        return ""
+
+    def require_matching(self) -> Matching:
+        if self.matching is None:
+            raise Failure(Code.UNSUPPORTED, f"{self.name} has no tuner")
+        return self.matching
+
+    async def transmit_mhz(self) -> float:
+        if self.radio is None:
+            raise Failure(Code.BAD_ARGUMENT, f"{self.name} has no radio, so give the frequency")
+        if mhz := await self.radio.read_transmit_mhz():
+            return mhz
+        raise Failure(Code.REFUSED, f"{self.radio.name} does not say its frequency")
+
     def state(self) -> Json:
         return {
-            "kind": self._kind,
+            "kind": self.config.kind,
             "online": all(device.online for device in self._devices),
             "tuner": self.tuner.name if self.tuner else None,
+            "alarm": self.alarm,
+            **(self.matching.state() if self.matching else {}),
         }
 
 

@@ -26,6 +26,12 @@ class Switched(Steerable):
     def bearing(self) -> float | None:
         return self.position.bearing if self.position else None
 
+    def position_name(self) -> str:
+        self.require_online()
+        if self.position is None:
+            raise Failure(Code.READBACK, f"{self.name} is at none of its positions; select one")
+        return self.position.name
+
     def position_called(self, name: str) -> Position:
         for position in self._config.positions:
             if position.name.casefold() == name.strip().casefold():

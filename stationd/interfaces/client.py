@@ -74,6 +74,16 @@ class Client:
         return topic, message.payload
 
 
+async def ask(config: MqttConfig, name: str, verb: str, arguments: Json) -> Json:
+    """The result of one command, or its Failure."""
+    async with station_client(config) as client:
+        reply = await client.send(name, verb, arguments, lambda _: None)
+    if reply["status"] == "failed":
+        raise Failure(Code.REFUSED, reply["error"]["message"])
+    result: Json = reply["result"]
+    return result
+
+
 @asynccontextmanager
 async def station_client(config: MqttConfig) -> AsyncIterator[Client]:
     """Every way of not being heard becomes a Failure."""

@@ -6,6 +6,7 @@ import logging
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 
 import aiomqtt
 
@@ -21,7 +22,7 @@ log = logging.getLogger(__name__)
 _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 8
 _FAREWELL_S = 2
-_QUEUED_REPLIES = 10_000
+_QUEUED_MESSAGES = 10_000
 
 
 class Mqtt:
@@ -30,11 +31,12 @@ class Mqtt:
         self._commands = commands
         self._config = station.config.mqtt
         self._states: dict[str, Json] = {}  # only the newest of each name is worth sending
-        self._replies: deque[Json] = deque(maxlen=_QUEUED_REPLIES)
+        self._messages: deque[tuple[str, Json]] = deque(maxlen=_QUEUED_MESSAGES)
         self._news = asyncio.Event()
         self._leaving = False
         self.connected = asyncio.Event()
         station.watch(self._queue_state)
+        station.listen(partial(self._queue, "event"))
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
@@ -83,23 +85,24 @@ class Mqtt:
                 log.warning("ignored the retained command %r", address)
                 continue
             name, _, verb = address.partition("/")
-            self._commands.submit(name, verb, read_payload(message.payload), self._queue_reply)
+            reply = partial(self._queue, "reply")
+            self._commands.submit(name, verb, read_payload(message.payload), reply)
 
     async def _speak(self, client: aiomqtt.Client) -> None:
         async def publish(topic: str, payload: str, retain: bool) -> None:
             await client.publish(f"{self._config.prefix}/{topic}", payload, qos=1, retain=retain)
 
         async def flush() -> None:
-            while self._states or self._replies:
+            while self._states or self._messages:
                 # A reply goes after the states that were queued before it.
-                reply = self._replies[0] if self._replies else None
+                message = self._messages[0] if self._messages else None
                 states, self._states = self._states, {}
                 for name, state in states.items():
                     await publish(f"state/{name}", json.dumps(state), retain=True)
-                if reply:
-                    await publish("reply", json.dumps(reply), retain=False)
+                if message:
+                    await publish(message[0], json.dumps(message[1]), retain=False)
                     with suppress(ValueError):
-                        self._replies.remove(reply)
+                        self._messages.remove(message)
 
         self._states = dict(self._station.states)
         await flush()
@@ -116,6 +119,6 @@ class Mqtt:
         self._states[name] = state
         self._news.set()
 
-    def _queue_reply(self, reply: Json) -> None:
-        self._replies.append(reply)
+    def _queue(self, topic: str, body: Json) -> None:
+        self._messages.append((topic, body))
         self._news.set()

@@ -1,15 +1,15 @@
 """A low-power carrier to measure with: stationd's own, or else the operator's."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
-from typing import Any
 
+from stationd.antennas import Antenna
+from stationd.procedures.probe import Probe, Sample
+from stationd.rf.chart import inside, reflection_of, toward_load
+from stationd.rf.lnetwork import Setting
 from stationd.station.concurrency import now
-from stationd.station.devices import Meter, Radio
 from stationd.station.failure import Code, Failure
-from stationd.station.interlock import Interlock
 from stationd.station.jobs import Job
 from stationd.station.station import Station
 
@@ -18,61 +18,100 @@ _RISE_S = 1.0  # a radio's sequencer and ALC take a while to let RF out
 _STEADY_SAMPLES = 6  # speech, keying and one bad sample do not hold a level this long
 _STEADY_WITHIN = 1.25
 _SAME_FREQUENCY_MHZ = 0.001
+_MOST_READINGS_WITHOUT_RF = 12  # fewer may be a radio folding back into bad settings
 
 
-@dataclass(frozen=True)
-class Carrier:
-    mhz: float
-    radio: Radio
-    meter: Meter[Any]
-    interlock: Interlock
+class Carrier(Probe):
+    """It measures only inside `up` or `keyed`."""
 
-    async def read_swr(self) -> float | None:
-        """Once the meter has settled. None if there is too little RF to tell."""
+    def __init__(self, station: Station, antenna: Antenna) -> None:
+        if not antenna.meter:
+            raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no meter")
+        if not antenna.radio:
+            raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no radio to give the frequency")
+        self.radio, self.meter = antenna.radio, antenna.meter
+        self.is_ours = station.config.station.allow_transmit
+        self._antenna = antenna
+        self._config = station.config.station
+        self._interlock = station.interlock
+        self._without_rf = 0
+
+    @asynccontextmanager
+    async def up(self, job: Job) -> AsyncIterator[Probe]:
+        """At tuning power, on the radio's frequency."""
+        if not self.is_ours:
+            await self._await_operator(job)
+            self.mhz = await self.radio.read_transmit_mhz()
+            yield self
+            return
+        watts, feeders = self._config.tune_power_w, self._antenna.feeders
+        async with self._interlock.borrowed(job, self.radio, feeders, watts), self.keyed():
+            yield self
+
+    @asynccontextmanager
+    async def keyed(self) -> AsyncIterator[None]:
+        """For a radio that is already borrowed."""
+        async with self._interlock.keyed(self.radio):
+            self.mhz = await self.radio.read_mhz()
+            deadline = now() + _RISE_S
+            while now() < deadline:
+                reading = await self.meter.measure()
+                self._interlock.require_tuning_power(self.meter, reading.forward_w)
+                if reading.swr is not None:
+                    break
+                await asyncio.sleep(_SAMPLE_S)
+            yield
+
+    async def trim(self, setting: Setting) -> None:
+        tuner = self._antenna.require_matching().tuner
+        await self._interlock.trim(self.radio, tuner, self.meter, setting)
+
+    async def read(self) -> Sample:
         await asyncio.sleep(self.meter.lag_s)
         reading = await self.meter.measure()
-        self.interlock.require_tuning_power(self.meter, reading.forward_w)
+        self._interlock.require_tuning_power(self.meter, reading.forward_w)
         if await self.radio.read_ptt() is False:
             raise Failure(Code.NO_CARRIER, f"{self.radio.name} was unkeyed before the end")
-        mhz = await self.radio.read_transmit_mhz()
-        if abs(mhz - self.mhz) > _SAME_FREQUENCY_MHZ:
-            raise Failure(
-                Code.FREQUENCY_CHANGED,
-                f"{self.radio.name} moved from {self.mhz:g} to {mhz:g} MHz before the end",
-            )
-        return reading.swr
+        require_unmoved(self.radio.name, self.mhz, await self.radio.read_transmit_mhz())
+        self._require_some_rf(reading.swr is not None)
+        if reading.impedance is None:
+            return Sample(reading.swr, self.meter.full_scale_swr)
+        turn = toward_load(self._antenna.config.meter_line_m, self.mhz)
+        reflection = inside(reflection_of(reading.impedance)) * turn
+        return Sample(reading.swr, self.meter.full_scale_swr, reflection, mirror=turn**2)
 
-
-@asynccontextmanager
-async def carrier(
-    station: Station, job: Job, radio: Radio, feeders: Sequence[Radio], meter: Meter[Any]
-) -> AsyncIterator[Carrier]:
-    if not station.config.station.allow_transmit:
-        await _await_operator(station, job, radio, meter)
-        yield Carrier(await radio.read_transmit_mhz(), radio, meter, station.interlock)
-        return
-    async with station.interlock.carrier(job, radio, feeders):
-        deadline = now() + _RISE_S
-        while (await meter.measure()).swr is None and now() < deadline:  # noqa: ASYNC110
-            await asyncio.sleep(_SAMPLE_S)
-        yield Carrier(await radio.read_mhz(), radio, meter, station.interlock)
-
-
-async def _await_operator(station: Station, job: Job, radio: Radio, meter: Meter[Any]) -> None:
-    config = station.config.station
-    deadline = now() + config.carrier_wait_s
-    job.wait_for(f"key {radio.name} with a steady carrier of about {config.tune_power_w:g} W")
-    watts: list[float] = []
-    while len(watts) < _STEADY_SAMPLES or max(watts) > _STEADY_WITHIN * min(watts):
-        if now() > deadline:
+    def _require_some_rf(self, has_rf: bool) -> None:
+        self._without_rf = 0 if has_rf else self._without_rf + 1
+        if self._without_rf >= _MOST_READINGS_WITHOUT_RF:
             raise Failure(
                 Code.NO_CARRIER,
-                f"{meter.name} saw no steady carrier in {config.carrier_wait_s:g} s; key "
-                f"{radio.name} when asked, or set allow_transmit",
+                f"{self.meter.name} sees no RF; check that {self.radio.name} gives a carrier in "
+                f"{self.radio.config.tune_mode}, and is switched to this antenna",
             )
-        await asyncio.sleep(_SAMPLE_S)
-        reading = await meter.measure()
-        station.interlock.require_tuning_power(meter, reading.forward_w)
-        is_up = reading.swr is not None and await radio.read_ptt() is not False
-        watts = [*watts, reading.forward_w][-_STEADY_SAMPLES:] if is_up else []
-    job.wait_for(None)
+
+    async def _await_operator(self, job: Job) -> None:
+        config, radio, meter = self._config, self.radio, self.meter
+        deadline = now() + config.carrier_wait_s
+        job.wait_for(f"key {radio.name} with a steady carrier of about {config.tune_power_w:g} W")
+        watts: list[float] = []
+        while len(watts) < _STEADY_SAMPLES or max(watts) > _STEADY_WITHIN * min(watts):
+            if now() > deadline:
+                raise Failure(
+                    Code.NO_CARRIER,
+                    f"{meter.name} saw no steady carrier in {config.carrier_wait_s:g} s; key "
+                    f"{radio.name} when asked, or set allow_transmit",
+                )
+            await asyncio.sleep(_SAMPLE_S)
+            reading = await meter.measure()
+            self._interlock.require_tuning_power(meter, reading.forward_w)
+            is_up = reading.swr is not None and await radio.read_ptt() is not False
+            watts = [*watts, reading.forward_w][-_STEADY_SAMPLES:] if is_up else []
+        job.wait_for(None)
+
+
+def require_unmoved(radio: str, before_mhz: float, mhz: float) -> None:
+    if abs(mhz - before_mhz) > _SAME_FREQUENCY_MHZ:
+        raise Failure(
+            Code.FREQUENCY_CHANGED,
+            f"{radio} moved from {before_mhz:g} to {mhz:g} MHz before the end",
+        )

@@ -1,12 +1,16 @@
 """Match an antenna with its tuner, and leave both safe on every way out."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 
 from stationd.antennas import Antenna
-from stationd.procedures.carrier import Carrier, carrier
+from stationd.procedures.carrier import Carrier
+from stationd.procedures.probe import AnalyserProbe, Probe, Sample
+from stationd.procedures.tune_report import describe_load, why_unmatched
+from stationd.rf.chart import swr_of
+from stationd.rf.circuit import Circuit
 from stationd.rf.lnetwork import Setting
-from stationd.rf.load_estimator import OFF_SCALE_SWR
+from stationd.rf.recall import Expectation, Memory
 from stationd.rf.search import ACCEPTABLE_SWR, Search
 from stationd.station.concurrency import finish
 from stationd.station.failure import Code, Failure
@@ -14,115 +18,194 @@ from stationd.station.jobs import Job
 from stationd.station.station import Station
 from stationd.station.target import Json, Target
 
-_MOST_READINGS_WITHOUT_RF = 6  # fewer may be a radio folding back into bad settings
-_WAIT_WHEN_STOPPED_S = 0.5
+USUAL_TARGET_SWR = 1.2
+
+_ESTIMATE_SLACK = 1.05
+_USABLE_SWR = 3  # a search that ends above this may only be heating the tuner's coil
 
 
 class Tune:
-    def __init__(self, station: Station, antenna: Antenna, target_swr: float) -> None:
-        if not (antenna.tuner and antenna.meter):
-            raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no tuner")
-        if not antenna.radio:
-            raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no radio to give the frequency")
-        self._tuner, self._meter, self._radio = antenna.tuner, antenna.meter, antenna.radio
-        for device in (self._tuner, self._meter, self._radio):
-            device.require_online()
-        self.parts: list[Target] = [*antenna.parts, self._tuner, self._meter, self._radio]
+    """The bypass relay moves only on receive, so each visit to bypass is a carrier of its own."""
+
+    def __init__(
+        self, station: Station, antenna: Antenna, target_swr: float | None, mhz: float | None
+    ) -> None:
+        self._matching = antenna.require_matching()
+        self._matching.require_movable()
+        self._position = self._matching.position()
+        self._carrier = None if antenna.analyser else Carrier(station, antenna)
+        if mhz and self._carrier:
+            raise Failure(Code.BAD_ARGUMENT, "mhz needs an analyser; a carrier is on the radio's")
+        if not (mhz or antenna.radio):
+            raise Failure(Code.BAD_ARGUMENT, f"give mhz, since {antenna.name} has no radio")
+        self._tuner = self._matching.tuner
+        instruments = antenna.instruments
+        for instrument in instruments:
+            instrument.require_online()
+        self.parts: list[Target] = [*antenna.parts, self._tuner, *instruments]
         self._station = station
-        self._interlock = station.interlock
-        self._feeders = antenna.feeders
-        self._may_key = station.config.station.allow_transmit
-        self._target_swr = target_swr
+        self._antenna = antenna
+        self._mhz = mhz
+        self._target_swr = target_swr or USUAL_TARGET_SWR
+        self._bypass_swr = min(self._matching.bypass_swr, target_swr or ACCEPTABLE_SWR * 2)
         self._readings = 0
-        self._without_rf = 0
-        self._best: Setting | None = None
+        self._search: Search | None = None
+        self._antenna_changed = False
 
     async def run(self, job: Job) -> Json:
-        if self._may_key:
-            await self._interlock.require_may_key(self._radio)
+        mhz = await self._starting_mhz()
         before = await self._tuner.read_setting()
-        start = before or Setting()
-        await self._interlock.set_tuner(job, self._feeders, self._tuner, start)
-        try:
-            async with carrier(self._station, job, self._radio, self._feeders, self._meter) as rf:
-                swr = await self._search(job, rf, start)
-        except Failure as failure:
-            await self._give_up(job, failure, self._best or before)
-            raise
-        except BaseException:
-            with suppress(Failure):
-                await finish(self._set_on_receive(job, self._best or before, _WAIT_WHEN_STOPPED_S))
-            raise
-        return {
-            "swr": swr,
-            "reached_target": swr <= self._target_swr,
-            "readings": self._readings,
-            "frequency_mhz": rf.mhz,
-            **self._tuner.describe(self._best),
-        }
+        async with self._made_safe(job):
+            try:
+                memory = await self._match(job, mhz, before)
+            except Failure as failure:
+                job.report(failure.message)  # now, because the operator may have to unkey
+                best = self._search and self._search.best
+                is_useless = failure.code == Code.NO_MATCH and best and best.swr > _USABLE_SWR
+                setting = before if is_useless else self._best or before
+                if trouble := await finish(self._matching.put_back(setting)):
+                    failure.message += (
+                        f". {self._tuner.name} will be put back when it can be: {trouble}"
+                    )
+                raise
+            except BaseException:
+                await finish(self._matching.put_back(self._best or before))
+                raise
+        return await self._conclude(memory)
 
-    async def _search(self, job: Job, rf: Carrier, start: Setting) -> float:
-        search = await asyncio.to_thread(Search, self._tuner.banks, rf.mhz, self._target_swr)
-        trial: Setting | None = start
+    @property
+    def _best(self) -> Setting | None:
+        best = self._search and self._search.best
+        return best.setting if best else None
+
+    async def _starting_mhz(self) -> float:
+        if self._carrier and self._carrier.is_ours:
+            await self._station.interlock.require_may_key(self._carrier.radio)
+        elif self._carrier:
+            self._station.interlock.require_uninhibited()
+        return self._mhz or await self._antenna.transmit_mhz()
+
+    def _made_safe(self, job: Job) -> AbstractAsyncContextManager[None]:
+        if self._carrier:
+            return self._station.holds.standby(job, self._carrier.radio)
+        assert self._antenna.analyser
+        return self._station.holds.in_line(job, self._antenna.analyser)
+
+    def _probing(self, job: Job, mhz: float) -> AbstractAsyncContextManager[Probe]:
+        if self._carrier:
+            return self._carrier.up(job)
+        assert self._antenna.analyser
+        return nullcontext(AnalyserProbe(mhz, job, self._antenna, self._antenna.analyser))
+
+    async def _match(self, job: Job, mhz: float, before: Setting | None) -> Memory:
+        known = await self._expect(mhz)
+        expects_bypass = known and known.setting is None
+        if known and expects_bypass:
+            memory = await self._try_bypass(job, mhz, known.load)
+            if memory.swr and memory.swr <= self._bypass_swr * _ESTIMATE_SLACK:
+                return memory
+            self._antenna_changed = known.is_exact and known.is_belied_by(memory.swr, known.load)
+        await self._matching.set(
+            job, (known.setting if known else before) or self._tuner.banks.empty
+        )
+        async with self._probing(job, mhz) as probe:
+            search = await self._hunt(job, probe)
+        tuned = search.memory(probe.mhz)
+        if expects_bypass or not self._is_bypass_worth_a_try(search):
+            return tuned
+        memory = await self._try_bypass(job, probe.mhz, tuned.load)
+        if memory.mhz == tuned.mhz and memory.swr and memory.swr <= self._bypass_swr:
+            return memory
+        await self._matching.set(job, tuned.setting)
+        return tuned
+
+    async def _expect(self, mhz: float) -> Expectation | None:
+        return await self._matching.expect(Circuit(self._tuner.banks, mhz), mhz)
+
+    def _is_bypass_worth_a_try(self, search: Search) -> bool:
+        """Not at the price of asking the operator for a second carrier, or a second time."""
+        is_free = self._carrier is None or self._carrier.is_ours
+        is_near = swr_of(search.load()) <= self._bypass_swr * _ESTIMATE_SLACK
+        return is_free and is_near and self._bypass_swr > 1 and not search.recalled
+
+    async def _try_bypass(self, job: Job, mhz: float, load: complex) -> Memory:
+        await self._matching.set(job, None)
+        async with self._probing(job, mhz) as probe:
+            sample = await probe.read()
+        self._report(job, sample, None)
+        return Memory(probe.mhz, load, None, sample.swr)
+
+    async def _hunt(self, job: Job, probe: Probe) -> Search:
+        circuit = Circuit(self._tuner.banks, probe.mhz)
+        known = None if self._antenna_changed else await self._expect(probe.mhz)
+        search = await asyncio.to_thread(
+            Search, circuit, self._target_swr, self._tuner.setting, known
+        )
+        self._search = search
+        trial: Setting | None = search.first
         try:
             while trial is not None:
-                swr = await self._read_at(job, rf, trial)
-                search.record(trial, swr)
-                self._best = search.best
+                if trial != self._tuner.setting:
+                    await probe.trim(trial)
+                sample, setting = await probe.read(), trial
+                search.record(sample.at(setting))
                 trial = await asyncio.to_thread(search.next_setting)
+                self._report(job, sample, setting, **describe_load(search.load()))
         except asyncio.CancelledError:
             # The operator's carrier may stay up, and should not be left on a bad trial.
-            if self._best and not self._may_key:
+            if self._best and self._carrier and not self._carrier.is_ours:
                 with suppress(Failure):
-                    await finish(self._interlock.trim(self._tuner, self._meter, self._best))
+                    await finish(probe.trim(self._best))
             raise
-        if self._best and self._best != self._tuner.setting:
-            swr = await self._read_at(job, rf, self._best)
-        if self._best is None or swr > max(self._target_swr, ACCEPTABLE_SWR):
-            raise Failure(Code.NO_MATCH, self._why_unmatched(swr))
-        return swr
+        self._diagnose(search)
+        last = search.readings[-1]
+        if last.pinned or last.swr > max(self._target_swr, ACCEPTABLE_SWR):
+            meter = self._antenna.instruments[0].name
+            raise Failure(Code.NO_MATCH, why_unmatched(search, circuit, meter, self._tuner.name))
+        return search
 
-    async def _read_at(self, job: Job, rf: Carrier, setting: Setting) -> float:
-        if setting != self._tuner.setting:
-            await self._interlock.trim(self._tuner, self._meter, setting)
-        swr = await rf.read_swr()
+    def _report(self, job: Job, sample: Sample, setting: Setting | None, **load: float) -> None:
         self._readings += 1
         job.report(
-            f"reading {self._readings}: " + (f"SWR {swr:.2f}" if swr else "no RF"),
-            swr=swr,
-            **self._tuner.describe(setting),
+            f"reading {self._readings}: "
+            + (f"SWR {sample.swr:.2f}" if sample.swr else "no RF")
+            + (" in bypass" if setting is None else ""),
+            swr=sample.swr,
+            **self._tuner.banks.describe(setting),
+            **load,
         )
-        self._without_rf = 0 if swr else self._without_rf + 1
-        if self._without_rf >= _MOST_READINGS_WITHOUT_RF:
-            raise Failure(
-                Code.NO_CARRIER,
-                f"{self._meter.name} sees no RF; check that {self._radio.name} gives a carrier in "
-                f"{self._radio.config.tune_mode}, and is switched to this antenna",
+
+    def _diagnose(self, search: Search) -> None:
+        matching, name, stuck = self._matching, self._antenna.name, search.stuck_relay()
+        self._antenna_changed |= search.antenna_changed and not stuck
+        matching.has_changed = self._antenna_changed
+        if stuck or not search.recalled:
+            matching.stuck_relay = stuck and self._tuner.banks.describe_stuck(*stuck)
+        matching.changed()
+        if stuck:
+            self._station.announce(
+                name, "stuck_relay", f"in {self._tuner.name}, {matching.stuck_relay}"
             )
-        return swr or OFF_SCALE_SWR
-
-    async def _give_up(self, job: Job, failure: Failure, setting: Setting | None) -> None:
-        job.report(failure.message)  # now, because the operator may have to unkey first
-        # A radio that is offline, or stuck in transmit, is not worth waiting for.
-        is_sound = self._radio.online and not self._radio.borrowed
-        try:
-            await self._set_on_receive(job, setting, None if is_sound else 0)
-        except Failure as trouble:
-            raise Failure(
-                failure.code, f"{failure}. {self._tuner.name} may be on a trial setting: {trouble}"
-            ) from failure
-
-    async def _set_on_receive(self, job: Job, setting: Setting | None, wait: float | None) -> None:
-        await self._interlock.set_tuner(job, self._feeders, self._tuner, setting, wait)
-
-    def _why_unmatched(self, swr: float) -> str:
-        if self._best is None:
-            return (
-                f"{self._meter.name} read off its scale at all {self._readings} settings tried; "
-                "look for an open or shorted feed line, the wrong antenna, or a bridge that is "
-                "reversed or not on the radio's side of the tuner"
+        if self._antenna_changed:
+            self._station.announce(
+                name,
+                "antenna_changed",
+                "it does not read as it did when last tuned; look for ice, water or a broken wire",
             )
-        return (
-            f"the best of {self._readings} readings was SWR {swr:.2f}; the antenna is out of "
-            f"{self._tuner.name}'s range at this frequency, or has a bad joint, or a relay is stuck"
-        )
+
+    async def _conclude(self, memory: Memory) -> Json:
+        assert memory.swr
+        matching = self._matching
+        matching.has_changed = self._antenna_changed
+        matching.note_origin("tune")
+        learning = matching.learn(memory, self._position, antenna_changed=self._antenna_changed)
+        return {
+            "swr": memory.swr,
+            "reached_target": memory.swr <= self._target_swr,
+            "readings": self._readings,
+            "frequency_mhz": memory.mhz,
+            **self._tuner.banks.describe(memory.setting),
+            "antenna_changed": self._antenna_changed,
+            "stuck_relay": matching.stuck_relay,
+            "remembered": await finish(learning),
+        }

@@ -5,6 +5,7 @@ from typing import Literal, TypeVar
 
 from pydantic import Field
 
+from simulators.wire import Cable
 from simulators.world import loads
 from simulators.world.antennas import Wave
 from simulators.world.radio import Radio
@@ -27,6 +28,7 @@ class Controls(Target):
         self.shack = shack
         self.world = shack.world
         self.faults: dict[str, str] = {}
+        self.sound_loads = {name: each.load for name, each in self.world.antennas.items()}
 
     def state(self) -> Json:
         return {
@@ -112,7 +114,9 @@ class Fault(Arguments):
 def fault(station: Station, sim: Controls, fault: Fault) -> Plan:
     """Breaks a device, or mends it. A rotator can `stall`; a relay board or tuner be `stuck`."""
     name, kind, world = fault.device, fault.kind, sim.world
-    cable = _find("device", name, sim.shack.cables)
+    cable = _find("device", name, dict.fromkeys(world.tuners) | sim.shack.cables)
+    if cable is None and kind not in ("stuck", "none"):
+        raise Failure(Code.BAD_ARGUMENT, f"{name} has no cable; break one of its relay boards")
     rotator, switch = world.rotators.get(name), world.boards.get(name) or world.tuners.get(name)
     if kind == "stall" and not rotator:
         raise Failure(Code.BAD_ARGUMENT, f"{name} is not a rotator, so it cannot stall")
@@ -120,20 +124,39 @@ def fault(station: Station, sim: Controls, fault: Fault) -> Plan:
         raise Failure(Code.BAD_ARGUMENT, f"{name} has no relay {fault.relay}")
 
     async def inflict() -> None:
-        cable.fault = "silence" if kind == "silence" else "garbage" if kind == "garbage" else None
         if rotator:
             rotator.jam(kind == "stall")
         if switch:
             switch.stick(fault.relay if kind == "stuck" else None)
-        if kind == "unplug":
-            cable.unplug()
-        else:
-            await cable.plug_in()
+        if cable:
+            await _mistreat(cable, kind)
         sim.faults[name] = kind
         if kind == "none":
             del sim.faults[name]
 
     return sim.doing(inflict)
+
+
+async def _mistreat(cable: Cable, kind: str) -> None:
+    cable.fault = "silence" if kind == "silence" else "garbage" if kind == "garbage" else None
+    if kind == "unplug":
+        cable.unplug()
+    else:
+        await cable.plug_in()
+
+
+class Weather(Arguments):
+    antenna: str = Field(description="its name")
+    ice_percent: float = Field(0, ge=0, le=50, description="how far its resonance falls")
+    broken: bool = Field(False, description="the wire has come off")
+
+
+@VERBS.add("load", Controls, Weather)
+def load(station: Station, sim: Controls, weather: Weather) -> Plan:
+    """Ices or breaks an antenna. With neither, mends it."""
+    antenna = _find("antenna", weather.antenna, sim.world.antennas)
+    iced = loads.detuned(sim.sound_loads[weather.antenna], weather.ice_percent / 100)
+    return sim.doing(lambda: setattr(antenna, "load", loads.broken if weather.broken else iced))
 
 
 class Patch(Arguments):

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
@@ -25,6 +25,8 @@ class Arguments(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
+
+    largest_bytes: ClassVar[int] = 4096
 
     @classmethod
     def from_bare(cls, text: str) -> Json:
@@ -132,6 +134,11 @@ class Commands:
 
 
 def _arguments(model: type[A], payload: Payload) -> A:
+    if payload.size > model.largest_bytes:
+        raise Failure(
+            Code.TOO_LARGE,
+            f"the command is {payload.size} bytes; the limit is {model.largest_bytes}",
+        )
     if payload.fault:
         raise payload.fault
     given = payload.arguments if payload.bare is None else model.from_bare(payload.bare)

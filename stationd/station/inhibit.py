@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Collection
 from contextlib import suppress
 
 from stationd.station.devices import RelayBoard
@@ -12,9 +13,15 @@ log = logging.getLogger(__name__)
 
 
 class Inhibit:
-    """On for as long as there is any reason to be. A write that fails is made good later."""
+    """On for as long as there is any reason to be. A write that fails is made good later.
 
-    def __init__(self, board: RelayBoard, channel: int, permit: Permit) -> None:
+    One reason needs no telling: a `guarded` channel of the same board that reads back as on.
+    """
+
+    def __init__(
+        self, board: RelayBoard, channel: int, guarded: Collection[int], permit: Permit
+    ) -> None:
+        self._guarded = guarded
         self.board = board
         self._channel = channel
         self._permit = permit
@@ -27,6 +34,11 @@ class Inhibit:
     @property
     def is_on(self) -> bool | None:
         return self.board.is_on(self._channel)
+
+    @property
+    def reasons(self) -> set[str]:
+        is_guarding = any(self.board.is_on(channel) is not False for channel in self._guarded)
+        return self._reasons | ({"an analyser may be in line"} if is_guarding else set())
 
     async def hold(self, reason: str) -> None:
         """Return only once the output has settled and reads back as on."""
@@ -48,7 +60,7 @@ class Inhibit:
         while True:
             await self._attention.wait()
             self._attention.clear()
-            if self.board.online and (self._overdue or (self._reasons and not self.is_on)):
+            if self.board.online and (self._overdue or (self.reasons and not self.is_on)):
                 with suppress(Failure):
                     await self._drive()
                     continue
@@ -58,7 +70,10 @@ class Inhibit:
         async with self._lock:
             on = bool(self._reasons)
             try:
-                if await self.board.differences({self._channel: on}):
+                self.board.require_online()
+                await self.board.read()
+                on = bool(self.reasons)
+                if self.is_on != on:
                     await self.board.write(self._permit, self._channel, on)
                     await asyncio.sleep(self.board.settle_s)
                     await self.board.verify({self._channel: on})
@@ -67,4 +82,4 @@ class Inhibit:
                     log.error("cannot turn inhibit %s: %s", "on" if on else "off", failure)
                 self._overdue = True
                 raise Failure(failure.code, f"the inhibit output failed: {failure}") from failure
-            self._overdue = on != bool(self._reasons)
+            self._overdue = on != bool(self.reasons)

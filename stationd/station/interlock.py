@@ -7,6 +7,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
 from typing import Any
 
 from stationd.rf.bands import band_of
@@ -14,6 +15,7 @@ from stationd.rf.lnetwork import Setting
 from stationd.station.concurrency import all_to_the_end, finish, now
 from stationd.station.config.fields import Relay
 from stationd.station.config.general import StationConfig
+from stationd.station.debts import Debts
 from stationd.station.devices import Device, Meter, Radio, RelayBoard, Tuner
 from stationd.station.failure import Code, Failure
 from stationd.station.inhibit import Inhibit
@@ -23,6 +25,8 @@ from stationd.station.permit import Permit
 _FRESH_S = 0.5  # a PTT reading that took longer than this may already be untrue
 _HANG_S = 0.2  # the gap between two words, or two dits, is not an unkey
 _RECHECK_S = 0.05
+_MOMENT_S = 0.5
+_MOVE = "move"
 
 Move = Callable[[Permit], Awaitable[None]]
 
@@ -33,18 +37,24 @@ class _NotClear(Exception):
 
 class Interlock:
     def __init__(
-        self, config: StationConfig, boards: Mapping[str, RelayBoard], radios: Sequence[Radio]
+        self,
+        config: StationConfig,
+        boards: Mapping[str, RelayBoard],
+        radios: Sequence[Radio],
+        changeovers: Collection[Relay],
     ) -> None:
         self._config = config
         self._boards = boards
         self._radios = radios
         self._gate = asyncio.Lock()
+        self.debts = Debts()
         self.inhibit: Inhibit | None = None
         if config.inhibit:
             # The inhibit relay carries no RF, so nothing need be checked before it moves.
             unconditional = Permit(lambda: asyncio.sleep(0))
             board = boards[config.inhibit.board]
-            self.inhibit = Inhibit(board, config.inhibit.channel, unconditional)
+            guarded = [relay.channel for relay in changeovers]
+            self.inhibit = Inhibit(board, config.inhibit.channel, guarded, unconditional)
             for radio in radios:
                 radio.changed.listen(self._inhibit_stray_carriers)
 
@@ -55,7 +65,7 @@ class Interlock:
         return "inhibit" if self.inhibit else "ptt"
 
     async def switch(
-        self, job: Job, feeders: Sequence[Radio], wanted: Mapping[Relay, bool]
+        self, job: Job | None, feeders: Sequence[Radio], wanted: Mapping[Relay, bool]
     ) -> None:
         """Break, make, settle and read back, once every feeder is receiving."""
         by_board: dict[RelayBoard, dict[int, bool]] = defaultdict(dict)
@@ -81,83 +91,130 @@ class Interlock:
             await self._on_receive(job, feeders, by_board, move)
 
     async def set_tuner(
-        self,
-        job: Job,
-        feeders: Sequence[Radio],
-        tuner: Tuner,
-        setting: Setting | None,
-        wait_s: float | None = None,
+        self, job: Job, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
     ) -> None:
         """Set or bypass a tuner with no RF on it."""
-        if not await tuner.holds(setting):
-            await self._on_receive(
-                job, feeders, [tuner], lambda permit: tuner.apply(permit, setting), wait_s
-            )
+        await self.debts.forget(tuner.name)
+        await self._set_tuner(job, feeders, tuner, setting)
 
-    async def trim(self, tuner: Tuner, meter: Meter[Any], setting: Setting) -> None:
+    async def put_tuner_back(
+        self, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
+    ) -> Failure | None:
+        """Now, or else as soon as it can be done. Returns why not now."""
+        await self.debts.forget(tuner.name)
+        move = partial(self._set_tuner, None, feeders, tuner, setting)
+        return await self.debts.settle(tuner.name, move)
+
+    async def trim(self, radio: Radio, tuner: Tuner, meter: Meter, setting: Setting) -> None:
         """The one exception: L and C move under a tuning carrier, measured just before."""
+        bridges = [each for each in dict.fromkeys([meter, tuner]) if isinstance(each, Meter)]
 
         async def power_is_low() -> None:
-            for bridge in dict.fromkeys([meter, tuner]):
+            await self.require_standby(radio)
+            for bridge in bridges:
                 self.require_tuning_power(bridge, (await bridge.measure()).forward_w)
 
-        async with tuner.polling:
+        async with _unpolled(tuner.wired_to):
             await tuner.set_network(Permit(power_is_low), setting)
 
-    def require_tuning_power(self, device: Device[Any], watts: float) -> None:
+    def require_tuning_power(self, meter: Meter, watts: float) -> None:
         if watts > self._config.tune_limit_w:
             raise Failure(
                 Code.TOO_MUCH_POWER,
-                f"{device.name} shows {watts:.0f} W, and the limit for tuning is "
+                f"{meter.name} shows {watts:.0f} W, and the limit for tuning is "
                 f"{self._config.tune_limit_w:g} W; lower it, and put any amplifier in standby",
+            )
+
+    async def require_standby(self, radio: Radio) -> None:
+        if relay := radio.config.amplifier_standby:
+            await self._boards[relay.board].verify({relay.channel: True})
+
+    def require_uninhibited(self) -> None:
+        if self.inhibit and (reasons := self.inhibit.reasons - {_MOVE}):
+            raise Failure(
+                Code.INTERLOCK, f"transmitting is inhibited: {', '.join(sorted(reasons))}"
             )
 
     async def require_may_key(self, radio: Radio) -> None:
         if not self._config.allow_transmit:
             raise Failure(Code.UNSUPPORTED, "stationd may not key: allow_transmit is off")
+        self.require_uninhibited()
         if await radio.read_split_mhz() is not None:
             raise Failure(Code.REFUSED, f"{radio.name} is working split; turn split off first")
-        mhz = await radio.read_mhz()
-        if not band_of(mhz, self._config.transmit_ranges_mhz):
-            raise Failure(
-                Code.OUT_OF_BAND,
-                f"{mhz:g} MHz is outside the amateur bands, or this station's transmit_ranges_mhz",
-            )
+        self.transmit_range(await radio.read_mhz())
+
+    def transmit_range(self, mhz: float) -> tuple[float, float]:
+        if edges := band_of(mhz, self._config.transmit_ranges_mhz):
+            return edges
+        raise Failure(
+            Code.OUT_OF_BAND,
+            f"{mhz:g} MHz is outside the amateur bands, or this station's transmit_ranges_mhz",
+        )
 
     @asynccontextmanager
-    async def carrier(
-        self, job: Job, radio: Radio, feeders: Sequence[Radio]
+    async def borrowed(
+        self,
+        job: Job,
+        radio: Radio,
+        feeders: Sequence[Radio],
+        watts: float,
+        *,
+        with_dial: bool = False,
     ) -> AsyncIterator[None]:
-        """Key at tuning power for a bounded time, and undo it all on every way out."""
+        """Make a radio ready to be `keyed`, and give it back on every way out.
+
+        It counts as transmitting throughout.
+        """
         await self.require_may_key(radio)
         deadline = now() + self._config.unkey_wait_s
         await self._wait_until_clear(job, feeders, deadline)
-        limit_s = self._config.key_down_limit_s
         try:
             # Holding the gate means that no other antenna's relay is in mid-travel.
             async with self._gate:
                 await self._wait_until_clear(job, feeders, deadline)
-                if self.inhibit:
-                    await self.inhibit.drop("move")
-                self.require_tuning_power(radio, await radio.borrow(self._config.tune_power_w))
-                # Checked again, because a change of mode shifts some radios' frequency.
-                await radio.key(Permit(lambda: self.require_may_key(radio)))
+                self.require_tuning_power(radio, await radio.borrow(watts, with_dial=with_dial))
+            yield
+        finally:
+            await finish(radio.give_back())
+
+    @asynccontextmanager
+    async def keyed(self, radio: Radio) -> AsyncIterator[None]:
+        """A carrier, for a bounded time. After a failure it is `borrowed` that drops it."""
+        assert radio.borrowed
+
+        async def may_key() -> None:
+            # Checked again, because a change of mode shifts some radios' frequency.
+            await self.require_may_key(radio)
+            await self.require_standby(radio)
+
+        async with self._gate:
+            if self.inhibit:
+                await self.inhibit.drop(_MOVE)
+            await radio.key(Permit(may_key))
+        limit_s = self._config.key_down_limit_s
+        try:
             async with asyncio.timeout(limit_s):
                 yield
         except TimeoutError:
             raise Failure(Code.KEY_DOWN_LIMIT, f"gave up after {limit_s:g} s of carrier") from None
-        finally:
-            await finish(radio.give_back())
+        await radio.unkey()
+
+    async def _set_tuner(
+        self, job: Job | None, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
+    ) -> None:
+        if not await tuner.holds(setting):
+            move = partial(tuner.apply, setting=setting)
+            await self._on_receive(job, feeders, tuner.wired_to, move)
 
     async def _on_receive(
         self,
-        job: Job,
+        job: Job | None,
         feeders: Sequence[Radio],
         devices: Collection[Device[Any]],
         move: Move,
-        wait_s: float | None = None,
     ) -> None:
-        deadline = now() + (self._config.unkey_wait_s if wait_s is None else wait_s)
+        """With no job to keep informed, it waits only a moment."""
+        deadline = now() + (self._config.unkey_wait_s if job else _MOMENT_S)
         while True:
             # Wait first: inhibit must not cut into a transmission that is under way.
             await self._wait_until_clear(job, feeders, deadline)
@@ -171,24 +228,24 @@ class Interlock:
     async def _guarded(
         self, feeders: Sequence[Radio], devices: Collection[Device[Any]], move: Move
     ) -> None:
-        async with AsyncExitStack() as stack:
-            for device in devices:
-                await stack.enter_async_context(device.polling)
+        async with _unpolled(devices):
             if not self.inhibit:
                 await move(Permit(lambda: self._require_clear(feeders)))
                 return
             try:
-                await self.inhibit.hold("move")
+                await self.inhibit.hold(_MOVE)
                 await asyncio.sleep(self._config.inhibit_lead_s)
                 await self._require_clear(feeders)
                 await move(Permit(self._require_inhibit))
             except BaseException:
                 with suppress(Failure):
-                    await self.inhibit.drop("move")
+                    await self.inhibit.drop(_MOVE)
                 raise
-            await self.inhibit.drop("move")
+            await self.inhibit.drop(_MOVE)
 
-    async def _wait_until_clear(self, job: Job, feeders: Sequence[Radio], deadline: float) -> None:
+    async def _wait_until_clear(
+        self, job: Job | None, feeders: Sequence[Radio], deadline: float
+    ) -> None:
         try:
             while True:
                 try:
@@ -196,12 +253,14 @@ class Interlock:
                 except _NotClear as obstacle:
                     await self._pause(job, obstacle, deadline)
         finally:
-            job.wait_for(None)
+            if job:
+                job.wait_for(None)
 
-    async def _pause(self, job: Job, obstacle: _NotClear, deadline: float) -> None:
+    async def _pause(self, job: Job | None, obstacle: _NotClear, deadline: float) -> None:
         if now() >= deadline:
             raise Failure(Code.INTERLOCK, f"gave up waiting: {obstacle}") from None
-        job.wait_for(str(obstacle))
+        if job:
+            job.wait_for(str(obstacle))
         await asyncio.sleep(_RECHECK_S)
 
     async def _require_clear(self, feeders: Sequence[Radio]) -> None:
@@ -233,4 +292,14 @@ class Interlock:
 
     def _inhibit_stray_carriers(self) -> None:
         assert self.inhibit
-        self.inhibit.follow("stray carrier", any(radio.left_running for radio in self._radios))
+        is_astray = any(radio.left_running for radio in self._radios)
+        self.inhibit.follow("a radio may have been left keyed", is_astray)
+
+
+@asynccontextmanager
+async def _unpolled(devices: Collection[Device[Any]]) -> AsyncIterator[None]:
+    async with AsyncExitStack() as stack:
+        # Always in the same order, so that two moves cannot each wait for the other.
+        for device in sorted(devices, key=lambda each: each.name):
+            await stack.enter_async_context(device.polling)
+        yield

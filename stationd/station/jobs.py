@@ -20,6 +20,7 @@ class Manner(Enum):
 
     EXCLUSIVE = auto()  # is refused as busy
     STEER = auto()  # supersedes an older steer of the same antenna
+    YIELD = auto()  # is refused as busy, and gives way to anything
     STOP = auto()  # ends them, and cannot itself be refused or ended
 
 
@@ -114,6 +115,9 @@ class Jobs:
     def running(self) -> list[Job]:
         return list(self._running)
 
+    def is_using(self, part: Target, by: str) -> bool:
+        return any(job.verb == by and part in job.plan.owns for job in self._running)
+
     def start(self, job: Job) -> None:
         """Accept a job or raise `busy`. Nothing is disturbed by a job that is refused."""
         if self._closing:
@@ -158,6 +162,8 @@ def _interruptible(jobs: Iterable[Job]) -> list[Job]:
 
 def _require_right_of_way(job: Job, rivals: Iterable[Job]) -> None:
     for rival in rivals:
+        if rival.plan.manner is Manner.YIELD:
+            continue
         if rival.name == job.name and rival.plan.manner is job.plan.manner is Manner.STEER:
             continue
         shared = next(part.name for part in job.plan.owns if part in rival.plan.owns)

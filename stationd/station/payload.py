@@ -2,14 +2,14 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stationd.station.failure import Code, Failure
 from stationd.station.target import Json
 
-LARGEST_BYTES = 4096
-_LARGEST_SEARCHED_FOR_AN_ID = 1_000_000
+LARGEST_BYTES = 1_000_000  # nothing larger is even searched for an id
+
 _LONGEST_ID = 128
 
 CommandId = str | int | float | None
@@ -23,17 +23,11 @@ class Payload:
     arguments: Json = field(default_factory=dict)
     bare: str | None = None
     fault: Failure | None = None
+    size: int = 0
 
 
 def read_payload(data: bytes) -> Payload:
-    if len(data) <= LARGEST_BYTES:
-        return _read(data)
-    fault = Failure(
-        Code.TOO_LARGE, f"the command is {len(data)} bytes; the limit is {LARGEST_BYTES}"
-    )
-    return Payload(
-        _read(data).id if len(data) <= _LARGEST_SEARCHED_FOR_AN_ID else None, fault=fault
-    )
+    return replace(_read(data) if len(data) <= LARGEST_BYTES else Payload(), size=len(data))
 
 
 def _read(data: bytes) -> Payload:

@@ -1,21 +1,26 @@
 """The running station: its devices, interlock and jobs, and the state of everything in it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+import logging
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 from importlib.metadata import version
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from stationd.station.concurrency import cancel, finish
 from stationd.station.config import Config
-from stationd.station.devices import Radio, RelayBoard, build_device
+from stationd.station.devices import Radio, RelayBoard, RelayTuner, build_device
+from stationd.station.holds import Holds
 from stationd.station.interlock import Interlock
 from stationd.station.jobs import Jobs
-from stationd.station.store import Store
+from stationd.station.preferences import Preferences
+from stationd.station.store import Store, utc_now
 from stationd.station.target import Json, Target
 
 T = TypeVar("T")
+
+log = logging.getLogger(__name__)
 
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 
@@ -25,23 +30,29 @@ class Station(Target):
         super().__init__("station")
         self.config = config
         self.store = store
+        self.preferences = Preferences(store)
         self.jobs = Jobs()
         self.devices = {
             name: build_device(name, each, store) for name, each in config.devices.items()
         }
         self.radios = [each for each in self.devices.values() if isinstance(each, Radio)]
         boards = {name: each for name, each in self.devices.items() if isinstance(each, RelayBoard)}
-        self.interlock = Interlock(config.station, boards, self.radios)
+        self.interlock = Interlock(config.station, boards, self.radios, config.changeovers)
+        self.holds = Holds(self.interlock, boards, self.radios, config.changeovers)
+        self.attendants: list[Callable[[], Coroutine[Any, Any, None]]] = []  # run while it does
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
         self._version = version("stationd")
         self._stale: dict[Target, None] = {}
         self._watchers: list[Callable[[str, Json], None]] = []
+        self._listeners: list[Callable[[Json], None]] = []
 
         self.jobs.changed.listen(self.changed)
         if self.interlock.inhibit:
             self.interlock.inhibit.board.changed.listen(self.changed)
-        for target in (self, *self.devices.values()):
+            self.attendants.append(self.interlock.inhibit.maintain)
+        tuners = [RelayTuner(name, each, boards) for name, each in config.relay_tuners.items()]
+        for target in (self, *self.devices.values(), *tuners):
             self.add(target)
 
     def add(self, target: Target) -> None:
@@ -51,7 +62,7 @@ class Station(Target):
         self.changed()
 
     def device(self, name: str, kind: type[T]) -> T:
-        device = self.devices[name]
+        device = self.targets[name]
         assert isinstance(device, kind), "the station file was checked"
         return device
 
@@ -77,6 +88,17 @@ class Station(Target):
         """Be told each name's new state whenever it differs."""
         self._watchers.append(watcher)
 
+    def listen(self, listener: Callable[[Json], None]) -> None:
+        """Be told each event."""
+        self._listeners.append(listener)
+
+    def announce(self, name: str, event: str, message: str) -> None:
+        """Tell of something that no command asked about."""
+        log.warning("%s: %s", name, message)
+        self.publish_changes()
+        for listener in self._listeners:
+            listener({"time": utc_now(), "name": name, "event": event, "message": message})
+
     def publish_changes(self) -> None:
         stale, self._stale = self._stale, {}
         for target in stale:
@@ -88,11 +110,11 @@ class Station(Target):
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
+        await self.preferences.load()
         for radio in self.radios:
             await radio.recall_debt()
         tasks = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
-        if self.interlock.inhibit:
-            tasks.append(asyncio.create_task(self.interlock.inhibit.maintain()))
+        tasks += [asyncio.create_task(attend()) for attend in self.attendants]
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_FIRST_CONTACT_S):
@@ -104,6 +126,7 @@ class Station(Target):
             # The links stay up until every job has stopped its motor and dropped its carrier.
             try:
                 await finish(self.jobs.close())
+                await self.interlock.debts.close()
             finally:
                 await cancel(*tasks)
 

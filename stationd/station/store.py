@@ -5,7 +5,7 @@ import json
 import sqlite3
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -13,6 +13,8 @@ from typing import Any, Self, TypeVar
 from stationd.station.failure import Code, Failure
 
 T = TypeVar("T")
+
+Statement = tuple[str, Sequence[object]]
 
 FILE_NAME = "stationd.sqlite3"
 
@@ -33,6 +35,30 @@ MIGRATIONS = (
         power REAL
     );
     """,
+    """
+    ALTER TABLE borrowed_radios ADD COLUMN hertz INTEGER;
+    CREATE TABLE preferences (
+        name TEXT NOT NULL,
+        key TEXT NOT NULL,
+        value TEXT NOT NULL,
+        PRIMARY KEY (name, key)
+    );
+    CREATE TABLE tuner_memories (
+        antenna TEXT NOT NULL,
+        position TEXT NOT NULL,
+        frequency_mhz REAL NOT NULL,
+        inductance_uh REAL NOT NULL,
+        capacitance_pf REAL NOT NULL,
+        side TEXT NOT NULL,
+        bypassed INTEGER NOT NULL,
+        swr REAL,
+        resistance_ohm REAL NOT NULL,
+        reactance_ohm REAL NOT NULL,
+        stale INTEGER NOT NULL,
+        time TEXT NOT NULL
+    );
+    CREATE INDEX by_frequency ON tuner_memories (antenna, frequency_mhz);
+    """,
 )
 
 
@@ -43,6 +69,7 @@ class Borrowed:
     mode: str
     passband_hz: int
     power: float | None = None  # None until the power has been touched
+    hertz: int | None = None  # likewise
 
 
 class Store:
@@ -67,10 +94,9 @@ class Store:
 
     async def add_run(self, antenna: str, kind: str, result: dict[str, Any]) -> dict[str, Any]:
         """Keep a measurement, and return it as it will be read back."""
-        time = datetime.now(UTC).isoformat(timespec="seconds")
-        (row,) = await self._query(
+        (row,) = await self.query(
             "INSERT INTO runs (antenna, kind, time, result) VALUES (?, ?, ?, ?) RETURNING *",
-            (antenna, kind, time, json.dumps(result)),
+            (antenna, kind, utc_now(), json.dumps(result)),
         )
         return _run(row)
 
@@ -78,7 +104,7 @@ class Store:
         self, *, run: int | None = None, antenna: str | None = None, limit: int = 100
     ) -> list[dict[str, Any]]:
         """Newest first."""
-        rows = await self._query(
+        rows = await self.query(
             "SELECT * FROM runs WHERE run = coalesce(?, run) AND antenna = coalesce(?, antenna)"
             " ORDER BY run DESC LIMIT ?",
             (run, antenna, limit),
@@ -91,22 +117,35 @@ class Store:
             return found[0]
         which = f"run {run}" if run else "run"
         whose = f" of {antenna}" if antenna else ""
-        raise Failure(Code.BAD_ARGUMENT, f"there is no stored {which}{whose}; scan makes one")
+        raise Failure(
+            Code.BAD_ARGUMENT, f"there is no stored {which}{whose}; scan and sweep make them"
+        )
 
     async def borrowed(self, port: str) -> Borrowed | None:
-        rows = await self._query(
-            "SELECT mode, passband_hz, power FROM borrowed_radios WHERE port = ?", (port,)
+        rows = await self.query(
+            "SELECT mode, passband_hz, power, hertz FROM borrowed_radios WHERE port = ?", (port,)
         )
         return Borrowed(*rows[0]) if rows else None
 
     async def note_borrowed(self, port: str, settings: Borrowed | None) -> None:
         if settings is None:
-            await self._query("DELETE FROM borrowed_radios WHERE port = ?", (port,))
+            await self.query("DELETE FROM borrowed_radios WHERE port = ?", (port,))
         else:
-            await self._query(
-                "REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?)",
-                (port, settings.mode, settings.passband_hz, settings.power),
+            await self.query(
+                "REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?, ?)", (port, *astuple(settings))
             )
+
+    async def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        return await self._work(lambda: self._db.execute(sql, values).fetchall())
+
+    async def transact(self, statements: Sequence[Statement]) -> None:
+        def all_or_none() -> None:
+            with self._db:
+                self._db.execute("BEGIN")
+                for statement in statements:
+                    self._db.execute(*statement)
+
+        await self._work(all_or_none)
 
     def _open(self) -> None:
         if self._create:
@@ -120,14 +159,15 @@ class Store:
         for number, script in enumerate(MIGRATIONS[version:], start=version + 1):
             self._db.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
 
-    async def _query(self, sql: str, values: Sequence[object]) -> list[Any]:
-        return await self._work(lambda: self._db.execute(sql, values).fetchall())
-
     async def _work(self, work: Callable[[], T]) -> T:
         try:
             return await asyncio.get_running_loop().run_in_executor(self._worker, work)
         except (sqlite3.Error, OSError) as error:
             raise Failure(Code.STORE, f"cannot use {self.path}: {error}") from error
+
+
+def utc_now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def _run(row: Sequence[Any]) -> dict[str, Any]:

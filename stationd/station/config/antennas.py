@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stationd.rf.steering import PhasedLine
 from stationd.station.config.fields import (
@@ -19,6 +19,7 @@ from stationd.station.config.fields import (
     Section,
     TcpPort,
     TunerName,
+    WattmeterName,
 )
 from stationd.station.failure import suggest
 
@@ -29,6 +30,21 @@ class AntennaConfig(Section):
     fed_by: list[RadioName] | None = Field(None, min_length=1)
     tuner: TunerName | None = None
     meter: MeterName | None = None
+    meter_line_m: float = Field(0, ge=0, le=1000)
+    bypass_swr: float = Field(1.2, ge=1, le=3)
+
+    alarm_swr: float | None = Field(None, ge=1.2, le=20)
+    dump_meter: WattmeterName | None = None
+    alarm_dump_w: float | None = Field(None, gt=0, le=2000)
+    alarm_inhibit: bool = False
+
+    @model_validator(mode="after")
+    def _alarms_can_be_raised(self) -> Self:
+        if (self.dump_meter is None) != (self.alarm_dump_w is None):
+            raise ValueError("dump_meter and alarm_dump_w go together")
+        if self.alarm_inhibit and not (self.alarm_swr or self.alarm_dump_w):
+            raise ValueError("alarm_inhibit needs alarm_swr or alarm_dump_w")
+        return self
 
     @property
     def relays(self) -> list[Relay]:

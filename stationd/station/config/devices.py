@@ -1,12 +1,13 @@
 """The [devices.NAME] sections. The driver decides which kind a section is."""
 
 import re
-from typing import ClassVar
+from typing import ClassVar, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from drivers import DRIVERS
 from drivers.capabilities import (
+    AnalyserDriver,
     Driver,
     MeterDriver,
     RadioDriver,
@@ -14,14 +15,18 @@ from drivers.capabilities import (
     RotatorDriver,
     TunerDriver,
 )
+from stationd.rf.lnetwork import Bank, Banks, Side
 from stationd.rf.travel import Travel
-from stationd.station.config.fields import Bearing, Range, Section
+from stationd.station.config.fields import Bearing, Range, Relay, RelayName, Section
 
 
-class DeviceConfig(Section):
+class EquipmentConfig(Section):
     role: ClassVar[str]
 
     driver: str
+
+
+class DeviceConfig(EquipmentConfig):
     port: str
     baud: int | None = Field(None, ge=50, le=4_000_000)
     dtr: bool = False
@@ -41,6 +46,15 @@ class DeviceConfig(Section):
                 f"should be a device path, socket://HOST:PORT or rfc2217://HOST:PORT, not {port!r}"
             )
         return port
+
+    @model_validator(mode="after")
+    def _leaves_rts_to_a_driver_that_needs_it(self) -> Self:
+        if DRIVERS[self.driver].needs_rts and (self.rts or self.port.startswith("socket:")):
+            raise ValueError(
+                f"the {self.driver} is woken by pulses on RTS; leave rts off, and use a device "
+                "path or rfc2217://, since socket:// carries no such line"
+            )
+        return self
 
 
 class RotatorConfig(DeviceConfig):
@@ -107,6 +121,7 @@ class MeterConfig(DeviceConfig):
     role = "meter"
 
     meter_lag_s: float = Field(0.1, ge=0, le=5)
+    full_scale_swr: float | None = Field(None, ge=2, le=100)
 
 
 class TunerConfig(MeterConfig):
@@ -115,6 +130,62 @@ class TunerConfig(MeterConfig):
     meter_lag_s: float = Field(0.05, ge=0, le=5)
     settle_s: float = Field(0.05, gt=0, le=5)
 
+    @property
+    def banks(self) -> Banks:
+        return BANKS[self.driver]
+
+
+class Coil(Section):
+    uh: float = Field(ge=0.001, le=1000)
+    relay: RelayName
+
+
+class Capacitor(Section):
+    pf: float = Field(ge=0.5, le=100_000)
+    relay: RelayName
+
+
+class RelayTunerConfig(EquipmentConfig):
+    """It has no port, only relays on boards."""
+
+    role = "relay tuner"
+
+    inductors: list[Coil] = Field(min_length=1, max_length=12)
+    capacitors: list[Capacitor] = Field(min_length=1, max_length=12)
+    load_side: RelayName | None = None
+    side: Side | None = None
+    in_circuit: RelayName | None = None
+
+    @property
+    def relays(self) -> list[Relay]:
+        relays = [each.relay for each in self.inductors] + [each.relay for each in self.capacitors]
+        return [*relays, *filter(None, (self.load_side, self.in_circuit))]
+
+    @property
+    def banks(self) -> Banks:
+        return Banks(
+            Bank(tuple(each.uh for each in self.inductors)),
+            Bank(tuple(each.pf for each in self.capacitors)),
+            (self.side,) if self.side else ("source", "load"),
+        )
+
+    @model_validator(mode="after")
+    def _is_one_network(self) -> Self:
+        if (self.load_side is None) == (self.side is None):
+            raise ValueError(
+                'give either load_side, the relay that moves the capacitors, or side = "load" or '
+                '"source" if they are wired to one'
+            )
+        if twice := [relay for relay in self.relays if self.relays.count(relay) > 1]:
+            raise ValueError(f"{twice[0]} is used more than once")
+        return self
+
+
+class AnalyserConfig(DeviceConfig):
+    role = "analyser"
+
+    changeover: RelayName | None = None
+
 
 class RadioConfig(DeviceConfig):
     role = "radio"
@@ -122,6 +193,9 @@ class RadioConfig(DeviceConfig):
     max_power_w: float = Field(100, gt=0, le=2000)
     tune_mode: str = "RTTY"
     meter_lag_s: float = Field(0.3, ge=0, le=5)
+    swr_lag_s: float = Field(0.25, ge=0, le=5)
+    full_scale_swr: float = Field(5, ge=2, le=100)
+    amplifier_standby: RelayName | None = None
 
     @field_validator("tune_mode")
     @classmethod
@@ -136,10 +210,18 @@ _SECTIONS: dict[type[Driver], type[DeviceConfig]] = {
     RelayBoardDriver: RelayBoardConfig,
     TunerDriver: TunerConfig,  # before the meter that every tuner also is
     MeterDriver: MeterConfig,
+    AnalyserDriver: AnalyserConfig,
     RadioDriver: RadioConfig,
 }
 
-DEVICE_SECTIONS: dict[str, type[DeviceConfig]] = {
+DEVICE_SECTIONS: dict[str, type[EquipmentConfig]] = {
     name: next(section for kind, section in _SECTIONS.items() if issubclass(driver, kind))
     for name, driver in DRIVERS.items()
+}
+DEVICE_SECTIONS["relay_tuner"] = RelayTunerConfig
+
+BANKS = {
+    name: Banks(Bank(driver.inductors_uh), Bank(driver.capacitors_pf))
+    for name, driver in DRIVERS.items()
+    if issubclass(driver, TunerDriver)
 }

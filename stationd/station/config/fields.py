@@ -81,8 +81,9 @@ def _ascending(pair: list[float]) -> list[float]:
 
 RotatorName = Annotated[str, _device("rotator")]
 RadioName = Annotated[str, _device("radio")]
-TunerName = Annotated[str, _device("tuner")]
-MeterName = Annotated[str, _device("meter", "tuner")]
+TunerName = Annotated[str, _device("tuner", "relay tuner")]
+MeterName = Annotated[str, _device("meter", "tuner", "radio", "analyser")]
+WattmeterName = Annotated[str, _device("meter")]
 RelayName = Annotated[Relay, PlainValidator(lambda text, info: _inventory(info).claim(text))]
 
 PathName = Annotated[Path, PlainValidator(_path)]

@@ -25,6 +25,8 @@ class StationConfig(Section):
     tune_power_w: float = Field(10, gt=0, le=100)
     tune_limit_w: float = Field(30, gt=0, le=150)
     key_down_limit_s: float = Field(20, gt=0, le=120)
+    sweep_power_w: float = Field(5, gt=0, le=100)
+    sweep_duty: float = Field(0.5, ge=0.05, le=1)
     carrier_wait_s: float = Field(60, gt=0, le=3600)
 
     @field_validator("locator")
@@ -46,6 +48,8 @@ class StationConfig(Section):
     def _tuning_power_is_under_its_limit(self) -> Self:
         if self.tune_power_w >= self.tune_limit_w:
             raise ValueError(f"tune_power_w must be under tune_limit_w ({self.tune_limit_w:g})")
+        if "sweep_power_w" in self.model_fields_set and self.sweep_power_w >= self.tune_limit_w:
+            raise ValueError(f"sweep_power_w must be under tune_limit_w ({self.tune_limit_w:g})")
         return self
 
 

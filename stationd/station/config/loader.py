@@ -9,15 +9,21 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from stationd.rf.lnetwork import Banks
 from stationd.station.config.antennas import ANTENNA_SECTIONS, AntennaConfig
 from stationd.station.config.devices import (
     DEVICE_SECTIONS,
+    AnalyserConfig,
     DeviceConfig,
+    EquipmentConfig,
     RadioConfig,
     RelayBoardConfig,
+    RelayTunerConfig,
+    TunerConfig,
 )
-from stationd.station.config.fields import Inventory, Section
+from stationd.station.config.fields import Inventory, Relay, Section
 from stationd.station.config.general import MqttConfig, StationConfig, WebConfig
+from stationd.station.config.wiring import wiring_faults
 from stationd.station.failure import suggest
 from stationd.station.text import read_text
 from stationd.station.validation import Fault, brief, faults_of
@@ -34,11 +40,26 @@ class Config:
     mqtt: MqttConfig
     web: WebConfig
     devices: Mapping[str, DeviceConfig]
+    relay_tuners: Mapping[str, RelayTunerConfig]
     antennas: Mapping[str, AntennaConfig]
 
     @property
     def radios(self) -> list[str]:
         return [name for name, each in self.devices.items() if isinstance(each, RadioConfig)]
+
+    @property
+    def changeovers(self) -> list[Relay]:
+        analysers = [each for each in self.devices.values() if isinstance(each, AnalyserConfig)]
+        return [each.changeover for each in analysers if each.changeover]
+
+    @property
+    def tuner_banks(self) -> dict[str, Banks]:
+        sections = {**self.devices, **self.relay_tuners}.items()
+        return {
+            n: each.banks
+            for n, each in sections
+            if isinstance(each, TunerConfig | RelayTunerConfig)
+        }
 
     def radio_for(self, antenna: AntennaConfig) -> str | None:
         """The radio that gives an antenna its frequency, carrier and signal level."""
@@ -108,27 +129,38 @@ class _Reader:
         web = self._section("web", WebConfig, self._document.get("web", {}))
         antennas = self._antennas()
         self._check_radios(antennas)
+        if station:
+            self._faults += wiring_faults(station, self._inventory.roles, devices, antennas)
         if not (self._faults or devices or antennas):
             self._fault("devices", "there are none; begin with one of the example stations")
         if self._faults or not (station and mqtt and web):
             raise ConfigError(self._faults)
-        return Config(station, mqtt, web, devices, antennas)
+        wired = {name: each for name, each in devices.items() if isinstance(each, DeviceConfig)}
+        tuners = {
+            name: each for name, each in devices.items() if isinstance(each, RelayTunerConfig)
+        }
+        return Config(station, mqtt, web, wired, tuners, antennas)
 
-    def _devices(self) -> dict[str, DeviceConfig]:
-        devices = {}
+    def _devices(self) -> dict[str, EquipmentConfig]:
+        models, tables = {}, self._named_tables("devices")
         port_owners: dict[str, str] = {}
-        for name, table in self._named_tables("devices").items():
+        for name, table in tables.items():
             key = f"devices.{name}"
             model = self._model(key, table, "driver", DEVICE_SECTIONS)
             self._inventory.roles[name] = model.role if model else None
             port = table.get("port")
             if isinstance(port, str) and port_owners.setdefault(port, name) != name:
                 self._fault(f"{key}.port", f"{port_owners[port]} has this port; each needs its own")
-            if model and (device := self._section(key, model, table)):
+            if model:
+                models[name] = model
+        devices = {}
+        # Boards first, because other devices name their relays.
+        for name in sorted(models, key=lambda each: models[each] is not RelayBoardConfig):
+            if device := self._section(f"devices.{name}", models[name], tables[name]):
                 devices[name] = device
                 if isinstance(device, RelayBoardConfig):
                     self._inventory.channels[name] = device.channels
-        return devices
+        return {name: devices[name] for name in tables if name in devices}
 
     def _antennas(self) -> dict[str, AntennaConfig]:
         antennas = {}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from stationd.station.config.devices import (
+    AnalyserConfig,
     DeviceConfig,
     MeterConfig,
     RadioConfig,
@@ -10,15 +11,28 @@ from stationd.station.config.devices import (
     RotatorConfig,
     TunerConfig,
 )
-from stationd.station.devices.device import Device
-from stationd.station.devices.meter import Meter
+from stationd.station.devices.analyser import Analyser
+from stationd.station.devices.device import Device, Equipment
+from stationd.station.devices.meter import Meter, Wattmeter
 from stationd.station.devices.radio import Radio
 from stationd.station.devices.relay_board import RelayBoard
+from stationd.station.devices.relay_tuner import RelayTuner
 from stationd.station.devices.rotator import Rotator
-from stationd.station.devices.tuner import Tuner
+from stationd.station.devices.tuner import SerialTuner, Tuner
 from stationd.station.store import Store
 
-__all__ = ["Device", "Meter", "Radio", "RelayBoard", "Rotator", "Tuner", "build_device"]
+__all__ = [
+    "Analyser",
+    "Device",
+    "Equipment",
+    "Meter",
+    "Radio",
+    "RelayBoard",
+    "RelayTuner",
+    "Rotator",
+    "Tuner",
+    "build_device",
+]
 
 
 def build_device(name: str, config: DeviceConfig, store: Store) -> Device[Any]:
@@ -28,9 +42,11 @@ def build_device(name: str, config: DeviceConfig, store: Store) -> Device[Any]:
         case RelayBoardConfig():
             return RelayBoard(name, config)
         case TunerConfig():
-            return Tuner(name, config)
+            return SerialTuner(name, config)
         case MeterConfig():
-            return Meter(name, config)
+            return Wattmeter(name, config)
+        case AnalyserConfig():
+            return Analyser(name, config)
         case RadioConfig():
             return Radio(name, config, store)
     raise TypeError(config)

@@ -25,7 +25,20 @@ _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 8
 
 
-class Device(Target, Generic[D]):
+class Equipment(Target):
+    """Hardware that can be out of reach."""
+
+    @property
+    @abstractmethod
+    def online(self) -> bool: ...
+
+    @abstractmethod
+    def require_online(self) -> None: ...
+
+
+class Device(Equipment, Generic[D]):
+    """Equipment with a port of its own."""
+
     poll_interval_s = 0.5
 
     def __init__(self, name: str, config: DeviceConfig, *driver_options: object) -> None:
@@ -36,11 +49,15 @@ class Device(Target, Generic[D]):
         self._port = Port(LineSettings(config.port, baud, config.dtr, config.rts))
         self._driver = cast(D, driver(self._port, *driver_options))
         self._greeted = False
-        self.online = False
+        self._online = False
         self.error: str | None = None
         self.tried = asyncio.Event()  # it has been found, or found missing
         # Holding this keeps polls off the wire, so that nothing delays a relay command.
         self.polling = asyncio.Lock()
+
+    @property
+    def online(self) -> bool:
+        return self._online
 
     def state(self) -> Json:
         readings = self._readings()
@@ -113,7 +130,7 @@ class Device(Target, Generic[D]):
         self._greeted = True
         await self._adopt()
         log.info("%s is online", self.name)
-        self.online, self.error = True, None
+        self._online, self.error = True, None
         self.tried.set()
         self.changed()
 
@@ -121,7 +138,7 @@ class Device(Target, Generic[D]):
         if self.error is None:
             log.warning("%s is offline: %s", self.name, reason)
         self._port.close(reason)
-        self._greeted = self.online = False
+        self._greeted = self._online = False
         self.error = reason
         self.tried.set()
         self.changed()

@@ -7,10 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
-from drivers.capabilities import Mode, RadioDriver
+from drivers.capabilities import MeterReading, Mode, RadioDriver
 from stationd.station.concurrency import now
 from stationd.station.config.devices import RadioConfig
 from stationd.station.devices.device import Device
+from stationd.station.devices.meter import Meter
 from stationd.station.failure import Code, Failure
 from stationd.station.permit import Permit
 from stationd.station.store import Borrowed, Store
@@ -23,7 +24,7 @@ _RECONNECT_WAIT_S = 3.0
 _POLLS_PER_MODE = 8
 
 
-class Radio(Device[RadioDriver]):
+class Radio(Device[RadioDriver], Meter):
     """The power control is never polled: Hamlib reads it on some radios by writing to it."""
 
     poll_interval_s = 0.25
@@ -31,6 +32,8 @@ class Radio(Device[RadioDriver]):
     def __init__(self, name: str, config: RadioConfig, store: Store) -> None:
         super().__init__(name, config)
         self.config = config
+        self.lag_s = config.swr_lag_s
+        self.full_scale_swr = config.full_scale_swr
         self.last_keyed_at = -math.inf
         self._store = store
         self._polls = count()
@@ -44,6 +47,10 @@ class Radio(Device[RadioDriver]):
     @property
     def mhz(self) -> float | None:
         return (self._mhz or None) if self.online else None
+
+    @property
+    def transmitting(self) -> bool | None:
+        return self._transmitting if self.online else None
 
     @property
     def borrowed(self) -> bool:
@@ -78,7 +85,17 @@ class Radio(Device[RadioDriver]):
         self.changed()
         return self._signal_db
 
-    async def borrow(self, watts: float) -> float:
+    async def measure(self) -> MeterReading:
+        watts = await self._use(lambda driver: driver.read_output_w())
+        swr = await self._use(lambda driver: driver.read_swr())
+        if watts is None or swr is None:
+            missing = "output power" if watts is None else "SWR"
+            raise Failure(
+                Code.UNSUPPORTED, f"{self.name} does not report its {missing}; use another meter"
+            )
+        return MeterReading(watts, min(swr, self.full_scale_swr) if watts and swr >= 1 else None)
+
+    async def borrow(self, watts: float, *, with_dial: bool = False) -> float:
         """Set a carrier mode and low power, and return the watts that read back.
 
         Each change is noted before it is made. The mode goes first, because some radios keep a
@@ -87,7 +104,8 @@ class Radio(Device[RadioDriver]):
         mode = await self._use(lambda driver: driver.read_mode())
         if not mode.name:
             raise Failure(Code.REFUSED, f"{self.name} does not say its mode, so it stays as it is")
-        borrowed = Borrowed(mode.name, mode.passband_hz)
+        hertz = round(await self.read_mhz() * 1e6) if with_dial else None
+        borrowed = Borrowed(mode.name, mode.passband_hz, hertz=hertz)
         await self._note(borrowed)
         if mode.name != self.config.tune_mode:
             await self._use(lambda driver: driver.set_mode(Mode(self.config.tune_mode)))
@@ -96,12 +114,26 @@ class Radio(Device[RadioDriver]):
         await self._use(lambda driver: driver.set_power(min(1, watts / self.config.max_power_w)))
         return await self._use(lambda driver: driver.read_power()) * self.config.max_power_w
 
+    async def move_dial(self, mhz: float) -> None:
+        assert self._borrowed and self._borrowed.hertz, "only what is noted can be put back"
+        await self._use(lambda driver: driver.set_frequency_hz(round(mhz * 1e6)))
+
     async def key(self, permit: Permit) -> None:
         await permit.renew()
         await self._use(lambda driver: driver.key())
 
+    async def unkey(self) -> None:
+        """Return once it reads back as receiving."""
+        await self.halt()
+        deadline = now() + _UNKEY_WAIT_S
+        while await self.read_ptt():
+            if now() > deadline:
+                raise Failure(Code.STILL_KEYED, f"{self.name} did not unkey")
+            await asyncio.sleep(0.05)
+        self.last_keyed_at = now()
+
     async def give_back(self) -> None:
-        """Unkey, then restore power and mode. What cannot be done now is done when it can be."""
+        """Unkey, then restore its settings. What cannot be done now is done when it can be."""
         try:
             await self._restore()
         except Failure as failure:
@@ -135,18 +167,14 @@ class Radio(Device[RadioDriver]):
         borrowed = self._borrowed
         if borrowed is None:
             return
-        await self.halt()
-        deadline = now() + _UNKEY_WAIT_S
-        # Full power must not come back while the carrier is up.
-        while await self.read_ptt():
-            if now() > deadline:
-                raise Failure(Code.STILL_KEYED, f"{self.name} did not unkey")
-            await asyncio.sleep(0.05)
-        self.last_keyed_at = now()
+        await self.unkey()  # first, so that full power cannot come back under the carrier
         if (power := borrowed.power) is not None:
             await self._use(lambda driver: driver.set_power(power))
         await self._use(lambda driver: driver.set_mode(Mode(borrowed.mode, borrowed.passband_hz)))
         self._mode = borrowed.mode
+        if hertz := borrowed.hertz:
+            await self._use(lambda driver: driver.set_frequency_hz(hertz))
+            await self.read_mhz()
         await self._note(None)
         self._overdue = False
         self.changed()

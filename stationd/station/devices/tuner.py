@@ -1,23 +1,55 @@
-"""A remote tuner. Its relays take the interlock's permit like any others."""
+"""Tuners. Their relays take the interlock's permit like any others."""
 
 import asyncio
+from abc import abstractmethod
 from collections.abc import Awaitable, Callable
+from typing import Any
 
 from drivers.capabilities import TunerDriver, TunerStatus
 from stationd.rf.lnetwork import Banks, Setting
 from stationd.station.config.devices import TunerConfig
-from stationd.station.devices.meter import Meter
+from stationd.station.devices.device import Device, Equipment
+from stationd.station.devices.meter import Wattmeter
 from stationd.station.failure import Code, Failure
 from stationd.station.permit import Permit
 from stationd.station.target import Json
 
 
-class Tuner(Meter[TunerDriver]):
+class Tuner(Equipment):
     """A setting of None is bypass."""
+
+    banks: Banks
+    has_bypass = True  # without, bypass is no L and no C
+    wired_to: list[Device[Any]]  # what its commands go through
+
+    @property
+    @abstractmethod
+    def setting(self) -> Setting | None:
+        """As last read back."""
+
+    @abstractmethod
+    async def read_setting(self) -> Setting | None: ...
+
+    @abstractmethod
+    async def holds(self, setting: Setting | None) -> bool:
+        """Whether it is at a setting now, and will not search away from it by itself."""
+
+    @abstractmethod
+    async def apply(self, permit: Permit, setting: Setting | None) -> None:
+        """Any change, including into and out of bypass."""
+
+    @abstractmethod
+    async def set_network(self, permit: Permit, setting: Setting) -> None:
+        """L, C and side alone."""
+
+
+class SerialTuner(Wattmeter[TunerDriver], Tuner):
+    """One with a port and a bridge of its own."""
 
     def __init__(self, name: str, config: TunerConfig) -> None:
         super().__init__(name, config)
-        self.banks = Banks(self._driver.inductors_uh, self._driver.capacitors_pf)
+        self.banks = config.banks
+        self.wired_to = [self]
         self._settle_s = config.settle_s
         self._status = TunerStatus(0, 0, "source", bypassed=True, automatic=False)
 
@@ -28,26 +60,16 @@ class Tuner(Meter[TunerDriver]):
             None if status.bypassed else Setting(status.inductors, status.capacitors, status.side)
         )
 
-    def describe(self, setting: Setting | None) -> Json:
-        parts = setting or Setting()
-        return {
-            "inductance_uh": self.banks.inductance_uh(parts),
-            "capacitance_pf": self.banks.capacitance_pf(parts),
-            "side": parts.side,
-            "bypassed": setting is None,
-        }
-
     async def read_setting(self) -> Setting | None:
-        await self._read_status()
+        self._status = await self._use(lambda driver: driver.read_status())
+        self.changed()
         return self.setting
 
     async def holds(self, setting: Setting | None) -> bool:
-        """Whether it is at a setting now, and will not search away from it by itself."""
-        await self._read_status()
-        return self.setting == setting and (setting is None or not self._status.automatic)
+        is_there = await self.read_setting() == setting
+        return is_there and (setting is None or not self._status.automatic)
 
     async def apply(self, permit: Permit, setting: Setting | None) -> None:
-        """Any change, including into and out of bypass."""
         if setting is None:
             await self._write(permit, lambda driver: driver.bypass())
             await self._verify(None)
@@ -57,7 +79,6 @@ class Tuner(Meter[TunerDriver]):
         await self.set_network(permit, setting)
 
     async def set_network(self, permit: Permit, setting: Setting) -> None:
-        """L and C alone."""
         await self._write(
             permit,
             lambda driver: driver.set_network(setting.inductors, setting.capacitors, setting.side),
@@ -68,8 +89,11 @@ class Tuner(Meter[TunerDriver]):
         self, permit: Permit, command: Callable[[TunerDriver], Awaitable[None]]
     ) -> None:
         await permit.renew()
-        await self._use(command)
-        await asyncio.sleep(self._settle_s)
+        try:
+            await self._use(command)
+        finally:
+            # Also after a failure: inhibit must outlast any contact that is moving.
+            await asyncio.sleep(self._settle_s)
 
     async def _verify(self, setting: Setting | None) -> None:
         if not await self.holds(setting):
@@ -78,13 +102,9 @@ class Tuner(Meter[TunerDriver]):
                 f"{self.name} does not read back its setting; is it switched on, and idle?",
             )
 
-    async def _read_status(self) -> None:
-        self._status = await self._use(lambda driver: driver.read_status())
-        self.changed()
-
     async def _poll(self) -> None:
-        await self._read_status()
+        await self.read_setting()
         await self.measure()
 
     def _readings(self) -> Json:
-        return self.describe(self.setting) | super()._readings()
+        return self.banks.describe(self.setting) | super()._readings()
