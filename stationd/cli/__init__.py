@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli import plot, reference, remote, serve, table
+from stationd.cli import match, memories, plot, reference, remote, serve, table
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,6 +22,8 @@ for command in (
     remote.send,
     remote.status,
     table.table,
+    match.match,
+    memories.memories,
     plot.plot,
     reference.verbs,
 ):

@@ -1,12 +1,17 @@
 """Arguments and exits that several commands share."""
 
+import os
+import re
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
 from pydantic import ValidationError
 
+from stationd.files.sweeps import Points, read_sweep
 from stationd.station.config import Config, ConfigError, load_config
 from stationd.station.config.general import MqttConfig
 from stationd.station.validation import faults_of
@@ -43,6 +48,32 @@ def read_station(path: Path) -> Config:
         return load_config(path)
     except ConfigError as error:
         fail("\n".join(f"{path}: {fault}" for fault in error.faults), BAD_INPUT)
+
+
+def load_sweep(path: Path, if_missing: str = "") -> Points:
+    try:
+        return read_sweep(path)
+    except ValueError as error:
+        fail(f"{path}: {'' if os.path.lexists(path) else if_missing}{error}", BAD_INPUT)
+
+
+def require_name(word: str) -> None:
+    """It goes into a topic."""
+    if not re.fullmatch(r"[\w-]{1,100}", word):
+        fail(f"{word!r} cannot be a name or a verb", BAD_INPUT)
+
+
+def require_suffix(path: Path | None, suffixes: Sequence[str]) -> None:
+    if path and path.suffix.lower() not in suffixes:
+        fail(f"{path}: the name should end in one of {', '.join(suffixes)}", BAD_INPUT)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        fail(f"cannot write {path}: {error.strerror}")
 
 
 def broker(file: Path | None, host: str | None, port: int | None, prefix: str | None) -> MqttConfig:

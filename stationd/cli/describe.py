@@ -20,7 +20,18 @@ _FORMS = {
     "side": "C on the {} side",
     "readings": "readings: {}",
     "tuner": "tuner {}",
+    "set_by": "set by {}",
+    "stuck_relay": "{}",
+    "alarm": "ALARM: {}",
+    "cleared": "cleared: {}",
+    "imported": "imported: {}",
+    "exported": "exported: {}",
+    "forgotten": "forgotten: {}",
     "run": "run {}",
+    "resonance_mhz": "resonance at {:.3f} MHz",
+    "lowest_swr": "lowest SWR {:.2f}",
+    "usable_from_mhz": "2:1 from {:.3f} MHz",
+    "usable_to_mhz": "2:1 up to {:.3f} MHz",
     "peak_bearing": "peak {:g}°",
     "beamwidth": "beamwidth {:g}°",
     "front_to_back": "front-to-back {:g} dB",
@@ -29,7 +40,15 @@ _FORMS = {
     "hot_switches": "hot switches: {}",
     "relay_operations": "relay operations: {}",
 }
-_FLAGS = {"moving": "moving", "transmitting": "TRANSMITTING", "inhibit": "INHIBIT ON"}
+_FLAGS = {
+    "moving": "moving",
+    "transmitting": "TRANSMITTING",
+    "inhibit": "INHIBIT ON",
+    "following": "following",
+    "locked": "locked",
+    "antenna_changed": "the antenna has changed",
+    "stale": "stale",
+}
 _PROTECTION = {
     "inhibit": "protected by PTT and inhibit",
     "ptt": "protected by PTT alone",
@@ -42,6 +61,9 @@ def state(state: Json) -> str:
 
 
 def result(result: Json) -> str:
+    if "memories" in result:
+        memories = [f"  {', '.join(_phrases(each))}" for each in result["memories"]]
+        return "\n".join([f"memories: {len(memories)}", *memories])
     lines = [", ".join(_phrases(result)) or "done"]
     for entry in result.get("antennas", []) + result.get("runs", []):
         label = entry.get("name") or f"{entry['time']} {entry['antenna']}"
@@ -59,7 +81,7 @@ def _phrases(values: Json) -> Iterator[str]:
         hidden |= {"inductance_uh", "capacitance_pf", "side"}
         yield "bypassed"
     for key, form in _FORMS.items():
-        if values.get(key) is not None and key not in hidden:
+        if values.get(key) not in (None, "") and key not in hidden:
             yield form.format(values[key])
     if "protection" in values:
         yield _PROTECTION[values["protection"]]

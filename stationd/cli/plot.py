@@ -1,4 +1,4 @@
-"""`plot`: a stored pattern as PNG, SVG or CSV."""
+"""`plot`: a stored pattern or sweep as PNG, SVG or CSV."""
 
 import asyncio
 from pathlib import Path
@@ -6,13 +6,24 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import BAD_INPUT, BrokerFile, Host, Port, Prefix, broker, fail
-from stationd.interfaces.client import station_client
-from stationd.plots import SUFFIXES, View, summary, write_pattern
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Code, Failure
+from stationd.cli.common import (
+    BAD_INPUT,
+    BrokerFile,
+    Host,
+    Port,
+    Prefix,
+    broker,
+    fail,
+    require_suffix,
+    writing,
+)
+from stationd.files.tables import write_table
+from stationd.interfaces.client import ask
+from stationd.plots import pattern, sweep
+from stationd.plots.pattern import View
+from stationd.plots.style import PICTURES, Run
+from stationd.station.failure import Failure
 from stationd.station.store import Store
-from stationd.station.target import Json
 
 
 def plot(
@@ -20,6 +31,10 @@ def plot(
         str | None, typer.Argument(metavar="[ANTENNA]", help="Plot this one's newest run.")
     ] = None,
     run: Annotated[int | None, typer.Option(min=1, max=2**53, help="A run, by number.")] = None,
+    overlay: Annotated[
+        list[int] | None,
+        typer.Option(min=1, max=2**53, help="Another sweep to draw with it; may be repeated."),
+    ] = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(
@@ -37,39 +52,46 @@ def plot(
     port: Port = None,
     prefix: Prefix = None,
 ) -> None:
-    """Write a scan's X-Y and polar plots, and its points. By default, the newest scan."""
+    """Write a scan's or a sweep's plots, and its points. By default, the newest run."""
     for path in out or []:
-        if path.suffix.lower() not in SUFFIXES:
-            fail(f"{path}: the name should end in one of {', '.join(SUFFIXES)}", BAD_INPUT)
-    try:
-        if state_dir:
-            found = asyncio.run(_read(state_dir, run, antenna))
-        else:
-            found = asyncio.run(_ask(broker(config, host, port, prefix), run, antenna))
-    except Failure as failure:
-        fail(failure.message)
+        require_suffix(path, (*PICTURES, ".csv"))
+
+    def fetch(run: int | None, antenna: str | None = None) -> Run:
+        which = {"run": run, "antenna": antenna}
+        try:
+            if state_dir:
+                return asyncio.run(_read(state_dir, run, antenna))
+            return asyncio.run(ask(broker(config, host, port, prefix), "station", "run", which))
+        except Failure as failure:
+            fail(failure.message)
+
+    found, *others = runs = [fetch(run, antenna), *map(fetch, overlay or [])]
+    if others and any(each["kind"] != "sweep" for each in runs):
+        fail("only sweeps can be overlaid", BAD_INPUT)
     stem = Path(f"{found['antenna']}-{found['run']}").name
     paths = out or [Path(f"{stem}.png"), Path(f"{stem}.csv")]
     for path in paths:
-        try:
-            write_pattern(found, path, view)
-        except OSError as error:
-            fail(f"cannot write {path}: {error.strerror}")
-    print(f"{found['antenna']}, run {found['run']}: {summary(found)}")
+        with writing(path):
+            _write(runs, path, view)
+    for each in runs:
+        summary = sweep.summary if each["kind"] == "sweep" else pattern.summary
+        print(f"{each['antenna']}, run {each['run']}: {summary(each)}")
     print("Wrote", ", ".join(map(str, paths)))
 
 
-async def _read(state_dir: Path, run: int | None, antenna: str | None) -> Json:
+def _write(runs: list[Run], path: Path, view: View) -> None:
+    run = runs[0]
+    match run["kind"], path.suffix.lower():
+        case "sweep", ".csv":
+            write_table(path, sweep.COLUMNS[: len(run["points"][0])], run["points"])
+        case "sweep", _:
+            sweep.draw_sweeps(runs, path)
+        case _, ".csv":
+            write_table(path, pattern.COLUMNS, pattern.rows(run))
+        case _:
+            pattern.draw_pattern(run, path, view)
+
+
+async def _read(state_dir: Path, run: int | None, antenna: str | None) -> Run:
     async with Store(state_dir, create=False) as store:
         return await store.run(run, antenna)
-
-
-async def _ask(mqtt: MqttConfig, run: int | None, antenna: str | None) -> Json:
-    async with station_client(mqtt) as client:
-        reply = await client.send(
-            "station", "run", {"run": run, "antenna": antenna}, lambda _: None
-        )
-    if reply["status"] == "failed":
-        raise Failure(Code.REFUSED, reply["error"]["message"])
-    found: Json = reply["result"]
-    return found

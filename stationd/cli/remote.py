@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import re
 import sys
 from typing import Annotated
 
@@ -21,6 +20,7 @@ from stationd.cli.common import (
     Prefix,
     broker,
     fail,
+    require_name,
 )
 from stationd.cli.reference import every_verb
 from stationd.interfaces.client import station_client
@@ -47,8 +47,7 @@ def send(
 ) -> None:
     """Send a command and wait for its end. Exits with 1 if it fails."""
     for word in (name, verb):
-        if not re.fullmatch(r"[\w-]{1,100}", word):
-            fail(f"{word!r} cannot be a name or a verb; write: send NAME VERB", BAD_INPUT)
+        require_name(word)
     mqtt, arguments = broker(config, host, port, prefix), _arguments(verb, words or [])
     try:
         reply = asyncio.run(_send(mqtt, name, verb, arguments))

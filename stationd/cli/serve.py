@@ -16,16 +16,21 @@ from typing import Annotated
 import platformdirs
 import typer
 
-from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station
+from stationd.cli.common import BAD_INPUT, StationFile, fail, load_sweep, read_station
 from stationd.examples import example
+from stationd.files.sweeps import Points
 from stationd.station.config import Config
-from stationd.station.failure import Failure
+from stationd.station.failure import Failure, suggest
 
 log = logging.getLogger(__name__)
 
 _USUAL_PORT = 1883
 
-StateDir = Annotated[Path | None, typer.Option(help="Where stored runs are kept.")]
+StateDir = Annotated[Path | None, typer.Option(help="Where stored runs and memories are kept.")]
+Loads = Annotated[
+    list[str] | None,
+    typer.Option("--load", metavar="ANTENNA=FILE", help="Give a simulated antenna a sweep's load."),
+]
 
 _DEMO_TOUR = """\
 The simulated station is ready. In another terminal, try:
@@ -53,13 +58,17 @@ def run(
         bool, typer.Option("--simulate", help="Put a simulator on every device's port.")
     ] = False,
     state_dir: StateDir = None,
+    loads: Loads = None,
 ) -> None:
     """Run a station until Ctrl-C or SIGTERM."""
     config = read_station(file)
     folder = config.station.state_dir or _default_state_dir()
     # Simulated patterns must never be taken for measured ones.
     folder = state_dir or (folder / "simulated" if simulate else folder)
-    _serve(config, folder, simulate, f"stationd is ready{', simulated' * simulate}.")
+    if loads and not simulate:
+        fail("--load needs --simulate", BAD_INPUT)
+    sweeps = _sweeps(config, loads) if simulate else None
+    _serve(config, folder, sweeps, f"stationd is ready{', simulated' * simulate}.")
 
 
 def demo(
@@ -73,6 +82,7 @@ def demo(
     speed: Annotated[
         float, typer.Option(min=0.1, max=100, help="How many times faster than life rotators turn.")
     ] = 5,
+    loads: Loads = None,
 ) -> None:
     """Run a simulated station with its own MQTT broker."""
     from stationd.simulation import sped_up
@@ -86,28 +96,44 @@ def demo(
         config = replace(config, web=config.web.model_copy(update={"port": web_port}))
     option = "" if port == _USUAL_PORT else f" --mqtt-port {port}"
     tour = _DEMO_TOUR.format(stationd=_own_command(), port=option)
-    _serve(config, state_dir or _default_state_dir() / "demo", True, tour)
+    _serve(config, state_dir or _default_state_dir() / "demo", _sweeps(config, loads), tour)
 
 
-def _serve(config: Config, state_dir: Path, simulate: bool, greeting: str) -> None:
+def _sweeps(config: Config, loads: list[str] | None) -> dict[str, Points]:
+    sweeps = {}
+    for name, _, file in (each.partition("=") for each in loads or []):
+        if not file:
+            fail(f"write --load ANTENNA=FILE, not {name!r}", BAD_INPUT)
+        if name not in config.antennas:
+            fail(f"there is no antenna {name!r}; {suggest(name, config.antennas)}", BAD_INPUT)
+        sweeps[name] = load_sweep(Path(file).expanduser())
+    return sweeps
+
+
+def _serve(
+    config: Config, state_dir: Path, sweeps: dict[str, Points] | None, greeting: str
+) -> None:
+    """With `sweeps`, even none, the station is simulated."""
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     for note in _cautions(config):
         log.warning(note)
     try:
-        asyncio.run(_until_signalled(config, state_dir, simulate, greeting))
+        asyncio.run(_until_signalled(config, state_dir, sweeps, greeting))
     except Failure as failure:
         fail(failure.message)
 
 
-async def _until_signalled(config: Config, state_dir: Path, simulate: bool, greeting: str) -> None:
+async def _until_signalled(
+    config: Config, state_dir: Path, sweeps: dict[str, Points] | None, greeting: str
+) -> None:
     # Imported here, so that the client commands start quickly.
     from stationd import daemon, simulation
 
     signalled = _catch_signals()
     async with AsyncExitStack() as stack:
         guests = []
-        if simulate:
-            shack = await stack.enter_async_context(simulation.simulated(config))
+        if sweeps is not None:
+            shack = await stack.enter_async_context(simulation.simulated(config, sweeps=sweeps))
             config = shack.config
             guests.append(daemon.Guest(simulation.Controls(shack), simulation.VERBS))
         mqtt = await stack.enter_async_context(daemon.serving(config, state_dir, *guests))

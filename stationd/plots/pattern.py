@@ -1,6 +1,5 @@
-"""Writes a stored pattern as a picture or a CSV file. matplotlib is imported only on use."""
+"""A stored pattern, X-Y and polar."""
 
-import csv
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,18 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from stationd.plots.style import DOTS_PER_INCH, TRACES, Run, when
 from stationd.rf.pattern import with_gaps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.projections.polar import PolarAxes
 
-Run = dict[str, Any]
+COLUMNS = ("bearing", "level_db", "relative_db")
 
-SUFFIXES = (".png", ".svg", ".csv")
-
-_TRACE = "#1f5fa8"
-_PEAK = "#c2410c"
+_TRACE, _PEAK = TRACES[:2]
 _RINGS_DB = (-30, -20, -10, -6, -3, 0)
 
 
@@ -29,11 +26,7 @@ class View(StrEnum):
     POLAR = "polar"
 
 
-def write_pattern(run: Run, path: Path, view: View = View.BOTH) -> None:
-    """The file's suffix chooses its format."""
-    if path.suffix.lower() == ".csv":
-        _write_csv(run, path)
-        return
+def draw_pattern(run: Run, path: Path, view: View = View.BOTH) -> None:
     from matplotlib.figure import Figure
 
     widths = {View.BOTH: [7.0, 5.0], View.XY: [8.0], View.POLAR: [7.0]}[view]
@@ -44,10 +37,9 @@ def write_pattern(run: Run, path: Path, view: View = View.BOTH) -> None:
     if view is not View.XY:
         polar: Any = figure.add_subplot(cells[-1], projection="polar")
         _draw_polar(polar, run)
-    when = run["time"][:16].replace("T", " ")
-    title = f"{run['antenna']}, run {run['run']}: {run['frequency_mhz']:g} MHz, {when} UTC"
+    title = f"{run['antenna']}, run {run['run']}: {run['frequency_mhz']:g} MHz, {when(run)}"
     figure.suptitle(f"{title}\n{summary(run)}", parse_math=False)
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=DOTS_PER_INCH)
 
 
 def summary(run: Run) -> str:
@@ -60,12 +52,9 @@ def summary(run: Run) -> str:
     return ", ".join(known) or "no lobe found"
 
 
-def _write_csv(run: Run, path: Path) -> None:
+def rows(run: Run) -> list[list[float]]:
     peak_db = max(level for _, level in run["points"])
-    with path.open("w", newline="", encoding="utf-8") as file:
-        rows = csv.writer(file)
-        rows.writerow(["bearing", "level_db", "relative_db"])
-        rows.writerows([at, level, round(level - peak_db, 1)] for at, level in run["points"])
+    return [[at, level, round(level - peak_db, 1)] for at, level in run["points"]]
 
 
 def _draw_xy(axes: "Axes", run: Run) -> None:

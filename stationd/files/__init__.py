@@ -1,0 +1,1 @@
+"""Users' tables and sweeps, read as people really save them."""

@@ -1,0 +1,61 @@
+"""Stored sweeps, one over another."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+
+from stationd.plots import smith
+from stationd.plots.style import DOTS_PER_INCH, MUTED, TRACES, Run, swr_axes, when
+from stationd.rf.chart import reflection_of
+
+COLUMNS = ("frequency_mhz", "swr", "resistance_ohm", "reactance_ohm")
+
+
+def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
+    """With a Smith chart if any was taken with an analyser."""
+    from matplotlib.figure import Figure
+
+    widths = [7.0, 5.0] if any(map(has_impedance, runs)) else [9.0]
+    figure = Figure((sum(widths), 5.4), layout="constrained")
+    curves, *chart = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+    if chart:
+        smith.draw_chart(chart[0], swr=2)
+    for run, color, marker in zip(runs, cycle(TRACES), cycle("os^Dv")):
+        mhz, swr, *load = np.array(run["points"], float).T
+        label = f"{_name(run)}, run {run['run']}, {when(run)}"
+        every = max(1, len(mhz) // 20)
+        curves.plot(mhz, swr, color=color, marker=marker, ms=3.5, markevery=every, label=label)
+        if run["resonance_mhz"]:
+            curves.axvline(run["resonance_mhz"], color=color, linestyle="--", linewidth=1)
+        if load:
+            reflections = reflection_of(load[0] + 1j * load[1])
+            smith.trace(chart[0], reflections, color=color)
+            for end in (0, -1):
+                smith.mark(chart[0], reflections[end], f"{mhz[end]:g}", color)
+    span = min(run["from_mhz"] for run in runs), max(run["to_mhz"] for run in runs)
+    swr_axes(curves, span, max(point[1] or 1 for run in runs for point in run["points"]))
+    curves.axhline(2, color=MUTED, linestyle=":", linewidth=1)
+    if len(runs) > 1:
+        for text in figure.legend(loc="outside lower center", ncols=2, frameon=False).get_texts():
+            text.set_parse_math(False)
+    title = f"{_name(runs[0])}, run {runs[0]['run']}: {when(runs[0])}"
+    figure.suptitle(f"{title}\n{summary(runs[0])}", parse_math=False)
+    figure.savefig(path, dpi=DOTS_PER_INCH)
+
+
+def has_impedance(run: Run) -> bool:
+    return len(run["points"][0]) == len(COLUMNS)
+
+
+def summary(run: Run) -> str:
+    dip = f"resonance at {run['resonance_mhz']:.3f} MHz" if run["resonance_mhz"] else "no dip"
+    phrases = [dip, f"lowest SWR {run['lowest_swr']:.2f}"]
+    if run["usable_from_mhz"] and run["usable_to_mhz"]:
+        phrases.append(f"2:1 from {run['usable_from_mhz']:.3f} to {run['usable_to_mhz']:.3f} MHz")
+    return ", ".join(phrases)
+
+
+def _name(run: Run) -> str:
+    return " ".join(filter(None, (run["antenna"], run["position"], "tuned" * run["tuned"])))
