@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format clean
+.PHONY: demo test bench lint format clean
 
 demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+bench: .venv/.run
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.tuning $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

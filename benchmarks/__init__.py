@@ -1,0 +1,1 @@
+"""Seeded measurements for the manual. Run one with `python -m benchmarks.NAME`."""
