@@ -73,6 +73,11 @@ async def test_works_a_real_rigctld(options):
         assert await other_program.read_power() == pytest.approx(0.1)
         assert await other_program.read_mode() == Mode("RTTY", 500)
 
+        await radio.set_frequency_hz(3_650_000)
+        assert await other_program.read_frequency_hz() == 3.65e6
+        assert await radio.read_swr() == 0
+        assert await radio.read_output_w() >= 0
+
         assert await radio.read_ptt() is False
         await other_program.key()
         assert await radio.read_ptt() is True

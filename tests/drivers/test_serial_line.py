@@ -94,3 +94,17 @@ async def test_says_why_a_port_will_not_open(tmp_path):
         await Port(LineSettings(str(tmp_path / "ttyUSB9"))).open()
     with pytest.raises(LinkError, match="refused"):
         await Port(LineSettings(f"socket://127.0.0.1:{free_port()}")).open()
+
+
+async def test_a_wake_up_pulse_on_rts_ends_before_the_request(tmp_path):
+    async with controller(SerialServer, tmp_path) as (cable, port):
+        happened = []
+        cable.uart._update_rts_state = lambda: happened.append(cable.uart.rts)
+        cable.before_command = happened.append
+        await port.ask(b"C\r", lambda reply: b"123" in reply or None, wake_s=0.004, timeout_s=30)
+        assert happened == [True, False, b"C"]
+
+
+async def test_a_terminal_that_has_no_rts_still_works(tmp_path):
+    async with controller(TerminalCable, tmp_path) as (_, port):
+        assert await port.ask(b"C\r", lambda reply: reply or None, wake_s=0.004, timeout_s=30)

@@ -32,8 +32,8 @@ def broker(request):
 
 
 @asynccontextmanager
-async def running(mqtt, folder, wait=True):
-    config = parse_config(document("polarization", {"mqtt": mqtt}))
+async def running(mqtt, folder, wait=True, example="polarization"):
+    config = parse_config(document(example, {"mqtt": mqtt}))
     async with simulation.simulated(config) as shack, daemon.serving(shack.config, folder) as link:
         if wait:
             await link.connected.wait()
@@ -54,6 +54,24 @@ async def test_a_late_subscriber_gets_status_and_state_but_no_reply(broker, tmp_
             assert late.state("rig")["online"] is True
             assert {"bearing", "target", "moving"} < late.state("yagis").keys()
         assert world.antennas["polarization"].position.name == "vertical"
+
+
+async def test_a_large_import_gets_through_and_an_alarm_is_an_event(broker, tmp_path):
+    entry = {"inductance_uh": 1, "capacitance_pf": 100, "side": "load"}
+    many = [entry | {"frequency_mhz": 2 * 1.001**n} for n in range(2000)]
+    async with (
+        running(broker, tmp_path, example="relay-tuner") as world,
+        operator(broker["port"]) as me,
+    ):
+        assert (await me.do("dipole", "import", memories=many))["imported"] == 2000
+        assert len((await me.do("dipole", "memories"))["memories"]) == 2000
+        world.radios["rig"].mhz = 3.5
+        world.radios["rig"].key(True, by_operator=True)
+        await until(lambda: "event" in me.latest)
+        assert (
+            json.loads(me.latest["event"]).items() >= {"name": "dipole", "event": "alarm"}.items()
+        )
+        assert me.state("dipole")["alarm"]
 
 
 async def test_a_retained_command_is_never_run(broker, tmp_path, caplog):

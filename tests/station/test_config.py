@@ -60,6 +60,27 @@ def test_a_fault_is_given_with_its_key_and_a_way_out(key, value, words):
     assert words in faults({key: value})[key]
 
 
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("analyser", {"devices.vna.changeover": None}, "a radio would destroy"),
+        ("analyser", {"station.inhibit": None}, "needs station.inhibit"),
+        ("analyser", {"devices.vna.changeover": "shack.1"}, "already used"),
+        ("analyser", {"devices.atu.port": "socket://127.0.0.1:7000"}, "RTS"),
+        ("relay-tuner", {"antennas.dipole.meter": None}, "no bridge of its own"),
+        ("relay-tuner", {"devices.atu.load_side": None}, "either load_side"),
+        ("relay-tuner", {"devices.atu.load_side": "coils.1"}, "more than once"),
+        ("relay-tuner", {"devices.rig.amplifier_standby": "shack.5"}, "from 1 to 4"),
+        ("relay-tuner", {"station.inhibit": None}, "needs station.inhibit"),
+        ("relay-tuner", {"antennas.dipole.alarm_dump_w": 50}, "go together"),
+        ("demo", {"antennas.quad.alarm_swr": 2}, "needs a meter"),
+    ],
+)
+def test_wiring_that_cannot_be_safe_or_cannot_work_is_refused(name, changes, words):
+    with pytest.raises(ConfigError, match=words):
+        parse_config(document(name, changes))
+
+
 def test_every_fault_is_found_in_one_pass():
     changes = {
         "station.radio": "rug",

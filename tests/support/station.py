@@ -6,6 +6,7 @@ import tomllib
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import replace
 
+from simulators.world import loads
 from stationd import simulation
 from stationd.daemon import Guest, assemble
 from stationd.examples import example
@@ -74,6 +75,7 @@ class Simulated:
         self.radio = next(iter(shack.world.radios.values()), None)
         self.hot_switches_expected = False
         self.sent = []
+        self.events = []
         self._folder = folder
         self._daemon = AsyncExitStack()
 
@@ -81,6 +83,7 @@ class Simulated:
         store = await self._daemon.enter_async_context(Store(self._folder))
         controls = Guest(simulation.Controls(self.shack), simulation.VERBS)
         self.station, self._commands = assemble(self.shack.config, store, controls)
+        self.station.listen(self.events.append)
         await self._daemon.enter_async_context(self.station.running())
 
     async def shut_down(self):
@@ -109,6 +112,18 @@ class Simulated:
     async def online(self, name, is_online=True):
         await until(lambda: self.state(name)["online"] is is_online)
 
+    def true_swr(self, antenna="dipole"):
+        impedance = self.world.antennas[antenna].impedance(self.radio.transmit_mhz)
+        return loads.swr(loads.reflection(impedance))
+
+    def is_given_back(self):
+        radio = self.radio
+        return (radio.keyed, radio.power, radio.mode, radio.passband_hz) == (False, 1, "LSB", 2400)
+
+    async def tune_at(self, mhz, antenna="dipole", **arguments):
+        self.radio.mhz = mhz
+        return await self.send(antenna, "tune", **arguments).done()
+
     def nothing_moved(self):
         starts = [each.starts for each in self.world.rotators.values()]
         carriers = [each for radio in self.world.radios.values() for each in radio.transmissions]
@@ -120,6 +135,7 @@ class Simulated:
         """What must hold at the end of every test."""
         assert all(len(command.finals) == 1 for command in self.sent)
         assert self.hot_switches_expected or not self.world.hot_switches
+        assert not any(each.exposed or each.burnt_out for each in self.world.analysers.values())
         for rotator in self.world.rotators.values():
             assert (rotator.hard_reversals, rotator.end_stop_strikes) == (0, 0)
 
