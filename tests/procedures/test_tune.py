@@ -141,7 +141,7 @@ async def test_a_stuck_relay_is_worked_around_and_named(start):
     station.world.antennas["dipole"].load = lambda mhz: 130 + 140j
     result = await station.tune_at(3.5, target_swr=1.5)
     assert station.true_swr() <= 1.55
-    assert result["stuck_relay"] in ("L7 (4.4 µH) is stuck out of circuit", None)
+    assert result["stuck_relay"] == "L7 (4.4 µH) is stuck out of circuit"
 
 
 async def test_a_load_beyond_the_tuner_fails_soon_and_says_what_it_is(demo):
