@@ -23,6 +23,7 @@ from stationd.rf.bands import AMATEUR_BANDS_MHZ
 from stationd.rf.circuit import Circuit
 from stationd.rf.recall import Memory, expect
 from stationd.rf.search import Search
+from stationd.rf.sweep import Points, bands_in
 
 FREQUENCIES_MHZ = (1.85, 3.55, 3.9, 5.36, 7.1, 10.12, 14.2, 18.1, 21.2, 24.93, 28.5)
 HF_BANDS_MHZ = [band for band in AMATEUR_BANDS_MHZ if band[1] < 30]
@@ -77,10 +78,9 @@ def between(at_the_edges: bool, rng: random.Random) -> Visits:
     return visits if 2 <= loads.swr(loads.reflection(visits[-1][1])) <= 10 else []
 
 
-def swept(sweeps: Sequence[list[tuple[float, complex]]], keep: int, rng: random.Random) -> Visits:
+def swept(sweeps: Sequence[Points], keep: int, rng: random.Random) -> Visits:
     points = rng.choice(sweeps)
-    spans = [(max(low, points[0][0]), min(high, points[-1][0])) for low, high in HF_BANDS_MHZ]
-    span = rng.choice([(low, high) for low, high in spans if low < high])
+    span = rng.choice([span for span in bands_in(points) if span[1] < 30])
     return _three_in(loads.measured(points), span, rng)[-keep:]
 
 

@@ -16,9 +16,6 @@ class Lp100a(Firmware):
         self._peak_w = 0.0
         self._peak_at = -math.inf
 
-    def next_frame(self, pending: bytearray) -> bytes | None:
-        return bytes([pending.pop(0)]) if pending else None
-
     def answer(self, frame: bytes) -> bytes:
         if frame != b"P":
             return b""

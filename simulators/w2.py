@@ -11,9 +11,6 @@ class W2(Firmware):
         self._bridge = bridge
         self._last_swr = 0.0
 
-    def next_frame(self, pending: bytearray) -> bytes | None:
-        return bytes([pending.pop(0)]) if pending else None
-
     def answer(self, frame: bytes) -> bytes:
         sample = self._bridge.sample()
         if sample and sample.forward_w < _LEAST_W:

@@ -13,10 +13,12 @@ from typing import ClassVar, Literal, cast
 class Firmware(ABC):
     """A device's side of a protocol."""
 
-    terminator: ClassVar[bytes] = b""
+    terminator: ClassVar[bytes] = b""  # with none, each byte is a command
 
     def next_frame(self, pending: bytearray) -> bytes | None:
         """Take one whole command off the front of `pending`."""
+        if not self.terminator:
+            return bytes([pending.pop(0)]) if pending else None
         frame, found, _ = bytes(pending).partition(self.terminator)
         if not found:
             return None

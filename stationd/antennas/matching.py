@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 from stationd.rf.circuit import Circuit
-from stationd.rf.lnetwork import Setting
-from stationd.rf.recall import Expectation, Memory, expect
+from stationd.rf.lnetwork import Setting, Side
+from stationd.rf.recall import FURTHEST, Expectation, Memory, expect
 from stationd.station.devices import Radio, Tuner
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job
@@ -16,7 +16,6 @@ from stationd.station.target import Json, Target
 
 log = logging.getLogger(__name__)
 
-_WIDEST_BAND = 0.15
 
 Origin = Literal["tune", "memory", "estimate", "no memory", "manual"]
 
@@ -79,6 +78,17 @@ class Matching(Target):
             raise Failure(Code.LOCKED, f"{self.tuner.name} is locked; send {self.name}/lock off")
         self.tuner.require_online()
 
+    def require_parts(self, uh: float | None, pf: float | None, side: Side | None) -> None:
+        """Raise if the tuner cannot make what is given."""
+        name, banks = self.tuner.name, self.tuner.banks
+        for bank, value, unit in ((banks.inductors_uh, uh, "µH"), (banks.capacitors_pf, pf, "pF")):
+            if value is not None and value > (most := sum(bank.parts)) * 1.02:
+                raise Failure(
+                    Code.BAD_ARGUMENT, f"{name} has at most {most:g} {unit}, not {value:g}"
+                )
+        if side and side not in banks.sides:
+            raise Failure(Code.BAD_ARGUMENT, f"{name}'s capacitors are wired to the other side")
+
     async def set(self, job: Job, setting: Setting | None, origin: Origin | None = None) -> None:
         """On receive."""
         await self._interlock.set_tuner(job, self._feeders, self.tuner, setting)
@@ -96,7 +106,7 @@ class Matching(Target):
         """A store that fails has no memories: that is no reason not to tune."""
         position = self.position()
         try:
-            records = await self.memories.find(position, around(mhz, _WIDEST_BAND))
+            records = await self.memories.find(position, around(mhz, FURTHEST))
         except Failure as failure:
             log.warning("%s cannot read its memories: %s", self.name, failure)
             return None

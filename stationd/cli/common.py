@@ -1,20 +1,25 @@
 """Arguments and exits that several commands share."""
 
+import asyncio
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Coroutine, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn, TypeVar
 
 import typer
 from pydantic import ValidationError
 
-from stationd.files.sweeps import Points, read_sweep
+from stationd.files.sweeps import read_sweep
+from stationd.rf.sweep import Points
 from stationd.station.config import Config, ConfigError, load_config
 from stationd.station.config.general import MqttConfig
+from stationd.station.failure import Failure
 from stationd.station.validation import faults_of
+
+T = TypeVar("T")
 
 FAILED = 1
 BAD_INPUT = 2
@@ -41,6 +46,13 @@ Prefix = Annotated[str | None, typer.Option(help="The topic prefix.  [default: s
 def fail(message: str, status: int = FAILED) -> NoReturn:
     print(message, file=sys.stderr)
     raise typer.Exit(status)
+
+
+def run_or_fail(work: Coroutine[Any, Any, T]) -> T:
+    try:
+        return asyncio.run(work)
+    except Failure as failure:
+        fail(failure.message)
 
 
 def read_station(path: Path) -> Config:

@@ -1,6 +1,5 @@
 """`memories`: list, export, import or seed the memories of a running daemon."""
 
-import asyncio
 import json
 import math
 from pathlib import Path
@@ -21,13 +20,13 @@ from stationd.cli.common import (
     fail,
     load_sweep,
     require_name,
+    run_or_fail,
     writing,
 )
 from stationd.files.memories import read_memories, write_memories
 from stationd.interfaces.client import ask
 from stationd.rf.chart import impedance_of
 from stationd.rf.sweep import bands_in, reflections_at
-from stationd.station.failure import Failure
 from stationd.station.target import Json
 
 _SEED_SPACING = 0.0025  # as a fraction of the frequency
@@ -55,14 +54,11 @@ def memories(
         fail("give one of --export, --import and --seed", BAD_INPUT)
     mqtt = broker(config, host, port, prefix)
     entries = _read(imported) if imported else _seeds(seed) if seed else None
-    try:
-        if entries:
-            placed = [{"position": position} | each for each in entries]
-            result = asyncio.run(ask(mqtt, antenna, "import", {"memories": placed}))
-        else:
-            result = asyncio.run(ask(mqtt, antenna, "memories", {"position": position}))
-    except Failure as failure:
-        fail(failure.message)
+    if entries:
+        placed = [{"position": position} | each for each in entries]
+        result = run_or_fail(ask(mqtt, antenna, "import", {"memories": placed}))
+    else:
+        result = run_or_fail(ask(mqtt, antenna, "memories", {"position": position}))
     if export:
         with writing(export):
             write_memories(export, result["memories"])

@@ -1,6 +1,5 @@
 """`plot`: a stored pattern or sweep as PNG, SVG or CSV."""
 
-import asyncio
 from pathlib import Path
 from typing import Annotated
 
@@ -15,6 +14,7 @@ from stationd.cli.common import (
     broker,
     fail,
     require_suffix,
+    run_or_fail,
     writing,
 )
 from stationd.files.tables import write_table
@@ -22,7 +22,6 @@ from stationd.interfaces.client import ask
 from stationd.plots import pattern, sweep
 from stationd.plots.pattern import View
 from stationd.plots.style import PICTURES, Run
-from stationd.station.failure import Failure
 from stationd.station.store import Store
 
 
@@ -58,12 +57,9 @@ def plot(
 
     def fetch(run: int | None, antenna: str | None = None) -> Run:
         which = {"run": run, "antenna": antenna}
-        try:
-            if state_dir:
-                return asyncio.run(_read(state_dir, run, antenna))
-            return asyncio.run(ask(broker(config, host, port, prefix), "station", "run", which))
-        except Failure as failure:
-            fail(failure.message)
+        if state_dir:
+            return run_or_fail(_read(state_dir, run, antenna))
+        return run_or_fail(ask(broker(config, host, port, prefix), "station", "run", which))
 
     found, *others = runs = [fetch(run, antenna), *map(fetch, overlay or [])]
     if others and any(each["kind"] != "sweep" for each in runs):

@@ -21,6 +21,7 @@ from stationd.cli.common import (
     broker,
     fail,
     require_name,
+    run_or_fail,
 )
 from stationd.cli.reference import every_verb
 from stationd.interfaces.client import station_client
@@ -77,10 +78,7 @@ def status(
         async with station_client(mqtt) as client:
             return await client.states()
 
-    try:
-        states = asyncio.run(fetch(broker(config, host, port, prefix)))
-    except Failure as failure:
-        fail(failure.message)
+    states = run_or_fail(fetch(broker(config, host, port, prefix)))
     if as_json:
         print(json.dumps(states))
         return

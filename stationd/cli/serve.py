@@ -16,11 +16,11 @@ from typing import Annotated
 import platformdirs
 import typer
 
-from stationd.cli.common import BAD_INPUT, StationFile, fail, load_sweep, read_station
+from stationd.cli.common import BAD_INPUT, StationFile, fail, load_sweep, read_station, run_or_fail
 from stationd.examples import example
-from stationd.files.sweeps import Points
+from stationd.rf.sweep import Points
 from stationd.station.config import Config
-from stationd.station.failure import Failure, suggest
+from stationd.station.failure import suggest
 
 log = logging.getLogger(__name__)
 
@@ -117,10 +117,7 @@ def _serve(
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     for note in _cautions(config):
         log.warning(note)
-    try:
-        asyncio.run(_until_signalled(config, state_dir, sweeps, greeting))
-    except Failure as failure:
-        fail(failure.message)
+    run_or_fail(_until_signalled(config, state_dir, sweeps, greeting))
 
 
 async def _until_signalled(

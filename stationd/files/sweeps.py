@@ -8,9 +8,8 @@ from pathlib import Path
 
 from stationd.files.tables import Row, Table, heading
 from stationd.rf.chart import impedance_of, inside, reflection_of
+from stationd.rf.sweep import Points
 from stationd.station.text import read_text
-
-Points = list[tuple[float, complex]]  # MHz and ohms
 
 _HIGHEST_MHZ = 10_000
 _MHZ_IN = {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}

@@ -25,13 +25,14 @@ def draw_networks(load: complex, mhz: float, title: str, path: Path) -> None:
     figure = Figure((7, 7.6), layout="constrained")
     axes = figure.add_subplot()
     smith.draw_chart(axes)
+    networks = ideal_networks(load)
     styles = zip(TRACES, ("-", "--", "-.", ":"), strict=False)
-    for network, (color, dashes) in zip(ideal_networks(load), styles, strict=False):
+    for network, (color, dashes) in zip(networks, styles, strict=False):
         reflections = reflection_of(np.array(network.path(load)))
         smith.trace(axes, reflections, color=color, linestyle=dashes, label=network.words(mhz))
     smith.mark(axes, reflection_of(load), "load", "black")
     smith.mark(axes, 0, "", "black")
-    if ideal_networks(load):
+    if networks:
         figure.legend(loc="outside lower center", frameon=False)
     figure.suptitle(title, parse_math=False)
     figure.savefig(path, dpi=DOTS_PER_INCH)

@@ -9,6 +9,7 @@ from stationd.procedures.probe import Probe, Sample
 from stationd.rf.chart import inside, reflection_of, toward_load
 from stationd.rf.lnetwork import Setting
 from stationd.station.concurrency import now
+from stationd.station.devices import MeterReading
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job
 from stationd.station.station import Station
@@ -55,9 +56,7 @@ class Carrier(Probe):
             self.mhz = await self.radio.read_mhz()
             deadline = now() + _RISE_S
             while now() < deadline:
-                reading = await self.meter.measure()
-                self._interlock.require_tuning_power(self.meter, reading.forward_w)
-                if reading.swr is not None:
+                if (await self._measure()).swr is not None:
                     break
                 await asyncio.sleep(_SAMPLE_S)
             yield
@@ -68,8 +67,7 @@ class Carrier(Probe):
 
     async def read(self) -> Sample:
         await asyncio.sleep(self.meter.lag_s)
-        reading = await self.meter.measure()
-        self._interlock.require_tuning_power(self.meter, reading.forward_w)
+        reading = await self._measure()
         if await self.radio.read_ptt() is False:
             raise Failure(Code.NO_CARRIER, f"{self.radio.name} was unkeyed before the end")
         require_unmoved(self.radio.name, self.mhz, await self.radio.read_transmit_mhz())
@@ -79,6 +77,11 @@ class Carrier(Probe):
         turn = toward_load(self._antenna.config.meter_line_m, self.mhz)
         reflection = inside(reflection_of(reading.impedance)) * turn
         return Sample(reading.swr, self.meter.full_scale_swr, reflection, mirror=turn**2)
+
+    async def _measure(self) -> MeterReading:
+        reading = await self.meter.measure()
+        self._interlock.require_tuning_power(self.meter, reading.forward_w)
+        return reading
 
     def _require_some_rf(self, has_rf: bool) -> None:
         self._without_rf = 0 if has_rf else self._without_rf + 1
@@ -102,8 +105,7 @@ class Carrier(Probe):
                     f"{radio.name} when asked, or set allow_transmit",
                 )
             await asyncio.sleep(_SAMPLE_S)
-            reading = await meter.measure()
-            self._interlock.require_tuning_power(meter, reading.forward_w)
+            reading = await self._measure()
             is_up = reading.swr is not None and await radio.read_ptt() is not False
             watts = [*watts, reading.forward_w][-_STEADY_SAMPLES:] if is_up else []
         job.wait_for(None)

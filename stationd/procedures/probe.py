@@ -23,6 +23,10 @@ class Sample:
     reflection: complex | None = None
     mirror: complex | None = None
 
+    @property
+    def words(self) -> str:
+        return f"SWR {self.swr:.2f}" if self.swr else "no RF"
+
     def at(self, setting: Setting) -> Reading:
         if self.swr is None:
             return Reading(setting, min(self.full_scale_swr, _FOLDED_BACK_SWR), pinned=True)

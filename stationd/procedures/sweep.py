@@ -136,7 +136,7 @@ class Sweep:
             point += describe_load(sample.reflection).values()
         self._points.append(point)
         job.report(
-            f"{mhz:g} MHz: " + (f"SWR {sample.swr:.2f}" if sample.swr else "no RF"),
+            f"{mhz:g} MHz: {sample.words}",
             progress=round(len(self._points) / self._count, 2),
             point=point,
         )

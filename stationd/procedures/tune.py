@@ -167,9 +167,7 @@ class Tune:
     def _report(self, job: Job, sample: Sample, setting: Setting | None, **load: float) -> None:
         self._readings += 1
         job.report(
-            f"reading {self._readings}: "
-            + (f"SWR {sample.swr:.2f}" if sample.swr else "no RF")
-            + (" in bypass" if setting is None else ""),
+            f"reading {self._readings}: {sample.words}" + (" in bypass" if setting is None else ""),
             swr=sample.swr,
             **self._tuner.banks.describe(setting),
             **load,

@@ -25,6 +25,11 @@ def impedance_of(reflection: Z) -> Z:
     return LINE_OHMS * (1 + reflection) / (1 - reflection)
 
 
+def flip(value: Z) -> Z:
+    """Normalised admittance to reflection, and equally reflection to admittance."""
+    return (1 - value) / (1 + value)
+
+
 def inside(reflection: complex) -> complex:
     return reflection * min(1, _RIM / max(abs(reflection), 1e-9))
 

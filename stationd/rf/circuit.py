@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stationd.rf.chart import LINE_OHMS, Complexes, Reals
+from stationd.rf.chart import LINE_OHMS, Complexes, Reals, flip
 from stationd.rf.lnetwork import Banks, Setting, bits, every_mask
 
 # Each pair is a typical value and its standard deviation.
@@ -59,12 +59,12 @@ class Circuit:
         """At the input. Loads are admittances."""
         network = self._network(errors, contacts)
         through_coil = 1 / (loads[:, None] + network.at_load) + network.series
-        return _flip(1 / through_coil + network.at_source)
+        return flip(1 / through_coil + network.at_source)
 
     def loads_behind(self, reflections: Complexes, errors: Reals, contacts: Reals) -> Complexes:
         """The reverse, for one setting."""
         network = self._network(errors, contacts)
-        behind_coil = 1 / (_flip(reflections)[:, None] - network.at_source) - network.series
+        behind_coil = 1 / (flip(reflections)[:, None] - network.at_source) - network.series
         loads: Complexes = (1 / behind_coil - network.at_load)[:, 0]
         loads.real = loads.real.clip(1e-4, 1e4)
         return loads
@@ -94,7 +94,7 @@ class Circuit:
             by_bank[..., None] * (contacts[..., self._split : -1] * self._capacitors),
             np.stack(strays, axis=-1),
         ]
-        return _flip(across_source), by_load, np.concatenate(by_errors, axis=-1)
+        return flip(across_source), by_load, np.concatenate(by_errors, axis=-1)
 
     def best_settings(
         self, load: complex, errors: Reals, stuck: tuple[int, bool] | None = None, count: int = 3
@@ -126,7 +126,7 @@ class Circuit:
         """At the input of a tuner with no errors. Here the load is a reflection."""
         if setting is None:
             return load
-        loads = _flip(np.array([load]))
+        loads = flip(np.array([load]))
         return complex(self.reflections(loads, self.typical, self.contacts([setting]))[0, 0])
 
     def typical_grid(
@@ -137,18 +137,19 @@ class Circuit:
         coils = (every_mask(self._split) @ self._coils)[coil_masks, None]
         bank = 1j * (every_mask(len(self._capacitors)) @ self._capacitors)[capacitor_masks]
         on_load = np.array([side == "load" for side in self.banks.sides])[:, None, None]
-        behind = 1 / ((1 - load) / (1 + load) + bare.at_load + bank * on_load)
+        behind = 1 / (flip(load) + bare.at_load + bank * on_load)
         through_coil = behind + bare.series + coils * (bare.loss + 1j)
-        return _flip(1 / through_coil + bare.at_source + bank * ~on_load)
+        admittances: Complexes = 1 / through_coil + bare.at_source + bank * ~on_load
+        return flip(admittances)
 
     def typical_load(self, reflection: complex, setting: Setting | None) -> complex:
         if setting is None:
             return reflection
         loads = self.loads_behind(np.array([reflection]), self.typical, self.contacts([setting]))
-        return complex(_flip(loads)[0])
+        return complex(flip(loads)[0])
 
     def typical_setting(self, load: complex) -> Setting:
-        return self.best_settings((1 - load) / (1 + load), self.typical)[0]
+        return self.best_settings(flip(load), self.typical)[0]
 
     def _network(self, errors: Reals, contacts: Reals) -> _Network:
         coils, capacitors = self._parts(errors)
@@ -175,11 +176,6 @@ def _in_circuit(parts: Reals, contacts: Reals) -> Reals:
     is_shared = len(contacts) == 1
     totals: Reals = parts @ contacts[0].T if is_shared else np.einsum("gsp,gp->gs", contacts, parts)
     return totals
-
-
-def _flip(values: Complexes) -> Complexes:
-    """Admittance to reflection, and equally reflection to admittance."""
-    return (1 - values) / (1 + values)
 
 
 def _usable(

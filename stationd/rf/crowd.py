@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from stationd.rf.chart import Complexes, Reals, log_swr
+from stationd.rf.chart import Complexes, Reals, flip, log_swr
 from stationd.rf.circuit import Circuit
 from stationd.rf.evidence import Evidence, Hint, Reading
 from stationd.rf.lnetwork import Setting
@@ -88,7 +88,7 @@ class Crowd:
     @property
     def loads(self) -> Complexes:
         """As reflections."""
-        return (1 - self._guesses.loads) / (1 + self._guesses.loads)
+        return flip(self._guesses.loads)
 
     def _draw(self, count: int, evidence: Evidence | None) -> _Guesses:
         rng, circuit = self._rng, self._circuit
@@ -98,7 +98,7 @@ class Crowd:
             faults = np.arange(count) % (2 * (circuit.relay_count - 2 + len(circuit.banks.sides)))
         sizes = np.tanh(rng.uniform(0, _WORST_LOAD, count) / 2)
         anywhere = sizes * np.exp(2j * np.pi * rng.random(count))
-        guesses = _Guesses((1 - anywhere) / (1 + anywhere), errors, errors, faults)
+        guesses = _Guesses(flip(anywhere), errors, errors, faults)
         if evidence and (known := evidence.tightest(rng, count)):
             contacts = self._contacts(guesses, [known[0]])
             return replace(guesses, loads=circuit.loads_behind(known[1], errors, contacts))
@@ -167,6 +167,6 @@ class Crowd:
 
 def _log_prior(loads: Complexes) -> Reals:
     """Each doubling of SWR is as likely as the next, although it covers more of the chart."""
-    distance = log_swr((1 - loads) / (1 + loads))
+    distance = log_swr(flip(loads))
     prior: Reals = -np.log(np.sinh(distance.clip(0.7))) - 3 * (distance - _WORST_LOAD).clip(0)
     return prior

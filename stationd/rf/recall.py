@@ -12,7 +12,7 @@ from stationd.rf.lnetwork import Setting
 
 SAME_FREQUENCY = 0.0003  # as a fraction of it
 
-_FURTHEST = 0.15
+FURTHEST = 0.15  # likewise: no memory says anything beyond this
 _LEAST_DOUBT = 0.07
 _DRIFT = 25  # ln SWR for each unit of relative frequency, for an antenna of ordinary Q
 _WORTH_A_CHANGE = 0.06  # in ln SWR, over a setting that has been measured
@@ -62,7 +62,7 @@ def expect(
     usable = [
         each
         for each in memories
-        if band_of(each.mhz) == band_of(mhz) and abs(each.mhz / mhz - 1) < _FURTHEST
+        if band_of(each.mhz) == band_of(mhz) and abs(each.mhz / mhz - 1) < FURTHEST
     ]
     if not usable:
         return None

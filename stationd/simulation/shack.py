@@ -1,7 +1,7 @@
 """Cables simulated devices to the world that a station file describes."""
 
 import sys
-from collections.abc import AsyncIterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Mapping
 from contextlib import ExitStack, asynccontextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,11 +10,12 @@ from tempfile import TemporaryDirectory
 from simulators.wire import Cable, LoopbackCable, TerminalCable
 from simulators.world import loads
 from simulators.world.world import World
+from stationd.rf.sweep import Points
 from stationd.simulation.builder import Builder
 from stationd.station.config import Config
 from stationd.station.config.devices import DeviceConfig, RadioConfig, RotatorConfig
 
-Sweeps = Mapping[str, Sequence[tuple[float, complex]]]  # MHz and ohms, by antenna
+Sweeps = Mapping[str, Points]  # by antenna
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Self
 from stationd.rf.bands import band_of
 from stationd.rf.chart import impedance_of, inside, reflection_of
 from stationd.rf.lnetwork import Banks, Side
-from stationd.rf.recall import SAME_FREQUENCY, Memory
+from stationd.rf.recall import FURTHEST, SAME_FREQUENCY, Memory
 from stationd.station.failure import Code, Failure
 from stationd.station.store import Statement, Store, utc_now
 from stationd.station.target import Json
@@ -82,7 +82,7 @@ class Memories:
         """Past the limit, the oldest makes room."""
         mhz, statements = record.frequency_mhz, []
         if antenna_changed:
-            band = self._within(record.position, band_of(mhz) or around(mhz, 0.15))
+            band = self._within(record.position, band_of(mhz) or around(mhz, FURTHEST))
             statements.append((f"UPDATE tuner_memories SET stale = 1 WHERE {_WITHIN}", band))
         statements += [
             self._delete(record.position, around(mhz, _MEASUREMENT_REACH), "swr IS NULL"),

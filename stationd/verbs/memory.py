@@ -20,7 +20,6 @@ from stationd.station.memories import MOST_MEMORIES, Record, around
 from stationd.station.payload import LARGEST_BYTES
 from stationd.station.station import Station
 from stationd.station.target import Json
-from stationd.verbs.tuning import require_within
 
 VERBS = VerbList()
 
@@ -149,14 +148,11 @@ def _records(antenna: Antenna, entries: list[Entry]) -> list[Record]:
 
 def _record(antenna: Antenna, entry: Entry) -> Record:
     matching = antenna.require_matching()
-    name, banks = matching.tuner.name, matching.tuner.banks
-    require_within(banks.inductors_uh, entry.inductance_uh, "µH", name)
-    require_within(banks.capacitors_pf, entry.capacitance_pf, "pF", name)
+    banks, side = matching.tuner.banks, None if entry.bypassed else entry.side
+    matching.require_parts(entry.inductance_uh, entry.capacitance_pf, side)
     circuit, setting, swr = Circuit(banks, entry.frequency_mhz), None, entry.swr
-    if entry.side and not entry.bypassed:
-        if entry.side not in banks.sides:
-            raise Failure(Code.BAD_ARGUMENT, f"{name}'s capacitors are wired to the other side")
-        setting = banks.nearest(entry.inductance_uh or 0, entry.capacitance_pf or 0, entry.side)
+    if side:
+        setting = banks.nearest(entry.inductance_uh or 0, entry.capacitance_pf or 0, side)
     if entry.resistance_ohm is None:
         load = circuit.typical_load(0, setting)
     else:

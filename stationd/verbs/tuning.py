@@ -55,10 +55,7 @@ def set_parts(station: Station, antenna: Antenna, parts: Parts) -> Plan:
     """Sets its tuner by hand, on receive. What is not given stays as it is."""
     matching = antenna.require_matching()
     tuner, banks = matching.tuner, matching.tuner.banks
-    require_within(banks.inductors_uh, parts.inductance_uh, "µH", tuner.name)
-    require_within(banks.capacitors_pf, parts.capacitance_pf, "pF", tuner.name)
-    if parts.side and parts.side not in banks.sides:
-        raise Failure(Code.BAD_ARGUMENT, f"{tuner.name}'s capacitors are wired to the other side")
+    matching.require_parts(parts.inductance_uh, parts.capacitance_pf, parts.side)
 
     def mask(bank: Bank, present: int, value: float | None, steps: int) -> int:
         return bank.stepped(present if value is None else bank.nearest(value), steps)
@@ -144,11 +141,6 @@ def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
         return {"cleared": cleared}
 
     return Plan(run)
-
-
-def require_within(bank: Bank, value: float | None, unit: str, tuner: str) -> None:
-    if value is not None and value > (most := sum(bank.parts)) * 1.02:
-        raise Failure(Code.BAD_ARGUMENT, f"{tuner} has at most {most:g} {unit}, not {value:g}")
 
 
 def _moving(matching: Matching, run: Callable[[Job], Awaitable[Json]]) -> Plan:

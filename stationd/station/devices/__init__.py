@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drivers.capabilities import MeterReading
 from stationd.station.config.devices import (
     AnalyserConfig,
     DeviceConfig,
@@ -26,6 +27,7 @@ __all__ = [
     "Device",
     "Equipment",
     "Meter",
+    "MeterReading",
     "Radio",
     "RelayBoard",
     "RelayTuner",
