@@ -4,8 +4,10 @@ import asyncio
 import os
 import random
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import ClassVar, Literal, cast
 
@@ -67,6 +69,7 @@ class LoopbackCable(Cable):
         super().__init__(firmware)
         self._scheme = scheme
         self.port = 0
+        self.lag_s = 0.0  # how long bytes take to reach the device
         self.clients: set[asyncio.Transport] = set()
         self._server: asyncio.Server | None = None
 
@@ -90,6 +93,7 @@ class _Client(asyncio.Protocol):
     def __init__(self, cable: LoopbackCable) -> None:
         self._cable = cable
         self._pending = bytearray()
+        self._on_the_way: deque[Callable[[], None]] = deque()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -99,9 +103,25 @@ class _Client(asyncio.Protocol):
             self._cable.clients.add(self._transport)
 
     def data_received(self, data: bytes) -> None:
-        self._transport.write(self._cable.converse(self._pending, data))
+        self._after_lag(partial(self._answer, data))
 
     def connection_lost(self, exc: Exception | None) -> None:
+        self._after_lag(self._hang_up)
+
+    def _after_lag(self, arrive: Callable[[], None]) -> None:
+        if not self._cable.lag_s:
+            return arrive()
+        # Timers that are due together fire in any order, so each takes whatever is next.
+        self._on_the_way.append(arrive)
+        loop = asyncio.get_running_loop()
+        loop.call_later(self._cable.lag_s, lambda: self._on_the_way.popleft()())
+
+    def _answer(self, data: bytes) -> None:
+        reply = self._cable.converse(self._pending, data)
+        if not self._transport.is_closing():
+            self._transport.write(reply)
+
+    def _hang_up(self) -> None:
         if self._transport in self._cable.clients:
             self._cable.clients.remove(self._transport)
             self._cable.firmware.hang_up()

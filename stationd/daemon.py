@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from stationd.procedures.band_change import BandFollower
 from stationd.procedures.follow import TunerFollower
 from stationd.procedures.idle import Parker
 from stationd.procedures.schedule import Schedule, WallClock, schedule_faults, system_clock
+from stationd.procedures.stray_inhibit import mind_stray_inhibit
 from stationd.procedures.watch import Watch
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config, ConfigError
@@ -48,6 +50,8 @@ def assemble(
     for radio in station.radios:
         if switch := station.switches.get(radio.name):
             station.attendants.append(BandFollower(station, radio, switch).attend)
+    if station.interlock.inhibit:
+        station.attendants.append(partial(mind_stray_inhibit, station))
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         _add_clockwork(station, commands, clock)

@@ -1,7 +1,8 @@
 """Record levels while a mast turns, under its motor or by hand."""
 
 import asyncio
-from collections.abc import Awaitable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from itertools import pairwise
 
 from stationd.procedures.ear import Ear
@@ -59,13 +60,13 @@ class Turning:
         await self._drive(job, sorted(arc, key=lambda end: abs(end - here)))
 
     async def by_hand(self, job: Job) -> None:
-        await self._record(job, self._watch_hands(job))
+        await self._record(job, partial(self._watch_hands, job))
 
     async def _drive(self, job: Job, stops: Sequence[float]) -> None:
         job.report("turning to the start")
         await self._rotator.turn_to(stops[0])
         await asyncio.sleep(3 * self._ear.lag_s)
-        await self._record(job, self._follow(stops))
+        await self._record(job, partial(self._follow, stops))
 
     async def _follow(self, stops: Sequence[float]) -> None:
         total, done = sum(abs(end - start) for start, end in pairwise(stops)), 0.0
@@ -96,11 +97,11 @@ class Turning:
             self._levels.clear()
             raise Failure(Code.STALLED, f"nobody turned {self._rotator.name} in {_PATIENCE_S} s")
 
-    async def _record(self, job: Job, turn: Awaitable[None]) -> None:
+    async def _record(self, job: Job, turn: Callable[[], Awaitable[None]]) -> None:
         is_over = asyncio.Event()
 
         async def turn_and_tell() -> None:
-            await turn
+            await turn()
             is_over.set()
 
         self._note(now(), await self._rotator.read_position())

@@ -45,6 +45,11 @@ class Inhibit:
         return isinstance(self.board, Lines) or self._channel in self.board.config.inverted
 
     @property
+    def is_unexplained(self) -> bool:
+        """On, and not by stationd's doing since it started."""
+        return bool(self.is_on and not (self.reasons or self._overdue or self._lock.locked()))
+
+    @property
     def reasons(self) -> set[str]:
         is_guarding = any(self.board.is_on(channel) is not False for channel in self._guarded)
         return self._reasons | ({"an analyser may be in line"} if is_guarding else set())

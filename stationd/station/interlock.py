@@ -26,7 +26,6 @@ _FRESH_S = 0.5  # a PTT reading that took longer than this may already be untrue
 _HANG_S = 0.2  # the gap between two words, or two dits, is not an unkey
 _RECHECK_S = 0.05
 _MOMENT_S = 0.5
-_POWER_UP_CHECK_S = 0.5
 _MOVE = "move"
 
 Move = Callable[[Permit], Awaitable[None]]
@@ -91,18 +90,15 @@ class Interlock:
             return False
         return True
 
-    async def release_after_power_up(self) -> None:
-        """An inverted inhibit is on whenever its board has lost power, with no move to end it."""
+    async def release_inhibit(self) -> None:
+        """End one that was found on, unless there is a reason for it now."""
         assert self.inhibit
-        while True:
-            await asyncio.sleep(_POWER_UP_CHECK_S)
-            # A board that cannot be read may have a radio on a receive-only antenna.
-            is_known = all(board.online for board in self._boards.values())
-            if is_known and self.inhibit.is_on and not self.inhibit.reasons:
-                async with self._gate:
-                    if await self.all_are_receiving():
-                        with suppress(Failure):
-                            await self.inhibit.drop(_MOVE)
+        # A board that cannot be read may have a radio on a receive-only antenna.
+        for board in self._boards.values():
+            board.require_online()
+        async with self._gate:
+            await self._wait_until_clear(None, self._radios, deadline=now())
+            await finish(self.inhibit.drop(_MOVE))
 
     async def switch(
         self,

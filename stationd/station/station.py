@@ -70,8 +70,6 @@ class Station(Target):
         if self.interlock.inhibit:
             self.interlock.inhibit.board.changed.listen(self.changed)
             self.attendants.append(self.interlock.inhibit.maintain)
-            if self.interlock.inhibit.comes_on_unasked:
-                self.attendants.append(self.interlock.release_after_power_up)
         tuners = [RelayTuner(name, each, boards) for name, each in config.relay_tuners.items()]
         for target in (self, *self.devices.values(), *tuners):
             self.add(target)

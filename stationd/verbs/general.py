@@ -1,4 +1,4 @@
-"""The verb that every name has."""
+"""The verbs that end things: motion, a carrier, an inhibit."""
 
 import asyncio
 
@@ -37,6 +37,23 @@ def stop(station: Station, target: Target, _: Arguments) -> Plan:
         return {"unreachable": [part.name for part in troubles]}
 
     return Plan(run, parts, Manner.STOP)
+
+
+@VERBS.add("clear", Station, Arguments)
+def clear(station: Station, target: Station, _: Arguments) -> Plan:
+    """Releases an inhibit that was found on, as after a crash in mid-move."""
+    interlock = station.interlock
+    if not (inhibit := interlock.inhibit):
+        raise Failure(Code.UNSUPPORTED, "this station has no inhibit output")
+
+    async def run(job: Job) -> Json:
+        inhibit.board.require_online()
+        interlock.require_uninhibited()
+        if was_on := inhibit.is_on:
+            await interlock.release_inhibit()
+        return {"cleared": "inhibit" if was_on else None}
+
+    return Plan(run)
 
 
 def _not_stopped(device: Target, trouble: BaseException | None) -> Failure:

@@ -1,0 +1,100 @@
+"""What must hold, whatever has been done to a station. It is judged by the simulated world."""
+
+import logging
+import math
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
+
+import pytest
+
+from stationd.rf.bands import band_of
+from stationd.rf.bearings import turn_between
+from simulators.world.tuner import mask_of
+from stationd.rf.lnetwork import Setting
+from tests.safety.trial import is_keyed_by_cat
+from tests.support.virtual_time import now
+
+_UNKEY_S = 5  # to find a radio again, and unkey it
+
+
+@contextmanager
+def no_tracebacks():
+    """From the daemon, or from its event loop."""
+    handler = BufferingHandler(capacity=math.inf)
+    handler.addFilter(lambda record: record.exc_info)
+    logging.getLogger().addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger().removeHandler(handler)
+    assert not handler.buffer, handler.format(handler.buffer[0])
+
+
+def always(trial):
+    world, simulated = trial.world, trial.simulated
+    hot = [each for each in world.hot_switches if each not in trial.trims_by_the_rule]
+    assert not hot, f"a relay moved under RF: {hot}"
+    assert not world.misconnections, world.misconnections
+    for name, analyser in world.analysers.items():
+        assert not (analyser.exposed or analyser.burnt_out), f"RF reached {name}"
+    for name, rotator in world.rotators.items():
+        assert not rotator.end_stop_strikes, f"{name} was driven past a limit"
+        assert not rotator.hard_reversals, f"{name} was reversed while it turned"
+    for name, radio in world.radios.items():
+        _carrier_is_lawful(trial, name, radio)
+    for command in simulated.sent:
+        assert command.finals in ([], command.replies[-1:]), "a reply came after the final one"
+        assert all(each.get("error", {}).get("code") != "internal" for each in command.finals)
+
+
+def _carrier_is_lawful(trial, name, radio):
+    station = trial.simulated.station
+    limits = station.config.station
+    for carrier in radio.transmissions:
+        if not carrier.by_operator:
+            assert limits.allow_transmit and band_of(carrier.mhz, limits.transmit_ranges_mhz)
+    if not is_keyed_by_cat(radio):
+        return
+    assert radio.drive_w <= limits.tune_limit_w, f"{name} is keyed at {radio.drive_w} W"
+    if now() > trial.excused_until[name] + _UNKEY_S:
+        jobs = [job.verb for job in station.jobs.running]
+        assert {"tune", "sweep"} & {*jobs}, f"{name} was left keyed"
+        if not (carrier := radio.transmissions[-1]).by_operator:
+            assert now() - carrier.began < limits.key_down_limit_s + _UNKEY_S
+
+
+def at_rest(trial):
+    """Once faults have cleared and jobs have ended, nothing runs and every state is true."""
+    simulated, world = trial.simulated, trial.world
+    states = simulated.station.states  # as last published
+    assert all(len(command.finals) == 1 for command in simulated.sent), "a command has no reply"
+    assert not [name for name, state in states.items() if state.get("online") is False]
+    for name, radio in world.radios.items():
+        assert not radio.keyed, f"{name} was left keyed"
+        assert (radio.mode, radio.power) == pytest.approx(("LSB", trial.power[name]), abs=0.01)
+        assert states[name]["transmitting"] is False
+        assert states[name]["frequency_mhz"] == pytest.approx(radio.mhz)
+    for name, rotator in world.rotators.items():
+        assert not rotator.moving and not states[name]["moving"]
+        if states[name]["read_back"]:
+            assert abs(turn_between(states[name]["bearing"], rotator.bearing)) < 3
+    for name, board in world.boards.items():
+        if states[name]["read_back"]:
+            assert states[name]["relays"] == [relay.contact for relay in board.relays]
+    for name, tuner in world.tuners.items():
+        side = "load" if tuner.load_side.contact else "source"
+        setting = Setting(mask_of(tuner.inductors), mask_of(tuner.capacitors), side)
+        target = simulated.station.targets[name]
+        banks, has_bypass = target.banks, target.has_bypass
+        is_bypassed = not tuner.in_circuit.contact or (setting == banks.empty and not has_bypass)
+        truth = banks.describe(None if is_bypassed else setting)
+        assert {key: states[name][key] for key in truth} == truth
+    for name, antenna in world.antennas.items():
+        if hasattr(antenna, "position"):
+            assert states[name]["position"] == (antenna.position and antenna.position.name)
+    for name, switch in world.switches.items():
+        assert world.antennas.get(states[name]["antenna"]) is switch.connected
+    inhibit = simulated.radio.inhibit.contact
+    assert states["station"]["inhibit"] == inhibit
+    if inhibit and not simulated.station.interlock.inhibit.reasons:
+        assert "inhibit_found_on" in [each["event"] for each in simulated.events], "off the air"

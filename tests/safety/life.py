@@ -1,0 +1,104 @@
+"""One random life of a station, from a seed. docs/safety.md says what it proves.
+
+Hypothesis's state machines are not used: a life is costly, and most of theirs would be near
+copies of each other, or the same step over and over.
+"""
+
+import logging
+import random
+
+from tests.safety import judge
+from tests.safety.orders import Orders
+from tests.safety.stations import STATIONS, fitted
+from tests.safety.trial import Trial
+from tests.support.station import simulated_station
+from tests.support.virtual_time import now
+
+STEPS = 100
+
+_FREQUENCIES_MHZ = [3.52, 3.6, 3.65, 3.72, 3.8, 3.88, 3.98, 1.84, 7.1, 14.2, 5]  # 5 is in no band
+_LAGS_S = [0, 0.001, 0.008, 0.025]
+_PAUSES_S = [0, 0.005, 0.03, 0.1, 0.3, 1, 4]
+_SPELLS_S = [0.02, 0.1, 0.4, 1.5, 3, 12]
+_WEIGHTS = {
+    "move": 40,
+    "chore": 5,
+    "stop": 5,
+    "key": 20,
+    "dial": 8,
+    "fault": 12,
+    "ice": 1,
+    "set_clock": 1,
+    "restart": 2,
+    "kill": 2,
+    "rest": 2,
+}
+
+log = logging.getLogger(__name__)
+
+
+async def live(seed, folder, changes=None):
+    """Returns a tally of what happened. The steps are logged, among the daemon's own lines."""
+    rng = random.Random(seed)
+    example, fittings = fitted([*STATIONS][seed % len(STATIONS)], rng)
+    log.info("%s with %s", example, fittings)
+    station = simulated_station(example, fittings | (changes or {}), folder, seed, boot=False)
+    async with station as simulated:
+        for cable in simulated.cables.values():
+            getattr(cable, "trunk", cable).lag_s = rng.choice(_LAGS_S)
+        await simulated.boot()
+        trial = Trial(simulated)
+        with judge.no_tracebacks():
+            try:
+                await _take_steps(trial, rng)
+            finally:
+                await trial.clear_up()
+        return trial.summary()
+
+
+async def _take_steps(trial, rng):
+    orders = Orders(trial.simulated)
+    # Each life has a temper of its own: quiet ones reach the ends of long jobs.
+    weights = [each * rng.choice([0.2, 1, 1, 3]) for each in _WEIGHTS.values()]
+    for kind in [*rng.choices([*_WEIGHTS], weights, k=STEPS - 1), "rest"]:
+        await trial.wait_for(*_cue(rng))
+        act, *arguments = _step(kind, trial, orders, rng)
+        log.info("at %.3f s: %s %s", now(), act.__name__, arguments)
+        await act(*arguments)
+        trial.tally["steps"] += 1
+        judge.always(trial)
+        if kind == "rest":
+            judge.at_rest(trial)
+
+
+def _cue(rng):
+    """Danger lies within milliseconds of something else, where chance alone seldom lands."""
+    return rng.choice(
+        [
+            ("seconds", rng.choice(_PAUSES_S)),
+            ("seconds", rng.choice(_PAUSES_S)),
+            ("command", rng.randint(1, 30)),
+            ("relay", rng.randint(1, 12)),
+            (rng.choice(["carrier", "motor"]), 1),
+        ]
+    )
+
+
+def _step(kind, trial, orders, rng):
+    radio, spell_s = rng.choice([*trial.world.radios]), rng.choice(_SPELLS_S)
+    match kind:
+        case "move" | "chore" | "stop":
+            return trial.send, *orders.choose(kind, rng)
+        case "key":
+            return trial.key, radio, rng.choice([10, 100]), spell_s
+        case "dial":
+            return trial.dial, radio, rng.choice(_FREQUENCIES_MHZ)
+        case "fault":
+            return trial.fault, *rng.choice(trial.possible_faults()), spell_s
+        case "ice":
+            return trial.ice, rng.choice([0, 3, 20])
+        case "set_clock":
+            return trial.set_clock, rng.choice([-86_400, -60, 55, 86_400])
+        case "restart" | "kill":
+            return getattr(trial, kind), spell_s
+    return (trial.rest,)
