@@ -38,10 +38,10 @@ def outcomes(trial: Callable[[int], Awaitable], seeds: Iterable[int]) -> list:
         return list(pool.map(partial(run_one, trial), seeds, chunksize=2))
 
 
-def run_one(trial: Callable[[int], Awaitable], seed: int):
-    logging.disable(logging.WARNING)
+def run_one(trial: Callable[..., Awaitable], case, log_from: int = logging.ERROR):
+    logging.disable(log_from - 1)
     with asyncio.Runner(loop_factory=VirtualTimeLoop) as runner:
-        return runner.run(trial(seed))
+        return runner.run(trial(case))
 
 
 def print_row(*cells: object) -> None:

@@ -69,7 +69,7 @@ class LoopbackCable(Cable):
         super().__init__(firmware)
         self._scheme = scheme
         self.port = 0
-        self.lag_s = 0.0  # how long bytes take to reach the device
+        self.lag_s = 0.0  # how long bytes take, each way
         self.clients: set[asyncio.Transport] = set()
         self._server: asyncio.Server | None = None
 
@@ -110,14 +110,18 @@ class _Client(asyncio.Protocol):
 
     def _after_lag(self, arrive: Callable[[], None]) -> None:
         if not self._cable.lag_s:
-            return arrive()
+            arrive()
+            return
         # Timers that are due together fire in any order, so each takes whatever is next.
         self._on_the_way.append(arrive)
         loop = asyncio.get_running_loop()
         loop.call_later(self._cable.lag_s, lambda: self._on_the_way.popleft()())
 
     def _answer(self, data: bytes) -> None:
-        reply = self._cable.converse(self._pending, data)
+        if reply := self._cable.converse(self._pending, data):
+            self._after_lag(partial(self._reply, reply))
+
+    def _reply(self, reply: bytes) -> None:
         if not self._transport.is_closing():
             self._transport.write(reply)
 

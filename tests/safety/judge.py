@@ -7,9 +7,9 @@ from logging.handlers import BufferingHandler
 
 import pytest
 
-from stationd.rf.bands import band_of
-from stationd.rf.bearings import turn_between
+from simulators.world.antennas import SwitchedArray
 from simulators.world.tuner import mask_of
+from stationd.rf.bands import band_of
 from stationd.rf.lnetwork import Setting
 from tests.safety.trial import is_keyed_by_cat
 from tests.support.virtual_time import now
@@ -66,35 +66,45 @@ def _carrier_is_lawful(trial, name, radio):
 def at_rest(trial):
     """Once faults have cleared and jobs have ended, nothing runs and every state is true."""
     simulated, world = trial.simulated, trial.world
-    states = simulated.station.states  # as last published
-    assert all(len(command.finals) == 1 for command in simulated.sent), "a command has no reply"
-    assert not [name for name, state in states.items() if state.get("online") is False]
+    assert all(len(each.finals) == 1 for each in simulated.sent), "a command has no final reply"
     for name, radio in world.radios.items():
         assert not radio.keyed, f"{name} was left keyed"
-        assert (radio.mode, radio.power) == pytest.approx(("LSB", trial.power[name]), abs=0.01)
-        assert states[name]["transmitting"] is False
-        assert states[name]["frequency_mhz"] == pytest.approx(radio.mhz)
+        settings = radio.mode, radio.power
+        assert settings == pytest.approx(("LSB", trial.power[name]), abs=0.01), (
+            f"{name} not given back"
+        )
+    for name, truth in _truths(simulated):
+        published = {key: simulated.station.states[name][key] for key in truth}
+        assert published == truth, f"{name} is {truth}, and not as published: {published}"
+    if simulated.radio.inhibit and simulated.radio.inhibit.contact:
+        is_told = "inhibit_found_on" in [each["event"] for each in simulated.events]
+        assert simulated.station.interlock.inhibit.reasons or is_told, "off the air, in silence"
+
+
+def _truths(simulated):
+    """Names, and what their states should hold."""
+    world, station = simulated.world, simulated.station
+    for name in (*station.devices, *world.antennas):
+        yield name, {"online": True}
+    if inhibit := simulated.radio.inhibit:
+        yield "station", {"inhibit": inhibit.contact}
+    for name, radio in world.radios.items():
+        yield name, {"transmitting": False, "frequency_mhz": pytest.approx(radio.mhz)}
     for name, rotator in world.rotators.items():
-        assert not rotator.moving and not states[name]["moving"]
-        if states[name]["read_back"]:
-            assert abs(turn_between(states[name]["bearing"], rotator.bearing)) < 3
+        if station.config.devices[name].reads_back:
+            yield name, {"position": pytest.approx(rotator.position, abs=3), "moving": False}
     for name, board in world.boards.items():
-        if states[name]["read_back"]:
-            assert states[name]["relays"] == [relay.contact for relay in board.relays]
+        if station.config.devices[name].has_read_back:
+            yield name, {"relays": [relay.contact for relay in board.relays]}
     for name, tuner in world.tuners.items():
         side = "load" if tuner.load_side.contact else "source"
         setting = Setting(mask_of(tuner.inductors), mask_of(tuner.capacitors), side)
-        target = simulated.station.targets[name]
-        banks, has_bypass = target.banks, target.has_bypass
+        banks, has_bypass = station.targets[name].banks, station.targets[name].has_bypass
         is_bypassed = not tuner.in_circuit.contact or (setting == banks.empty and not has_bypass)
-        truth = banks.describe(None if is_bypassed else setting)
-        assert {key: states[name][key] for key in truth} == truth
+        yield name, banks.describe(None if is_bypassed else setting)
     for name, antenna in world.antennas.items():
-        if hasattr(antenna, "position"):
-            assert states[name]["position"] == (antenna.position and antenna.position.name)
+        if isinstance(antenna, SwitchedArray):
+            yield name, {"position": antenna.position and antenna.position.name}
+    names = {antenna: name for name, antenna in world.antennas.items()}
     for name, switch in world.switches.items():
-        assert world.antennas.get(states[name]["antenna"]) is switch.connected
-    inhibit = simulated.radio.inhibit.contact
-    assert states["station"]["inhibit"] == inhibit
-    if inhibit and not simulated.station.interlock.inhibit.reasons:
-        assert "inhibit_found_on" in [each["event"] for each in simulated.events], "off the air"
+        yield name, {"antenna": names.get(switch.connected)}

@@ -17,7 +17,7 @@ from tests.support.virtual_time import now
 STEPS = 100
 
 _FREQUENCIES_MHZ = [3.52, 3.6, 3.65, 3.72, 3.8, 3.88, 3.98, 1.84, 7.1, 14.2, 5]  # 5 is in no band
-_LAGS_S = [0, 0.001, 0.008, 0.025]
+_LAGS_S = [0, 0.001, 0.005, 0.02]
 _PAUSES_S = [0, 0.005, 0.03, 0.1, 0.3, 1, 4]
 _SPELLS_S = [0.02, 0.1, 0.4, 1.5, 3, 12]
 _WEIGHTS = {

@@ -11,9 +11,9 @@ from simulators.world import loads
 from stationd.simulation import controls
 from stationd.station.failure import Code, Failure
 from tests.safety.trims import watch_trims
-from tests.support.virtual_time import now
+from tests.support.virtual_time import now, until
 
-_RECOVERY_S = 15  # the longest back-off, and then time to put things back
+_CATCHING_UP_S = 2
 
 
 class Trial:
@@ -41,7 +41,8 @@ class Trial:
     async def wait_for(self, what, amount):
         """Some seconds, or until something has happened so many times, if it does soon."""
         if what == "seconds":
-            return await asyncio.sleep(amount)
+            await asyncio.sleep(amount)
+            return
         with suppress(TimeoutError):
             async with asyncio.timeout(1):
                 for _ in range(amount):
@@ -96,13 +97,21 @@ class Trial:
             self.world.radios[name].key(False, by_operator=True)
 
     async def rest(self):
+        """Clear up, end every job, and wait for the devices to be found again."""
         await self.clear_up()
-        jobs = self.simulated.station.jobs
-        if jobs.running:
+        station = self.simulated.station
+        if station.jobs.running:
             await self.simulated.send("station", "stop")
-        await asyncio.sleep(_RECOVERY_S)
-        while jobs.running:
-            await asyncio.sleep(_RECOVERY_S)
+
+        def is_calm():
+            is_turning = any(each.moving for each in self.world.rotators.values())
+            is_online = all(device.online for device in station.devices.values())
+            return is_online and not (is_turning or station.jobs.running)
+
+        for _ in range(2):  # what is put back, or follows the band, may start something
+            await until(is_calm)
+            await asyncio.sleep(_CATCHING_UP_S)
+        await until(is_calm)
 
     async def set_clock(self, by_s):
         self.simulated.set_clock(self.simulated.clock() + timedelta(seconds=by_s))

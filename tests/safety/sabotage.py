@@ -1,0 +1,59 @@
+"""Safeguards taken away, one at a time, to show that the random lives would notice."""
+
+import re
+from typing import NamedTuple
+from unittest.mock import patch
+
+from stationd.rf.travel import Travel
+from stationd.station.devices import Radio, RelayBoard
+from stationd.station.interlock import Interlock
+from stationd.station.jobs import Job
+from stationd.station.permit import Permit
+
+
+class Sabotage(NamedTuple):
+    patch: object
+    complaint: str
+    seed: int  # of a life that notices early
+
+    def is_shown_by(self, failure):
+        return re.search(self.complaint, failure) is not None
+
+
+async def _nothing(*_):
+    pass
+
+
+async def _just_move(self, job, feeders, devices, move):
+    await move(Permit(_nothing))
+
+
+async def _move_on_ptt_alone(self, feeders, devices, move):
+    await move(Permit(lambda: self._require_clear(feeders)))
+
+
+def _the_short_way(self, bearing, start, tolerance):
+    return start + (bearing - start + 180) % 360 - 180
+
+
+def _reply_twice(self, why, cancel=Job.cancel):
+    cancel(self, why)
+    self.reply({"status": "done", "result": {}})
+
+
+SABOTAGE = {
+    "no interlock": Sabotage(patch.object(Interlock, "_on_receive", _just_move), "under RF", 0),
+    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 0),
+    "no note of a borrowed radio": Sabotage(
+        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 0
+    ),
+    "no travel limits": Sabotage(
+        patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 0
+    ),
+    "a second final reply": Sabotage(patch.object(Job, "cancel", _reply_twice), "final", 0),
+    "no news of relays": Sabotage(
+        patch.object(RelayBoard, "_readings", lambda self: {"relays": [], "read_back": True}),
+        "not as published",
+        0,
+    ),
+}

@@ -1,0 +1,27 @@
+import logging
+
+import pytest
+
+from stationd.verbs import VERBS
+from tests.safety.life import live
+from tests.safety.orders import arguments_by_verb
+from tests.safety.sabotage import SABOTAGE
+from tests.safety.stations import STATIONS
+
+
+@pytest.mark.parametrize("seed", range(len(STATIONS)))
+async def test_a_random_life_breaks_no_rule(seed, tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    tally = await live(seed, tmp_path)
+    assert tally["relay operations"] and tally["keyings"] and tally["faults"]
+
+
+def test_every_verb_is_among_the_random_orders():
+    assert {*arguments_by_verb([])} == {verb.name for verb in VERBS}
+
+
+@pytest.mark.parametrize("name", SABOTAGE)
+async def test_it_fails_when_a_safeguard_is_taken_away(name, tmp_path):
+    patch, complaint, seed = SABOTAGE[name]
+    with patch, pytest.raises(AssertionError, match=complaint):
+        await live(seed, tmp_path)

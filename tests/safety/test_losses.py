@@ -1,0 +1,41 @@
+import pytest
+
+from tests.safety.losses import PAIRS, lose
+from tests.support.virtual_time import elapse
+
+KINDS = ["unplug", "silence", "garbage"]
+
+
+@pytest.mark.parametrize(("job", "device"), PAIRS)
+async def test_a_device_lost_in_a_job_is_named_and_the_job_works_once_it_is_back(
+    job, device, tmp_path
+):
+    """One phase of each here. `make proof` tries them all."""
+    number = PAIRS.index((job, device))
+    assert await lose(job, device, KINDS[number % 3], 2 + number % 3, tmp_path)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+async def test_devices_absent_at_start_hold_up_nothing_else_and_are_adopted_later(start, kind):
+    station = await start(boot=False)
+    absent = ["south", "box_b", "atu"]
+    for name in absent:
+        cable = station.cables[name]
+        if kind == "unplug":
+            cable.unplug()
+        else:
+            cable.fault = kind
+    await station.boot()
+    assert "south" in await station.send("larae", "point", 70).failed("offline")
+    assert "atu" in await station.send("dipole", "tune").failed("offline")
+    assert station.nothing_moved()
+    await station.send("foursquare", "select", "SW").done()
+
+    moves = len(station.world.operations)
+    for name in absent:
+        await station.fault(name, "none")
+    for name in absent:
+        await station.online(name)
+    await elapse(2)
+    assert len(station.world.operations) == moves
+    await station.send("larae", "point", 10).done()
