@@ -1,5 +1,6 @@
 """Puts a station together, serves it, and takes it down in a safe order."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any
 
 from stationd.antennas import Steerable, build_antenna
 from stationd.interfaces.broker import embedded_broker
+from stationd.interfaces.health import problems_of
 from stationd.interfaces.mqtt import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
@@ -17,6 +19,7 @@ from stationd.procedures.follow import TunerFollower
 from stationd.procedures.idle import Parker
 from stationd.procedures.schedule import Schedule, WallClock, schedule_faults, system_clock
 from stationd.procedures.watch import Watch
+from stationd.station.claims import claiming_folder, claiming_ports
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config, ConfigError
 from stationd.station.station import Station
@@ -77,25 +80,37 @@ async def check_schedule(config: Config) -> None:
 
 @dataclass(frozen=True)
 class Served:
+    station: Station
     mqtt: Mqtt
     panel_address: str | None
 
+    def status(self) -> str:
+        problems = problems_of(self.station, self.mqtt.connected)
+        return "; ".join(each.message for each in problems) or "all is well"
+
 
 @asynccontextmanager
-async def serving(config: Config, state_dir: Path, *guests: Guest) -> AsyncIterator[Served]:
+async def serving(
+    config: Config, state_dir: Path, *guests: Guest, stopping: asyncio.Event | None = None
+) -> AsyncIterator[Served]:
+    """Once `stopping` is set, the start waits for no device."""
     async with AsyncExitStack() as stack:
-        # First, so that a second daemon finds the port taken before it touches any hardware.
+        # A second daemon must find something taken before it touches hardware or the broker.
+        stack.enter_context(claiming_folder(state_dir))
         if config.mqtt.host is None:
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None
         store = await stack.enter_async_context(Store(state_dir))
         station, commands = assemble(config, store, *guests)
         await stack.enter_async_context(serving_programs(station, commands))
-        await stack.enter_async_context(station.running())
+        stack.enter_context(claiming_ports(config.devices))
+        await stack.enter_async_context(station.running(stopping))
         mqtt = Mqtt(station, commands)
         await stack.enter_async_context(mqtt.serving())
         if listener:
-            await stack.enter_async_context(serving_web(station, commands, listener))
+            await stack.enter_async_context(
+                serving_web(station, commands, listener, mqtt.connected)
+            )
         # Jobs end first, while their last replies can still be sent.
-        stack.push_async_callback(station.jobs.close)
-        yield Served(mqtt, panel_address(config.web, listener) if listener else None)
+        stack.push_async_callback(station.end_jobs)
+        yield Served(station, mqtt, panel_address(config.web, listener) if listener else None)

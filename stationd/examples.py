@@ -1,4 +1,4 @@
-"""Finds the example station files: package data when installed, `config/` in a checkout."""
+"""Finds the example stations and the unit: package data when installed, `config/` in a checkout."""
 
 import re
 from itertools import takewhile
@@ -7,6 +7,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent
 _INSTALLED = _PACKAGE / "example_stations"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parent / "config"
+UNIT_TEMPLATE = FOLDER / "stationd.service.in"
 
 
 def example(name: str) -> Path:

@@ -19,6 +19,7 @@ from stationd.cli import (
     reference,
     remote,
     serve,
+    service,
     sim,
     table,
 )
@@ -38,6 +39,8 @@ for command in (
     serve.check,
     probe.probe,
     serve.run,
+    service.service,
+    service.recover,
     sim.sim,
     remote.status,
     table.table,

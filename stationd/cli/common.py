@@ -1,22 +1,27 @@
 """Arguments and exits that several commands share."""
 
 import asyncio
+import logging
 import os
 import re
 import sys
+import textwrap
 from collections.abc import Coroutine, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, NoReturn, TypeVar
 
+import platformdirs
 import typer
 from pydantic import ValidationError
 
 from stationd.files.sweeps import read_sweep
 from stationd.rf.sweep import Points
+from stationd.service.logs import is_journal, priority_prefix
 from stationd.station.config import Config, ConfigError, load_config
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Failure
+from stationd.station.redaction import without_logins
 from stationd.station.validation import faults_of
 
 T = TypeVar("T")
@@ -25,6 +30,7 @@ FAILED = 1
 BAD_INPUT = 2
 
 StationFile = Annotated[Path, typer.Argument(metavar="FILE", help="A station file.")]
+StateDir = Annotated[Path | None, typer.Option(help="Where stored runs and memories are kept.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 BrokerFile = Annotated[
@@ -44,7 +50,8 @@ Prefix = Annotated[str | None, typer.Option(help="The topic prefix.  [default: s
 
 
 def fail(message: str, status: int = FAILED) -> NoReturn:
-    print(message, file=sys.stderr)
+    margin = priority_prefix(logging.ERROR) if is_journal(sys.stderr) else ""
+    print(textwrap.indent(message, margin), file=sys.stderr)
     raise typer.Exit(status)
 
 
@@ -64,8 +71,18 @@ def read_station(path: Path, *, with_schedule: bool = False) -> Config:
 
             asyncio.run(check_schedule(config))
     except ConfigError as error:
-        fail("\n".join(f"{path}: {fault}" for fault in error.faults), BAD_INPUT)
+        fail("\n".join(f"{path}: {without_logins(str(each))}" for each in error.faults), BAD_INPUT)
     return config
+
+
+def default_state_dir() -> Path:
+    return platformdirs.user_data_path("stationd", appauthor=False)
+
+
+def state_dir_of(config: Config) -> Path:
+    """The station file's, or else the one that systemd made, or else the user's."""
+    from_systemd = os.environ.get("STATE_DIRECTORY", "").partition(os.pathsep)[0]
+    return config.station.state_dir or Path(from_systemd or default_state_dir())
 
 
 def load_sweep(path: Path, if_missing: str = "") -> Points:

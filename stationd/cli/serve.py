@@ -8,29 +8,43 @@ import shutil
 import signal
 import socket
 import sys
-from contextlib import AsyncExitStack, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, AsyncExitStack, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Annotated
 
-import platformdirs
 import typer
 
-from stationd.cli.common import BAD_INPUT, StationFile, fail, load_sweep, read_station, run_or_fail
+from stationd.cli.common import (
+    BAD_INPUT,
+    StateDir,
+    StationFile,
+    default_state_dir,
+    fail,
+    load_sweep,
+    read_station,
+    run_or_fail,
+    state_dir_of,
+)
 from stationd.examples import example
 from stationd.rf.sweep import Points
+from stationd.service.logs import Writer, logging_to_standard_error
+from stationd.service.notify import notifying
+from stationd.station.claims import Taken, claiming_folder
 from stationd.station.config import Config
 from stationd.station.config.antennas import LaraeConfig
 from stationd.station.countries import Countries
 from stationd.station.cty import read_cty
 from stationd.station.failure import suggest
+from stationd.station.redaction import secrets_in
 
 log = logging.getLogger(__name__)
 
 _USUAL_PORT = 1883
 _DEBIAN_CTY = Path("/usr/share/hamradio-files/cty.dat")
 
-StateDir = Annotated[Path | None, typer.Option(help="Where stored runs and memories are kept.")]
 Loads = Annotated[
     list[str] | None,
     typer.Option("--load", metavar="ANTENNA=FILE", help="Give a simulated antenna a sweep's load."),
@@ -66,7 +80,7 @@ def run(
 ) -> None:
     """Run a station until Ctrl-C or SIGTERM."""
     config = read_station(file, with_schedule=True)
-    folder = config.station.state_dir or default_state_dir()
+    folder = state_dir_of(config)
     # Simulated patterns must never be taken for measured ones.
     folder = state_dir or (folder / "simulated" if simulate else folder)
     if loads and not simulate:
@@ -102,7 +116,7 @@ def demo(
         config = replace(config, web=config.web.model_copy(update={"port": web_port}))
     option = "" if port == _USUAL_PORT else f" --mqtt-port {port}"
     tour = _DEMO_TOUR.format(stationd=_own_command(), port=option)
-    _serve(config, state_dir or default_state_dir() / "demo", _sweeps(config, loads), tour)
+    _serve(config, state_dir or _free_demo_folder(), _sweeps(config, loads), tour)
 
 
 def _sweeps(config: Config, loads: list[str] | None) -> dict[str, Points]:
@@ -120,19 +134,23 @@ def _serve(
     config: Config, state_dir: Path, sweeps: dict[str, Points] | None, greeting: str
 ) -> None:
     """With `sweeps`, even none, the station is simulated."""
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    for note in _cautions(config):
-        log.warning(note)
-    run_or_fail(_until_signalled(config, state_dir, sweeps, greeting))
+    with daemon_log(config) as writer:
+        for note in _cautions(config):
+            log.warning("%s", note)
+        run_or_fail(_until_signalled(config, state_dir, sweeps, greeting, writer.say))
 
 
 async def _until_signalled(
-    config: Config, state_dir: Path, sweeps: dict[str, Points] | None, greeting: str
+    config: Config,
+    state_dir: Path,
+    sweeps: dict[str, Points] | None,
+    greeting: str,
+    say: Callable[[str], None],
 ) -> None:
+    signalled = catch_signals()
     # Imported here, so that the client commands start quickly.
     from stationd import daemon, simulation
 
-    signalled = catch_signals()
     async with AsyncExitStack() as stack:
         guests = []
         if sweeps is not None:
@@ -140,14 +158,20 @@ async def _until_signalled(
             config = shack.config
             sim = simulation.Controls(shack)
             guests.append(daemon.Guest(sim, simulation.VERBS, sim.attend_to))
-        served = await stack.enter_async_context(daemon.serving(config, state_dir, *guests))
+        serving = daemon.serving(config, state_dir, *guests, stopping=signalled)
+        served = await stack.enter_async_context(serving)
         if served.panel_address:
-            print(f"The control panel is at {served.panel_address}", flush=True)
+            say(f"The control panel is at {served.panel_address}")
+        await stack.enter_async_context(notifying(served.status))
         connected = asyncio.create_task(served.mqtt.connected.wait())
-        connected.add_done_callback(lambda task: task.cancelled() or print(greeting, flush=True))
+        connected.add_done_callback(lambda task: None if task.cancelled() else say(greeting))
         await signalled.wait()
         connected.cancel()
         log.info("shutting down")
+
+
+def daemon_log(config: Config) -> AbstractContextManager[Writer]:
+    return logging_to_standard_error(secrets_in(config.mqtt, config.web, *config.devices.values()))
 
 
 def catch_signals() -> asyncio.Event:
@@ -176,8 +200,13 @@ def _cautions(config: Config) -> list[str]:
     return notes
 
 
-def default_state_dir() -> Path:
-    return platformdirs.user_data_path("stationd", appauthor=False)
+def _free_demo_folder() -> Path:
+    """Like its ports, a demo's usual folder gives way."""
+    for number in count(1):
+        folder = default_state_dir() / ("demo" if number == 1 else f"demo-{number}")
+        with suppress(Taken), claiming_folder(folder):
+            break
+    return folder
 
 
 def _usual_or_free_port() -> int:

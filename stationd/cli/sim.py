@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import StationFile, read_station, run_or_fail, writing
-from stationd.cli.serve import catch_signals, default_state_dir
+from stationd.cli.common import StationFile, read_station, run_or_fail, state_dir_of, writing
+from stationd.cli.serve import catch_signals
 from stationd.files.station_copy import repointed, written_for_now
 from stationd.station.config import Config
 
@@ -31,7 +31,7 @@ async def _serve(file: Path, config: Config, out: Path | None) -> None:
         with ExitStack() as stack:
             if out:
                 # Simulated memories and patterns must never be taken for measured ones.
-                state_dir = (config.station.state_dir or default_state_dir()) / "simulated"
+                state_dir = state_dir_of(config) / "simulated"
                 copy = repointed(file, config, shack.config, state_dir)
                 with writing(out):
                     stack.enter_context(written_for_now(out, copy))

@@ -3,17 +3,26 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
 from stationd.rf.calibration import Calibration
 from stationd.station.antenna_switch import AntennaSwitch
-from stationd.station.concurrency import cancel, finish
+from stationd.station.concurrency import cancel, finish, now
 from stationd.station.config import Config
 from stationd.station.config.fields import Relay
-from stationd.station.devices import Lines, Radio, Receiver, RelayBoard, RelayTuner, build_device
+from stationd.station.devices import (
+    Device,
+    Lines,
+    Radio,
+    Receiver,
+    RelayBoard,
+    RelayTuner,
+    Rotator,
+    build_device,
+)
 from stationd.station.devices.ptt_sense import PttSense
 from stationd.station.holds import Holds
 from stationd.station.interlock import Interlock
@@ -22,12 +31,14 @@ from stationd.station.preferences import Preferences
 from stationd.station.routing import Routing
 from stationd.station.store import Store, utc_now
 from stationd.station.target import Json, Target
+from stationd.station.turn_notes import TurnNotes
 
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
+_LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
 
 
 class Station(Target):
@@ -58,6 +69,9 @@ class Station(Target):
         self._boards = boards
         self._routings: list[Routing] = []
         self._receivers = [each for each in self.devices.values() if isinstance(each, Receiver)]
+        self._rotators = [each for each in self.devices.values() if isinstance(each, Rotator)]
+        self.turn_notes = TurnNotes(self._rotators, self.jobs, self.preferences)
+        self.attendants.append(self.turn_notes.attend)
         self.switches = self._build_switches()
         self._version = version("stationd")
         self._stale: dict[Target, None] = {}
@@ -139,29 +153,57 @@ class Station(Target):
                     watcher(target.name, state)
 
     @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        await self.preferences.load()
-        for radio in self.radios:
-            await radio.recall_debt()
+    async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
+        await self.recall_debts()
         links = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
         attendants = [asyncio.create_task(attend()) for attend in self.attendants]
         try:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_FIRST_CONTACT_S):
-                    for device in self.devices.values():
-                        await device.tried.wait()
+            await self._first_contact(stopping or asyncio.Event())
             self.publish_changes()
             yield
         finally:
             # The links stay up until every job has stopped its motor and dropped its carrier.
             try:
-                await finish(self.jobs.close())
+                await finish(self.end_jobs())
+                await self.debts_paid(within_s=_LAST_CHANCE_S)
                 for routing in self._routings:
                     await routing.receive_at_home()
                 await self.interlock.debts.close()
                 await cancel(*attendants)
+                await self.turn_notes.write()
             finally:
                 await cancel(*attendants, *links)
+
+    async def end_jobs(self) -> None:
+        """Motors and carriers stop at once, though their job be held up by a silent device."""
+        stops = [rotator.release() for rotator in self._rotators]
+        stops += [radio.halt() for radio in self.radios if radio.borrowed]
+        # A stop that fails is still owed, and its job says so.
+        await asyncio.gather(self.jobs.close(), *stops, return_exceptions=True)
+
+    async def recall_debts(self) -> None:
+        """Learn what the last run left keyed or turning. Each is seen to as it connects."""
+        await self.preferences.load()
+        self.turn_notes.recall()
+        for radio in self.radios:
+            await radio.recall_debt()
+
+    @property
+    def left_running(self) -> list[Device[Any]]:
+        return [device for device in self.devices.values() if device.left_running]
+
+    async def debts_paid(self, within_s: float) -> None:
+        deadline = now() + within_s
+        while self.left_running and now() < deadline:  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+
+    async def _first_contact(self, stopping: asyncio.Event) -> None:
+        tried = asyncio.gather(*(device.tried.wait() for device in self.devices.values()))
+        waits: list[asyncio.Future[Any]] = [tried, asyncio.create_task(stopping.wait())]
+        try:
+            await asyncio.wait(waits, timeout=_FIRST_CONTACT_S, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            await cancel(*waits)
 
     def _build_switches(self) -> dict[str, AntennaSwitch]:
         switches, inhibit = {}, self.interlock.inhibit

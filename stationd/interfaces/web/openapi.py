@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from stationd.interfaces.health import Problem
 from stationd.interfaces.web.downloads import FORMS
 from stationd.interfaces.web.statuses import REFUSALS
 from stationd.station.commands import Commands, Verb
@@ -30,6 +31,15 @@ _REPLY = {
     },
 }
 _STATE = {"type": "object", "required": ["kind"], "properties": {"kind": _TEXT}}
+_PROBLEM = {"type": "object", "properties": dict.fromkeys(Problem._fields, _TEXT)}
+_HEALTH = {
+    "type": "object",
+    "required": ["status"],
+    "properties": {
+        "status": {"enum": ["ok", "degraded"]},
+        "problems": {"type": "array", "items": _PROBLEM},
+    },
+}
 _WAIT = {
     "name": "wait",
     "in": "query",
@@ -105,6 +115,15 @@ def _fixed_paths(names: list[str]) -> Json:
             )
         },
         "/api/openapi.json": _get("This description.", _body("OpenAPI.", {"type": "object"})),
+        "/health": {
+            "get": _operation(
+                "Whether anything needs attention. Without a login, only the status.",
+                {"200": _body("Nothing does.", _HEALTH), "503": _body("Something does.", _HEALTH)},
+            )
+        },
+        "/metrics": _get(
+            "Figures for Prometheus.", {"description": "As text.", "content": {"text/plain": {}}}
+        ),
         "/api/session": {
             **_get(
                 "What you may do.", _body("Your level.", {"type": "object", "properties": access})

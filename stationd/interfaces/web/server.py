@@ -14,9 +14,11 @@ from aiohttp.typedefs import Handler
 
 from stationd.interfaces.web.access import Access
 from stationd.interfaces.web.api import MOST_SOCKETS, Api
+from stationd.interfaces.web.monitoring import Monitoring
 from stationd.interfaces.web.pages import page_routes
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
+from stationd.station.concurrency import cancel
 from stationd.station.config.general import WebConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import failed
@@ -58,8 +60,12 @@ def panel_address(config: WebConfig, listener: socket.socket) -> str:
 
 @asynccontextmanager
 async def serving_web(
-    station: Station, commands: Commands, listener: socket.socket
+    station: Station,
+    commands: Commands,
+    listener: socket.socket,
+    broker: asyncio.Event | None = None,
 ) -> AsyncIterator[None]:
+    """`broker` is set while MQTT is connected."""
     access = Access(station.config.web, listener.getsockname()[1], await _signing_key(station))
 
     @web.middleware
@@ -76,6 +82,8 @@ async def serving_web(
 
     app = web.Application(middlewares=[guard], client_max_size=LARGEST_BYTES)
     app.add_routes([*Api(station, commands, access).routes, *await asyncio.to_thread(page_routes)])
+    monitoring = Monitoring(station, commands, access, broker)
+    app.add_routes(monitoring.routes)
     app.on_response_prepare.append(_add_headers)
     runner = web.AppRunner(
         app,
@@ -93,10 +101,12 @@ async def serving_web(
 
     loop = asyncio.get_running_loop()
     server = await loop.create_server(welcome, sock=listener, backlog=_MOST_CONNECTIONS)
+    pulse = asyncio.create_task(monitoring.metrics.take_pulse())
     try:
         yield
     finally:
         server.close()
+        await cancel(pulse)
         await runner.cleanup()
 
 

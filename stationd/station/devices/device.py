@@ -11,8 +11,11 @@ from drivers import DRIVERS
 from drivers.capabilities import Driver
 from drivers.errors import DeviceError, LinkError, Refused
 from drivers.port import Port
+from stationd.station.concurrency import now
 from stationd.station.config.devices import DeviceConfig
 from stationd.station.failure import Code, Failure
+from stationd.station.histogram import Histogram
+from stationd.station.redaction import without_logins
 from stationd.station.target import Json, Target
 
 D = TypeVar("D", bound=Driver)
@@ -48,7 +51,11 @@ class Device(Equipment, Generic[D]):
         self._driver = cast(D, DRIVERS[config.driver](self._port, *driver_options))
         self._greeted = False
         self._online = False
+        self._stop_owed = False
+        self._link_news = {"subject": f"link to {name}"}  # the log sums up one that flaps
         self.error: str | None = None
+        self.link_errors = 0
+        self.latency = Histogram()
         self.tried = asyncio.Event()  # it has been found, or found missing
         # Holding this keeps polls off the wire, so that nothing delays a relay command.
         self.polling = asyncio.Lock()
@@ -84,10 +91,10 @@ class Device(Equipment, Generic[D]):
                     retry_s = _FIRST_RETRY_S
             except (DeviceError, Failure) as error:
                 if self._greeted or not isinstance(error, Failure):
-                    self._go_offline(str(error))
+                    self._lose_link(str(error))
             except Exception as error:
                 log.exception("%s: the driver failed", self.name)
-                self._go_offline(f"the driver failed: {error!r}")
+                self._lose_link(f"the driver failed: {error!r}")
             finally:
                 self._port.close()
             await asyncio.sleep(_FIRST_RETRY_S if self.left_running else retry_s)
@@ -96,7 +103,11 @@ class Device(Equipment, Generic[D]):
     @property
     def left_running(self) -> bool:
         """Whether it owes a stop that could not be sent. It is then retried without back-off."""
-        return False
+        return self._stop_owed
+
+    def owe_stop(self) -> None:
+        """An earlier run may have left it going."""
+        self._stop_owed = True
 
     @abstractmethod
     async def _poll(self) -> None: ...
@@ -112,14 +123,17 @@ class Device(Equipment, Generic[D]):
         """Talk to the device, with any trouble put in an operator's words."""
         if not self._greeted:
             raise self._offline()
+        asked_at = now()
         try:
-            return await operation(self._driver)
+            answer = await operation(self._driver)
         except Refused as error:
             raise Failure(Code.REFUSED, f"{self.name}: {error}") from error
         except LinkError as error:
             if self._greeted:
-                self._go_offline(str(error))
+                self._lose_link(str(error))
             raise self._offline() from error
+        self.latency.add(now() - asked_at)
+        return answer
 
     async def _connect(self) -> None:
         await self._port.open()
@@ -131,15 +145,19 @@ class Device(Equipment, Generic[D]):
 
     def _come_online(self) -> None:
         if not self._online:
-            log.info("%s is online", self.name)
+            log.info("%s is online", self.name, extra=self._link_news)
         self._greeted = self._online = True
         self.error = None
         self.tried.set()
         self.changed()
 
+    def _lose_link(self, reason: str) -> None:
+        self.link_errors += 1
+        self._go_offline(without_logins(reason))
+
     def _go_offline(self, reason: str) -> None:
         if self.error is None:
-            log.warning("%s is offline: %s", self.name, reason)
+            log.warning("%s is offline: %s", self.name, reason, extra=self._link_news)
         self._port.close(reason)
         self._greeted = self._online = False
         self.error = reason

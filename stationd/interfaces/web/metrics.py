@@ -1,0 +1,122 @@
+"""The station's figures, for Prometheus. Every label comes from the station file or the code."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+from stationd.interfaces.health import Problem
+from stationd.station.commands import Commands
+from stationd.station.concurrency import now
+from stationd.station.histogram import BOUNDS_S, Histogram
+from stationd.station.station import Station
+from stationd.station.target import Json
+from stationd.station.wear import Wear
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+_PULSE_S = 1
+
+
+class Figure(NamedTuple):
+    """A counter if its name ends in _total, a histogram if its values are, and else a gauge."""
+
+    name: str
+    meaning: str
+    labels: str
+    values: Mapping[Any, float | Histogram]  # by a label's value, or by a tuple of them
+
+
+class Metrics:
+    def __init__(self, station: Station, commands: Commands) -> None:
+        self._station = station
+        self._wear = Wear(station)
+        self._verbs = {verb.name for verb in commands.verbs}
+        self._outcomes: Counter[tuple[str, str]] = Counter()
+        self._events: Counter[tuple[str, str]] = Counter()
+        self._lateness = Histogram()
+        commands.listen(self._count_reply)
+        station.listen(lambda event: self._events.update([(event["name"], event["event"])]))
+
+    async def take_pulse(self) -> None:
+        while True:
+            due_at = now() + _PULSE_S
+            await asyncio.sleep(_PULSE_S)
+            self._lateness.add(max(0, now() - due_at))
+
+    def figures(self, problems: Sequence[Problem], free_bytes: int) -> Iterator[Figure]:
+        """As they stand now, and safe to hand to another thread."""
+        yield from self._of_links()
+        yield from self._of_wear()
+        version = self._station.states["station"]["version"]
+        yield Figure("info", "The version that is running.", "version", {version: 1})
+        yield Figure("healthy", "Whether /health says ok.", "", {(): not problems})
+        found = {(each.name, each.problem): 1 for each in problems}
+        yield Figure("problem", "Each problem that /health lists.", "name problem", found)
+        yield Figure("commands_total", "Final replies.", "verb outcome", dict(self._outcomes))
+        yield Figure("events_total", "Events, such as alarms.", "name event", dict(self._events))
+        yield Figure("state_free_bytes", "Room in the state folder.", "", {(): free_bytes})
+        lateness = {(): deepcopy(self._lateness)}
+        yield Figure("loop_lag_seconds", "How late the event loop runs a timer.", "", lateness)
+
+    def _of_links(self) -> Iterator[Figure]:
+        devices = self._station.devices.items()
+        online = {name: each.online for name, each in devices}
+        errors = {name: each.link_errors for name, each in devices}
+        latency = {name: deepcopy(each.latency) for name, each in devices}
+        yield Figure("device_online", "Whether it answers.", "device", online)
+        yield Figure("link_errors_total", "Links lost, and failed connects.", "device", errors)
+        yield Figure("link_latency_seconds", "From request to answer.", "device", latency)
+
+    def _of_wear(self) -> Iterator[Figure]:
+        wear = self._wear
+        operations = {
+            (name, relay): count
+            for name, counter in wear.relays.items()
+            for relay, count in counter.operations.items()
+        }
+        key_down = {key: each.seconds for key, each in wear.key_down.items()}
+        overs = {key: each.starts for key, each in wear.key_down.items()}
+        turning = {name: each.seconds for name, each in wear.turning.items()}
+        yield Figure("relay_operations_total", "Changes read back.", "device relay", operations)
+        yield Figure("key_down_seconds_total", "Time seen transmitting.", "device by", key_down)
+        yield Figure("transmissions_total", "Times seen to key.", "device by", overs)
+        yield Figure("turning_seconds_total", "Time seen turning.", "device", turning)
+
+    def _count_reply(self, _: int, reply: Json) -> None:
+        if reply["status"] in ("done", "failed"):
+            verb = reply["verb"] if reply["verb"] in self._verbs else "unknown"
+            self._outcomes[verb, reply["error"]["code"] if "error" in reply else "done"] += 1
+
+
+def exposition(figures: Sequence[Figure]) -> bytes:
+    # Imported here, since most stations are never scraped.
+    from prometheus_client import CollectorRegistry, Metric, ProcessCollector, core, generate_latest
+
+    def family(figure: Figure) -> Metric:
+        name, labels = f"stationd_{figure.name}", figure.labels.split()
+        kind: Any = core.CounterMetricFamily if name.endswith("_total") else core.GaugeMetricFamily
+        if any(isinstance(each, Histogram) for each in figure.values.values()):
+            kind = core.HistogramMetricFamily
+        metric = kind(name, figure.meaning, labels=labels)
+        for key, value in figure.values.items():
+            metric.add_metric(key if isinstance(key, tuple) else [key], *_sample(value))
+        assert isinstance(metric, Metric)
+        return metric
+
+    class Figures:
+        def collect(self) -> Iterator[Metric]:
+            return map(family, figures)
+
+    registry = CollectorRegistry()
+    registry.register(Figures())
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)
+
+
+def _sample(value: float | Histogram) -> tuple[object, ...]:
+    if not isinstance(value, Histogram):
+        return (float(value),)
+    bounds = [*(str(float(bound)) for bound in BOUNDS_S), "+Inf"]
+    return list(zip(bounds, value.within_bounds, strict=True)), value.total_s

@@ -1,0 +1,1 @@
+"""What it takes to run unattended: the log, and systemd."""
