@@ -19,7 +19,7 @@ from stationd.procedures.follow import TunerFollower
 from stationd.procedures.idle import Parker
 from stationd.procedures.schedule import Schedule, WallClock, schedule_faults, system_clock
 from stationd.procedures.watch import Watch
-from stationd.station.claims import claiming_folder, claiming_ports
+from stationd.station.claims import claiming_folder, claiming_ports, require_unclaimed
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config, ConfigError
 from stationd.station.station import Station
@@ -96,10 +96,11 @@ async def serving(
     """Once `stopping` is set, the start waits for no device."""
     async with AsyncExitStack() as stack:
         # A second daemon must find something taken before it touches hardware or the broker.
-        stack.enter_context(claiming_folder(state_dir))
+        require_unclaimed(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None
+        stack.enter_context(claiming_folder(state_dir))
         store = await stack.enter_async_context(Store(state_dir))
         station, commands = assemble(config, store, *guests)
         await stack.enter_async_context(serving_programs(station, commands))

@@ -32,7 +32,7 @@ from stationd.examples import example
 from stationd.rf.sweep import Points
 from stationd.service.logs import Writer, logging_to_standard_error
 from stationd.service.notify import notifying
-from stationd.station.claims import Taken, claiming_folder
+from stationd.station.claims import Taken, require_unclaimed
 from stationd.station.config import Config
 from stationd.station.config.antennas import LaraeConfig
 from stationd.station.countries import Countries
@@ -204,7 +204,8 @@ def _free_demo_folder() -> Path:
     """Like its ports, a demo's usual folder gives way."""
     for number in count(1):
         folder = default_state_dir() / ("demo" if number == 1 else f"demo-{number}")
-        with suppress(Taken), claiming_folder(folder):
+        with suppress(Taken):
+            require_unclaimed(folder)
             break
     return folder
 

@@ -30,8 +30,8 @@ def unit_for(site: Site) -> str:
     stationd, state = (site.python, "-m", "stationd"), site.state_dir
     paths = site.python, site.file, state, *site.other_paths
     shared = [each for each in _TEMPORARY if any(path.is_relative_to(each) for path in paths)]
-    # systemd makes a folder there by itself. Any other must exist before the sandbox is built.
-    is_managed = state.parent == STATE_DIR.parent and re.fullmatch(r"\w[\w.-]*", state.name)
+    # systemd makes such a folder, and chowns it. Any other must exist before the sandbox does.
+    is_managed = re.fullmatch(rf"{STATE_DIR}[\w.-]*", str(state))
     make = _command("runuser", "-u", site.user, "--", "mkdir", "-p", state)
     writable = [*([] if is_managed else [state]), *(_TEMPORARY if shared else [])]
     fields = {

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 import socket
 import sqlite3
 import sys
@@ -29,7 +30,8 @@ _SERVE_MANY_CLIENTS = Rigctld, ModbusTcp, MqttRelays
 
 class Taken(Failure):
     def __init__(self, what: str, remedy: str) -> None:
-        super().__init__(Code.BUSY, f"another stationd is using {what}; stop that one, or {remedy}")
+        problem = f"{what} is in use by another stationd"
+        super().__init__(Code.BUSY, f"{problem}; stop that one, or {remedy}")
 
 
 @contextmanager
@@ -40,6 +42,13 @@ def claiming_folder(folder: Path) -> Iterator[None]:
         yield
 
 
+def require_unclaimed(folder: Path) -> None:
+    """Makes neither the folder nor its lock."""
+    if os.path.lexists(folder / _LOCK_NAME):
+        with claiming_folder(folder):
+            pass
+
+
 @contextmanager
 def claiming_ports(devices: Mapping[str, DeviceConfig]) -> Iterator[None]:
     """By name, since merely to open a serial port raises DTR and RTS, and may key a radio."""
@@ -48,7 +57,7 @@ def claiming_ports(devices: Mapping[str, DeviceConfig]) -> Iterator[None]:
     def claim(place: str, name: str, held: ExitStack) -> None:
         if not _lock_name(place, held):
             port = without_logins(devices[name].port)
-            raise Taken(f"{port}, the port of {name}", "take that device out of one station")
+            raise Taken(f"the port of {name}, {port},", "take that device out of one station")
 
     # Other names are only tried: after a replug they may belong to another adapter.
     for place, name in places.items():
