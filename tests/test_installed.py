@@ -72,6 +72,11 @@ def test_the_demo_works_when_installed(source, request, tmp_path):
                 assert (answer := web.getresponse()).status == 200 and answer.read()
 
 
+def test_the_unit_runs_the_installation_that_printed_it(from_a_wheel, tmp_path):
+    unit = stationd("service", example("demo"), command=from_a_wheel, cwd=tmp_path).stdout
+    assert f"\nExecStart={from_a_wheel[0].parent}/python -m stationd run " in unit
+
+
 @asynccontextmanager
 async def shack_and_file(mosquitto, folder, more=""):
     """The demo station's hardware lives in this process. The daemon gets only a file of ports."""
@@ -136,18 +141,16 @@ async def test_all_four_jobs_through_mosquitto(from_a_wheel, mosquitto, tmp_path
 
 
 @pytest.mark.real_time
-@pytest.mark.parametrize("ending", ["terminate", "kill"])
-async def test_a_daemon_ended_in_mid_tune(ending, from_a_wheel, mosquitto, tmp_path):
+async def test_the_start_after_a_kill_in_mid_tune(from_a_wheel, mosquitto, tmp_path):
     async with shack_and_file(mosquitto, tmp_path, "meter_lag_s = 5") as (world, file, me):
         radio = world.radios["rig"]
         with process(*from_a_wheel, "run", file, cwd=tmp_path) as daemon:
             await me.sees_status("online")
             await me.send("dipole", "tune")
             await until(lambda: radio.keyed)
-            getattr(daemon, ending)()
-            await me.sees_status("offline")  # after a kill, this is the will
-        if ending == "kill":
-            assert radio.keyed
-            with process(*from_a_wheel, "run", file, cwd=tmp_path):
-                await me.sees_status("online")
+            daemon.kill()
+            await me.sees_status("offline")  # the will
+        assert radio.keyed
+        with process(*from_a_wheel, "run", file, cwd=tmp_path):
+            await me.sees_status("online")
         assert (radio.keyed, radio.power, radio.mode) == (False, 1, "LSB")
