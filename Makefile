@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test bench lint format clean
+.PHONY: demo test proof bench lint format clean
 
 demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
@@ -10,9 +10,11 @@ demo: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-bench: bench-tuning bench-steering bench-patterns
+bench: bench-tuning bench-steering bench-patterns bench-window bench-shutdown
 
-bench-%: .venv/.run
+proof: bench-safety
+
+bench-%: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$* $(ARGS)
 
 lint: .venv/.dev

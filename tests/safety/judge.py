@@ -69,11 +69,9 @@ def at_rest(trial):
     assert all(len(each.finals) == 1 for each in simulated.sent), "a command has no final reply"
     for name, radio in world.radios.items():
         assert not radio.keyed, f"{name} was left keyed"
-        settings = radio.mode, radio.power
-        assert settings == pytest.approx(("LSB", trial.power[name]), abs=0.01), (
-            f"{name} not given back"
-        )
-    for name, truth in _truths(simulated):
+        as_left = "LSB", pytest.approx(trial.power[name], abs=0.01)
+        assert (radio.mode, radio.power) == as_left, f"{name} was not given back"
+    for name, truth in [*_device_truths(simulated), *_antenna_truths(world)]:
         published = {key: simulated.station.states[name][key] for key in truth}
         assert published == truth, f"{name} is {truth}, and not as published: {published}"
     if simulated.radio.inhibit and simulated.radio.inhibit.contact:
@@ -81,7 +79,7 @@ def at_rest(trial):
         assert simulated.station.interlock.inhibit.reasons or is_told, "off the air, in silence"
 
 
-def _truths(simulated):
+def _device_truths(simulated):
     """Names, and what their states should hold."""
     world, station = simulated.world, simulated.station
     for name in (*station.devices, *world.antennas):
@@ -102,6 +100,9 @@ def _truths(simulated):
         banks, has_bypass = station.targets[name].banks, station.targets[name].has_bypass
         is_bypassed = not tuner.in_circuit.contact or (setting == banks.empty and not has_bypass)
         yield name, banks.describe(None if is_bypassed else setting)
+
+
+def _antenna_truths(world):
     for name, antenna in world.antennas.items():
         if isinstance(antenna, SwitchedArray):
             yield name, {"position": antenna.position and antenna.position.name}

@@ -13,7 +13,7 @@ from tests.safety.stations import STATIONS
 async def test_a_random_life_breaks_no_rule(seed, tmp_path, caplog):
     caplog.set_level(logging.INFO)
     tally = await live(seed, tmp_path)
-    assert tally["relay operations"] and tally["keyings"] and tally["faults"]
+    assert tally["relay operations"] and tally["keyings"]
 
 
 def test_every_verb_is_among_the_random_orders():

@@ -12,7 +12,7 @@ async def test_a_device_lost_in_a_job_is_named_and_the_job_works_once_it_is_back
 ):
     """One phase of each here. `make proof` tries them all."""
     number = PAIRS.index((job, device))
-    assert await lose(job, device, KINDS[number % 3], 2 + number % 3, tmp_path)
+    assert await lose(job, device, KINDS[number % 3], 1 + number % 3, tmp_path)
 
 
 @pytest.mark.parametrize("kind", KINDS)
