@@ -10,7 +10,7 @@ from stationd.rf.recall import FURTHEST, Expectation, Memory, expect
 from stationd.station.devices import Radio, Tuner
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job
-from stationd.station.memories import Memories, Record, around
+from stationd.station.memories import MOST_MEMORIES, Memories, Record, around
 from stationd.station.station import Station
 from stationd.station.target import Json, Target
 
@@ -41,6 +41,7 @@ class Matching(Target):
         self.stuck_relay: str | None = None
         self._origin: tuple[Origin, Setting | None] | None = None
         self._feeders = feeders
+        self._announce = station.announce
         self._interlock = station.interlock
         self._preferences = station.preferences
         self._preferences.changed.listen(self.changed)
@@ -120,8 +121,14 @@ class Matching(Target):
         """Whether it was stored."""
         record = Record.of(memory, position, self.tuner.banks)
         try:
-            await self.memories.learn(record, antenna_changed=antenna_changed)
+            dropped = await self.memories.learn(record, antenna_changed=antenna_changed)
         except Failure as failure:
             log.warning("%s cannot remember this tune: %s", self.name, failure)
             return False
+        for old in dropped:
+            self._announce(
+                self.name,
+                "memory_dropped",
+                f"{MOST_MEMORIES} memories is the limit, so this made room: {old.as_json()}",
+            )
         return True

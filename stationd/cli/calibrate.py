@@ -54,8 +54,9 @@ def calibrate(
     readings = [reading for _, reading in steps]
     if abs(drift := read() - readings[0]) > _MOST_DRIFT * (max(readings) - min(readings)):
         fail(f"the first reading has moved by {drift:g}, so the signal drifts; nothing was changed")
-    pairs = run_or_fail(ask(mqtt, receiver, "calibrate", {"steps": steps}))["calibration"]
-    print(f"Stored. In the station file it would be:\ncalibration = {pairs}")
+    result = run_or_fail(ask(mqtt, receiver, "calibrate", {"steps": steps}))
+    fate = "Stored" if result.get("stored", True) else "In use, but NOT STORED"
+    print(f"{fate}. In the station file it would be:\ncalibration = {result['calibration']}")
 
 
 def _prompt(words: str) -> bool:

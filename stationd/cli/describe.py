@@ -112,6 +112,14 @@ def _schedule(schedule: Json | None) -> Iterator[str]:
         yield f"{hold['name']} held" + (f" until {hold['until']}" if hold["until"] else "")
 
 
+def _storage(values: Json) -> Iterator[str]:
+    if False in (values.get("stored"), values.get("remembered")):
+        yield "NOT STORED"
+    if store := values.get("store"):
+        yield from filter(None, [store["error"]])
+        yield from (f"a damaged store is kept as {name}" for name in store["set_aside"])
+
+
 def _phrases(values: Json) -> Iterator[str]:
     if values.get("online") is False:
         yield f"OFFLINE: {values.get('error') or 'one of its devices'}"
@@ -134,6 +142,7 @@ def _phrases(values: Json) -> Iterator[str]:
         waiting = f" (waiting: {job['waiting']})" if job["waiting"] else ""
         yield f"running {job['name']}/{job['verb']}{waiting}"
     yield from _schedule(values.get("schedule"))
+    yield from _storage(values)
     if signal := values.get("signal"):
         yield f"signal from {signal['bearing']:g}°"
     yield from (f"{name}: {fault}" for name, fault in values.get("faults", {}).items())

@@ -27,6 +27,7 @@ from stationd.files.memories import read_memories, write_memories
 from stationd.interfaces.client import ask
 from stationd.rf.chart import impedance_of
 from stationd.rf.sweep import bands_in, reflections_at
+from stationd.station.memories import MOST_MEMORIES
 from stationd.station.target import Json
 
 _SEED_SPACING = 0.0025  # as a fraction of the frequency
@@ -54,6 +55,8 @@ def memories(
         fail("give one of --export, --import and --seed", BAD_INPUT)
     mqtt = broker(config, host, port, prefix)
     entries = _read(imported) if imported else _seeds(seed) if seed else None
+    if entries and len(entries) > MOST_MEMORIES:
+        fail(f"that is {len(entries)} memories, and the limit is {MOST_MEMORIES}", BAD_INPUT)
     if entries:
         placed = [{"position": position} | each for each in entries]
         result = run_or_fail(ask(mqtt, antenna, "import", {"memories": placed}))

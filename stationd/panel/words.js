@@ -91,6 +91,7 @@ export function outcome(result) {
     say("peak_bearing", (at) => `peak ${degrees(at)}`),
     say("lowest_swr", (swr) => `lowest SWR ${fixed(swr, 2)}`),
     say("difference_db", (db) => `${result.a} is ${signed(db)} dB on ${result.b}`),
+    (result.stored === false || result.remembered === false) && "but not stored",
     result.unreachable?.length && `could not reach ${result.unreachable.join(", ")}`,
   );
 }

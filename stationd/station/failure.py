@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum
+from typing import Any
+
+_LONGEST_WORD = 200  # comparing takes time, and a sender can make one of any length
 
 
 class Code(StrEnum):
@@ -42,15 +45,16 @@ class Code(StrEnum):
 
 
 class Failure(Exception):
-    def __init__(self, code: Code, message: str) -> None:
+    def __init__(self, code: Code, message: str, result: dict[str, Any] | None = None) -> None:
         super().__init__(message)
         self.code = code
         self.message = message
+        self.result = result  # what was measured all the same
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The tail of a message about an unknown word: its likely spelling, or what there is."""
     known = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(str(word).lower(), known, n=1, cutoff=0.7):
+    if close := get_close_matches(str(word)[:_LONGEST_WORD].lower(), known, n=1, cutoff=0.7):
         return f"did you mean {known[close[0]]!r}?"
     return f"choose from {', '.join(known.values())}" if known else "there are none"

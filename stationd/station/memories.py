@@ -9,8 +9,9 @@ from stationd.rf.bands import band_of
 from stationd.rf.chart import impedance_of, inside, reflection_of
 from stationd.rf.lnetwork import Banks, Side
 from stationd.rf.recall import FURTHEST, SAME_FREQUENCY, Memory
+from stationd.station.database import Statement
 from stationd.station.failure import Code, Failure
-from stationd.station.store import Statement, Store, utc_now
+from stationd.station.store import Store, utc_now
 from stationd.station.target import Json
 
 MOST_MEMORIES = 2000
@@ -78,8 +79,11 @@ class Memories:
         )
         return [Record(*row) for row in rows]
 
-    async def learn(self, record: Record, *, antenna_changed: bool) -> None:
-        """Past the limit, the oldest makes room."""
+    async def learn(self, record: Record, *, antenna_changed: bool) -> list[Record]:
+        """Returns what had to make room: the stale, then the unmeasured, then the oldest.
+
+        Age goes by the order of storing, since the clock may have been wrong.
+        """
         mhz, statements = record.frequency_mhz, []
         if antenna_changed:
             band = self._within(record.position, band_of(mhz) or around(mhz, FURTHEST))
@@ -90,11 +94,12 @@ class Memories:
             self._insert(record),
             (
                 "DELETE FROM tuner_memories WHERE rowid IN (SELECT rowid FROM tuner_memories"
-                " WHERE antenna = ? ORDER BY time DESC, rowid DESC LIMIT -1 OFFSET ?)",
+                " WHERE antenna = ? ORDER BY stale, swr IS NULL, rowid DESC LIMIT -1 OFFSET ?)"
+                f" RETURNING {_COLUMNS}",
                 (self._antenna, MOST_MEMORIES),
             ),
         ]
-        await self._store.transact(statements)
+        return [Record(*row) for row in await self._store.change(*statements)]
 
     async def add(self, records: Sequence[Record]) -> int:
         """All or none. What was only worked out never replaces what was measured."""
@@ -106,11 +111,11 @@ class Memories:
                 "forget some first",
             )
         removals = [self._delete(each.position, around(each.frequency_mhz)) for each in taken]
-        await self._store.transact([*removals, *map(self._insert, taken)])
+        await self._store.change(*removals, *map(self._insert, taken))
         return len(taken)
 
     async def forget(self, position: str | None, span: tuple[float, float] | None) -> int:
-        return len(await self._store.query(*self._delete(position, span, "1 RETURNING 1")))
+        return len(await self._store.change(self._delete(position, span, "1 RETURNING 1")))
 
     def _within(self, position: str | None, span: tuple[float, float] | None) -> Sequence[object]:
         return self._antenna, position, *(span or (0, 1e9))

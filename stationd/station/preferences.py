@@ -1,14 +1,13 @@
 """What an operator has switched on or off by command, kept across restarts."""
 
 import json
-import logging
+from contextlib import suppress
 from typing import Any
 
 from stationd.station.concurrency import Signal
 from stationd.station.failure import Failure
 from stationd.station.store import Store
-
-log = logging.getLogger(__name__)
+from stationd.station.target import Json
 
 
 class Preferences:
@@ -19,21 +18,22 @@ class Preferences:
 
     async def load(self) -> None:
         rows = await self._store.query("SELECT name, key, value FROM preferences")
-        self._values = {(name, key): json.loads(value) for name, key, value in rows}
+        self._values = {(name, key): value for name, key, value in rows}
         self.changed()
 
     def get(self, name: str, key: str) -> Any:
         return self._values.get((name, key))
 
     async def set(self, name: str, key: str, value: object) -> None:
-        """It takes effect at once, even if the store fails."""
-        if self.get(name, key) == value:
+        """It takes effect at once. If the store fails, it is written when it can be."""
+        if self.get(name, key) == value and not self._store.owes((name, key)):
             return
         self._values[name, key] = value
         self.changed()
-        try:
-            await self._store.query(
-                "REPLACE INTO preferences VALUES (?, ?, ?)", (name, key, json.dumps(value))
-            )
-        except Failure as failure:
-            log.warning("the %s of %s will be lost at a restart: %s", key, name, failure)
+        statement = "REPLACE INTO preferences VALUES (?, ?, ?)", (name, key, json.dumps(value))
+        with suppress(Failure):  # the store announces its own trouble
+            await self._store.keep((name, key), statement)
+
+    def caveat(self, name: str, key: str) -> Json:
+        """What a reply must add while a restart would lose it."""
+        return {"stored": False} if self._store.owes((name, key)) else {}

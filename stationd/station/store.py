@@ -2,67 +2,31 @@
 
 import asyncio
 import json
-import sqlite3
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import astuple, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from stationd.station.concurrency import Signal, finish
+from stationd.station.database import FAULTS, Database, Statement
 from stationd.station.failure import Code, Failure
+from stationd.station.target import Json
 
 T = TypeVar("T")
 
-Statement = tuple[str, Sequence[object]]
+log = logging.getLogger(__name__)
 
 FILE_NAME = "stationd.sqlite3"
+LARGEST_STORE_BYTES = 1_000_000_000
+MOST_HELD_RUNS = 100
 
-# A file's user_version is how many of these it has had. Add to the list; never edit it.
-MIGRATIONS = (
-    """
-    CREATE TABLE runs (
-        run INTEGER PRIMARY KEY AUTOINCREMENT,
-        antenna TEXT NOT NULL,
-        kind TEXT NOT NULL,
-        time TEXT NOT NULL,
-        result TEXT NOT NULL
-    );
-    CREATE TABLE borrowed_radios (
-        port TEXT PRIMARY KEY,
-        mode TEXT NOT NULL,
-        passband_hz INTEGER NOT NULL,
-        power REAL
-    );
-    """,
-    """
-    ALTER TABLE borrowed_radios ADD COLUMN hertz INTEGER;
-    CREATE TABLE preferences (
-        name TEXT NOT NULL,
-        key TEXT NOT NULL,
-        value TEXT NOT NULL,
-        PRIMARY KEY (name, key)
-    );
-    CREATE TABLE tuner_memories (
-        antenna TEXT NOT NULL,
-        position TEXT NOT NULL,
-        frequency_mhz REAL NOT NULL,
-        inductance_uh REAL NOT NULL,
-        capacitance_pf REAL NOT NULL,
-        side TEXT NOT NULL,
-        bypassed INTEGER NOT NULL,
-        swr REAL,
-        resistance_ohm REAL NOT NULL,
-        reactance_ohm REAL NOT NULL,
-        stale INTEGER NOT NULL,
-        time TEXT NOT NULL
-    );
-    CREATE INDEX by_frequency ON tuner_memories (antenna, frequency_mhz);
-    """,
-    """
-    ALTER TABLE runs ADD COLUMN title TEXT;
-    """,
-)
+_RETRY_S = 10
+_ADD_RUN = "INSERT INTO runs (antenna, kind, time, result) VALUES (?, ?, ?, ?)"
+_REWRITE_RUN = "UPDATE runs SET result = ? WHERE run = ?"
 
 
 @dataclass(frozen=True)
@@ -75,49 +39,94 @@ class Borrowed:
     hertz: int | None = None  # likewise
 
 
+class _HeldRun:
+    """The key under which one is owed."""
+
+
 class Store:
     def __init__(self, folder: Path, *, create: bool = True) -> None:
+        """Without `create` it is a guest in a daemon's folder, and leaves damage where it is."""
+        self.changed = Signal()
         self.path = folder / FILE_NAME
-        self._create = create
+        self._database = Database(self.path, is_owner=create)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="store")
-        self._db: sqlite3.Connection
+        self._stirred = asyncio.Event()
 
     async def __aenter__(self) -> Self:
         try:
-            await self._work(self._open)
+            await self._work(self._database.open)
         except Failure:
             await self.__aexit__()
             raise
         return self
 
     async def __aexit__(self, *exception: object) -> None:
-        if hasattr(self, "_db"):
-            await self._work(self._db.close)
+        await self._work(self._database.close)
         self._worker.shutdown(wait=False)
+        for _, message in self._database.news:
+            log.warning("%s", message)
+        if lost := len(self._database.owed):
+            log.warning("%d changes were never written to %s", lost, self.path)
 
-    async def add_run(self, antenna: str, kind: str, result: dict[str, Any]) -> dict[str, Any]:
+    def state(self) -> Json:
+        database = self._database
+        return {
+            "error": database.trouble,
+            "unwritten": len(database.owed),
+            "set_aside": database.set_aside,
+        }
+
+    async def attend(self, announce: Callable[[str, str], None]) -> None:
+        """Say what befalls it, and try again while it cannot be written."""
+        database = self._database
+        while True:
+            self._stirred.clear()
+            while database.news:
+                announce(*database.news.popleft())
+            try:
+                async with asyncio.timeout(_RETRY_S if database.trouble else None):
+                    await self._stirred.wait()
+            except TimeoutError:
+                with suppress(Failure):
+                    await self._work(database.recover)
+
+    def require_room(self) -> None:
+        """Asked before a run is measured. Nothing is ever deleted to make room for one."""
+        if self._database.used_bytes >= LARGEST_STORE_BYTES:
+            limit = f"its limit of {LARGEST_STORE_BYTES / 1e6:g} MB"
+            raise Failure(Code.TOO_LARGE, f"the store has reached {limit}; delete some runs first")
+
+    async def add_run(self, antenna: str, kind: str, result: Json) -> Json:
         """Keep a measurement, and return it as it will be read back."""
-        (row,) = await self.query(
-            "INSERT INTO runs (antenna, kind, time, result) VALUES (?, ?, ?, ?) RETURNING *",
-            (antenna, kind, utc_now(), json.dumps(result)),
-        )
+        values = antenna, kind, utc_now(), json.dumps(result)
+        (row,) = await self.change((f"{_ADD_RUN} RETURNING *", values))
         return _run(row)
 
-    async def rewrite_run(self, run: int, result: dict[str, Any]) -> dict[str, Any] | None:
+    async def rewrite_run(self, run: int, result: Json) -> Json | None:
         """None if it has been deleted."""
-        rows = await self.query(
-            "UPDATE runs SET result = ? WHERE run = ? RETURNING *", (json.dumps(result), run)
-        )
+        rows = await self.change((f"{_REWRITE_RUN} RETURNING *", (json.dumps(result), run)))
         return _run(rows[0]) if rows else None
 
+    async def hold_run(self, antenna: str, kind: str, result: Json, run: int | None) -> bool:
+        """Keep in memory what could not be written, until it can. False if too many are held."""
+        text, owed = json.dumps(result), self._database.owed
+        added = _ADD_RUN, (antenna, kind, utc_now(), text)
+
+        def hold() -> bool:
+            if has_room := sum(isinstance(key, _HeldRun) for key in owed) < MOST_HELD_RUNS:
+                owed[_HeldRun()] = (_REWRITE_RUN, (text, run)) if run else added
+            return has_room
+
+        return await self._work(hold)
+
     async def rename_run(self, run: int, title: str | None) -> None:
-        if not await self.query(
-            "UPDATE runs SET title = ? WHERE run = ? RETURNING 1", (title, run)
+        if not await self.change(
+            ("UPDATE runs SET title = ? WHERE run = ? RETURNING 1", (title, run))
         ):
             raise _no_such(run)
 
     async def delete_run(self, run: int) -> None:
-        if not await self.query("DELETE FROM runs WHERE run = ? RETURNING 1", (run,)):
+        if not await self.change(("DELETE FROM runs WHERE run = ? RETURNING 1", (run,))):
             raise _no_such(run)
 
     async def runs(
@@ -127,16 +136,17 @@ class Store:
         antenna: str | None = None,
         before: int | None = None,
         limit: int = 100,
-    ) -> list[dict[str, Any]]:
-        """Newest first."""
+    ) -> list[Json]:
+        """Newest first: by number, since the clock may have been wrong."""
+        tests = {"run = ?": run, "antenna = ?": antenna, "run < ?": before}
+        given = {test: value for test, value in tests.items() if value is not None}
         rows = await self.query(
-            "SELECT * FROM runs WHERE run = coalesce(?, run) AND antenna = coalesce(?, antenna)"
-            " AND run < coalesce(?, run + 1) ORDER BY run DESC LIMIT ?",
-            (run, antenna, before, limit),
+            f"SELECT * FROM runs WHERE {' AND '.join(given) or 1} ORDER BY run DESC LIMIT ?",
+            (*given.values(), limit),
         )
         return [_run(row) for row in rows]
 
-    async def run(self, run: int | None = None, antenna: str | None = None) -> dict[str, Any]:
+    async def run(self, run: int | None = None, antenna: str | None = None) -> Json:
         """One run by its number, or else the newest."""
         if found := await self.runs(run=run, antenna=antenna, limit=1):
             return found[0]
@@ -150,41 +160,37 @@ class Store:
 
     async def note_borrowed(self, port: str, settings: Borrowed | None) -> None:
         if settings is None:
-            await self.query("DELETE FROM borrowed_radios WHERE port = ?", (port,))
+            await self.keep(port, ("DELETE FROM borrowed_radios WHERE port = ?", (port,)))
         else:
-            await self.query(
-                "REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?, ?)", (port, *astuple(settings))
-            )
+            values = port, *astuple(settings)
+            await self.keep(port, ("REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?, ?)", values))
 
     async def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
-        return await self._work(lambda: self._db.execute(sql, values).fetchall())
+        """Rows come with their JSON decoded."""
+        return await self._work(lambda: self._database.read(sql, values))
 
-    async def transact(self, statements: Sequence[Statement]) -> None:
-        def all_or_none() -> None:
-            with self._db:
-                self._db.execute("BEGIN")
-                for statement in statements:
-                    self._db.execute(*statement)
+    async def change(self, *statements: Statement) -> list[Any]:
+        """All or none, and on the disk before it gives the rows that they return."""
+        return await self._work(lambda: self._database.write(statements))
 
-        await self._work(all_or_none)
+    async def keep(self, key: Hashable, statement: Statement) -> None:
+        """If this fails, the newest under each key is written when it can be."""
+        await finish(self._work(lambda: self._database.keep(key, statement)))
 
-    def _open(self) -> None:
-        if self._create:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-        elif not self.path.exists():
-            raise Failure(Code.STORE, f"there is no {FILE_NAME} in {self.path.parent}")
-        self._db = sqlite3.connect(self.path, isolation_level=None)
-        (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        if version > len(MIGRATIONS):
-            raise Failure(Code.STORE, f"{self.path} was written by a newer stationd; upgrade")
-        for number, script in enumerate(MIGRATIONS[version:], start=version + 1):
-            self._db.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
+    def owes(self, key: Hashable) -> bool:
+        return key in self._database.owed
 
     async def _work(self, work: Callable[[], T]) -> T:
+        was = self.state()
         try:
             return await asyncio.get_running_loop().run_in_executor(self._worker, work)
-        except (sqlite3.Error, OSError) as error:
+        except FAULTS as error:
             raise Failure(Code.STORE, f"cannot use {self.path}: {error}") from error
+        finally:
+            if self._database.news:
+                self._stirred.set()
+            if self._database.news or self.state() != was:
+                self.changed()
 
 
 def utc_now() -> str:
@@ -199,7 +205,7 @@ def _no_such(run: int | None, antenna: str | None = None) -> Failure:
     )
 
 
-def _run(row: Sequence[Any]) -> dict[str, Any]:
+def _run(row: Sequence[Any]) -> Json:
     run, antenna, kind, time, result, title = row
     label = {"run": run, "antenna": antenna, "kind": kind, "time": time, "title": title}
-    return {**label, **json.loads(result)}
+    return {**label, **result}

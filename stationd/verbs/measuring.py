@@ -30,6 +30,7 @@ class Span(Arguments):
 @VERBS.add("sweep", Antenna, Span)
 def sweep(station: Station, antenna: Antenna, span: Span) -> Plan:
     """Measures SWR across the radio's band, finds resonance, and stores that as a run."""
+    station.store.require_room()
     procedure = Sweep(station, antenna, (span.from_mhz, span.to_mhz), span.points, tuned=span.tuned)
     return Plan(procedure.run, procedure.parts)
 
@@ -107,10 +108,12 @@ class Rival(Arguments):
 def compare(station: Station, antenna: Antenna, rival: Rival) -> Plan:
     """Stores its gain over another antenna or position as a run, with a 95 % interval."""
     log = (60 * rival.minutes, rival.interval_s) if rival.minutes else None
+    station.store.require_room()
     procedure = Compare(station, antenna, rival.against, rival.rounds, log)
     return Plan(procedure.run, procedure.parts)
 
 
 def _scanning(station: Station, antenna: Steerable, route: Route) -> Plan:
+    station.store.require_room()
     procedure = Scan(station, antenna, route)
     return Plan(procedure.run, procedure.parts)

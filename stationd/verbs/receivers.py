@@ -64,7 +64,7 @@ def follow(station: Station, radio: Radio, wanted: OnOrOff) -> Plan:
 
     async def run(job: Job) -> Json:
         await switch.follow(wanted.on)
-        return switch.state()
+        return switch.state() | station.preferences.caveat(radio.name, "follow")
 
     return Plan(run)
 
@@ -130,7 +130,8 @@ def calibrate(station: Station, receiver: Receiver, given: Steps) -> Plan:
 
     async def run(job: Job) -> Json:
         await station.preferences.set(receiver.name, "calibration", pairs)
-        return {"calibration": receiver.calibration.pairs if receiver.calibration else None}
+        in_use = receiver.calibration.pairs if receiver.calibration else None
+        return {"calibration": in_use} | station.preferences.caveat(receiver.name, "calibration")
 
     return Plan(run, [receiver])
 

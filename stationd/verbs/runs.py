@@ -146,6 +146,7 @@ class Pattern(Arguments):
 @VERBS.add("import", Station, Pattern)
 def import_pattern(station: Station, _: Station, pattern: Pattern) -> Plan:
     """Stores a pattern from elsewhere as a run, with its figures."""
+    station.store.require_room()
 
     async def run(job: Job) -> Json:
         result = await asyncio.to_thread(pattern.as_result)

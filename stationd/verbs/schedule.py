@@ -18,6 +18,7 @@ def schedule(station: Station, _: Station, switch: OnOrOff) -> Plan:
 
     async def run(job: Job) -> Json:
         await station.preferences.set("station", "schedule", switch.on)
-        return {"schedule": station.schedule_state()}
+        caveat = station.preferences.caveat("station", "schedule")
+        return {"schedule": station.schedule_state()} | caveat
 
     return Plan(run)

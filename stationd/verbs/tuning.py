@@ -114,7 +114,7 @@ def follow(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
 
     async def run(job: Job) -> Json:
         await matching.follow(switch.on)
-        return matching.state()
+        return matching.state() | station.preferences.caveat(matching.tuner.name, "follow")
 
     return Plan(run)
 
@@ -126,7 +126,7 @@ def lock(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
 
     async def run(job: Job) -> Json:
         await matching.lock(switch.on)
-        return matching.state()
+        return matching.state() | station.preferences.caveat(matching.tuner.name, "lock")
 
     return Plan(run, [matching.tuner])
 
@@ -138,7 +138,7 @@ def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
     async def run(job: Job) -> Json:
         cleared = antenna.alarm
         await station.preferences.set(antenna.name, "alarm", None)
-        return {"cleared": cleared}
+        return {"cleared": cleared} | station.preferences.caveat(antenna.name, "alarm")
 
     return Plan(run)
 

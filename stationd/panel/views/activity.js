@@ -20,6 +20,14 @@ export function Activity() {
           </span>
         `,
       )}
+      ${
+        store.states.station.store?.error &&
+        html`
+        <span class="job alarm" role="alert">
+          <${Mark} /><b>The store</b> cannot be written. See the log.
+        </span>
+      `
+      }
       ${jobs.map((job) => html`<${Job} ...${job} command=${command} />`)}
       ${jobs.length + alarmed.length === 0 && html`<span class="idle">Nothing is running</span>`}
     </div>

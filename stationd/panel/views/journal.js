@@ -2,15 +2,15 @@
 
 import { Act, Note, useCommand } from "../command.js";
 import { devices, store } from "../store.js";
-import { Card, Empty, Mark, Table, classes, html } from "../ui.js";
+import { Card, Empty, Mark, Table, Warning, classes, html } from "../ui.js";
 import { UNKNOWN, capital, clock, isExpected, moment, outcome, refusal } from "../words.js";
 
-const GOOD_NEWS = ["online", "parked", "schedule_held"];
+const GOOD_NEWS = ["online", "parked", "schedule_held", "store_recovered"];
 
 export const Journal = () => html`
   <div class="journal">
     <${EventLog} />
-    <div class="stack"><${Schedule} /><${Devices} /></div>
+    <div class="stack"><${Storage} /><${Schedule} /><${Devices} /></div>
   </div>
 `;
 
@@ -43,6 +43,17 @@ function read({ event, message, verb, error, result }) {
   if (event) return [event.replaceAll("_", " "), capital(message), !GOOD_NEWS.includes(event)];
   if (error) return [verb, refusal(error), !isExpected(error)];
   return [verb, capital(outcome(result) || "done"), false];
+}
+
+function Storage() {
+  const { error, set_aside = [] } = store.states.station.store ?? {};
+  if (!error && !set_aside.length) return null;
+  return html`
+    <${Card} title="Store">
+      ${error && html`<${Warning}>${error}<//>`}
+      ${set_aside.map((name) => html`<${Warning}>A damaged store is kept as ${name}.<//>`)}
+    <//>
+  `;
 }
 
 function Schedule() {
