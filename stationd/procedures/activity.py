@@ -42,7 +42,7 @@ class Activity:
             self.uses = [
                 use
                 for use in self.uses
-                if not use.job.ended.is_set()
+                if not (use.job.ended.is_set() or use.job is job)
                 or (use.job.name, use.parts, use.by_operator) != (job.name, parts, by_operator)
             ]
             self.uses.append(Use(job, parts, by_operator))

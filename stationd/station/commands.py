@@ -1,23 +1,35 @@
 """The one command path. Every interface submits here, and every verb is declared once."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import count
+from functools import partial
+from itertools import count, islice
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
+from stationd.station.allowance import Allowance
+from stationd.station.answers import Answers
 from stationd.station.failure import Code, Failure, suggest
 from stationd.station.jobs import Job, Plan, failed
-from stationd.station.payload import CommandId, Payload
+from stationd.station.payload import Payload
 from stationd.station.station import Station
 from stationd.station.target import Json, Target
 from stationd.station.validation import brief, faults_of
 
 log = logging.getLogger(__name__)
 
-_REMEMBERED_IDS = 1000
+# Each verb of each name has its own, so that one runaway program holds up nobody else.
+COMMANDS_AT_ONCE = 5000
+COMMANDS_A_SECOND = 1000
+
+_LOG_LINES_AT_ONCE = 50
+_LOG_LINES_A_SECOND = 0.2
+_MOST_FAULTS = 20
+
+_Address = tuple[str, str] | None  # a name and a verb, if both exist
 
 
 class Arguments(BaseModel):
@@ -87,7 +99,14 @@ class Commands:
     def __init__(self, station: Station, verbs: Iterable[Verb[Any, Any]]) -> None:
         self._station = station
         self.verbs = list(verbs)
-        self._answers: dict[tuple[CommandId, str, str], Json] = {}
+        self._verb_names = {each.name for each in self.verbs}
+        self._answers = Answers()
+        self._rates: dict[_Address, Allowance] = defaultdict(
+            partial(Allowance, COMMANDS_AT_ONCE, COMMANDS_A_SECOND)
+        )
+        self._log_lines: dict[tuple[_Address, str], Allowance] = defaultdict(
+            partial(Allowance, _LOG_LINES_AT_ONCE, _LOG_LINES_A_SECOND)
+        )
         self._watchers: list[Callable[[Job, bool], None]] = []
         self._listeners: list[Callable[[int, Json], None]] = []
         self._numbers = count(1)
@@ -116,21 +135,25 @@ class Commands:
         by_operator: bool = True,
     ) -> Job | None:
         """Start a command. Whatever happens, `send` gets exactly one final reply."""
-        key = (payload.id, name, verb)
+        key, heading = (payload.id, name, verb), {"id": payload.id, "name": name, "verb": verb}
+        address = (
+            (name, verb) if name in self._station.targets and verb in self._verb_names else None
+        )
         always = any(each.always for each in self.verbs if each.name == verb)
-        if key in self._answers and not always:
-            send(self._answers[key])
+        if answer := self._answers.to(key):
+            send(answer)
             return None
         number, is_news = next(self._numbers), not self.reads_only(verb)
+        # Reading again does no harm, and what is read can be large.
+        is_remembered = payload.id is not None and address and is_news and not always
 
         def reply(body: Json) -> None:
-            message = {"id": payload.id, "name": name, "verb": verb, **body}
+            message = heading | body
             if body["status"] != "progress":
-                why = f": {body['error']['message']}" if "error" in body else ""
-                level = logging.INFO if is_news or why else logging.DEBUG
-                log.log(level, "%s %s%s", brief(f"{name}/{verb}"), body["status"], why)
-                if is_news:  # reading again does no harm, and what is read can be large
-                    self._remember(key, message)
+                self._log(address, message, is_news)
+                # What was refused as overloaded may be sent again.
+                if is_remembered and body.get("error", {}).get("code") != Code.OVERLOADED:
+                    self._answers.note(key, message)
             # Whoever has seen a reply can rely on the state being at least as new.
             self._station.publish_changes()
             for listener in self._listeners if is_news else ():
@@ -138,8 +161,8 @@ class Commands:
             send(message)
 
         try:
-            job = Job(name, verb, self.plan(name, verb, payload), reply)
-            self._station.jobs.start(job)
+            self._require_pace(address, is_exempt=always or not by_operator)
+            job = self._station.jobs.start(Job(name, verb, self.plan(name, verb, payload), reply))
         except Failure as failure:
             reply(failed(failure))
         except Exception as error:
@@ -170,14 +193,23 @@ class Commands:
         arguments = _arguments(verb.arguments, Payload() if verb.always else payload)
         return verb.plan(self._station, target, arguments)
 
-    def _remember(self, key: tuple[CommandId, str, str], message: Json) -> None:
-        if key[0] is not None:
-            self._answers.pop(key, None)
-            self._answers[key] = message
-            if len(self._answers) > _REMEMBERED_IDS:
-                # A command that is still running is never forgotten.
-                ended = (k for k, answer in self._answers.items() if answer["status"] != "accepted")
-                del self._answers[next(ended, key)]
+    def _require_pace(self, address: _Address, *, is_exempt: bool) -> None:
+        if not (is_exempt or self._rates[address].spend()):
+            problem = f"this command has come over {COMMANDS_A_SECOND} times a second; slow down"
+            raise Failure(Code.OVERLOADED, problem)
+
+    def _log(self, address: _Address, reply: Json, is_news: bool) -> None:
+        """Unless too many like it have been logged lately."""
+        error = reply.get("error")
+        lines = self._log_lines[address, error["code"] if error else reply["status"]]
+        if not lines.spend():
+            return
+        why = f": {error['message']}" if error else ""
+        if unlogged := lines.take_refused():
+            why += f" (and {unlogged} more like it)"
+        command = brief(f"{reply['name']}/{reply['verb']}")
+        level = logging.INFO if is_news or error else logging.DEBUG
+        log.log(level, "%s %s%s", command, reply["status"], why)
 
 
 def _arguments(model: type[A], payload: Payload) -> A:
@@ -191,4 +223,5 @@ def _arguments(model: type[A], payload: Payload) -> A:
     try:
         return model.model_validate(model.given_in(payload))
     except ValidationError as error:
-        raise Failure(Code.BAD_ARGUMENT, "; ".join(map(str, faults_of(error, model)))) from None
+        faults = map(str, islice(faults_of(error, model), _MOST_FAULTS))
+        raise Failure(Code.BAD_ARGUMENT, "; ".join(faults)) from None

@@ -12,6 +12,10 @@ from stationd.station.target import Json, Target
 
 log = logging.getLogger(__name__)
 
+MOST_JOBS = 1000
+MOST_SHARING_A_STOP = 2000
+
+_STOPS_SIDE_BY_SIDE = 8  # of one name; any more share the next
 _PROGRESS_STEP = 0.05
 
 
@@ -43,9 +47,15 @@ class Job:
         self.waiting: str | None = None
         self.cancelled: Failure | None = None
         self.displaced: list[Job] = []  # the jobs that had its parts before it
+        self.follows: Job | None = None  # a stop that this one waits for
+        self.sharers: list[Callable[[Json], None]] = []  # how to answer stops that joined it
         self.ended = asyncio.Event()
         self._reported = -1.0
         self._task: asyncio.Future[Json] | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        return self._task is not None
 
     @property
     def superseded(self) -> bool:
@@ -81,6 +91,9 @@ class Job:
         try:
             if self.plan.manner is not Manner.STOP:
                 await self.displaced_have_ended()
+            elif self.follows:
+                await self.follows.ended.wait()
+                self.follows = None
             if self.cancelled:
                 raise self.cancelled
             self._task = asyncio.ensure_future(self.plan.run(self))
@@ -102,7 +115,9 @@ class Job:
 
 
 def failed(failure: Failure) -> Json:
-    return {"status": "failed", "error": {"code": failure.code.value, "message": failure.message}}
+    error = {"code": failure.code.value, "message": failure.message}
+    measured = {"result": failure.result} if failure.result else {}
+    return {"status": "failed", "error": error, **measured}
 
 
 class Jobs:
@@ -118,10 +133,15 @@ class Jobs:
     def is_using(self, part: Target, by: str) -> bool:
         return any(job.verb == by and part in job.plan.owns for job in self._running)
 
-    def start(self, job: Job) -> None:
-        """Accept a job or raise `busy`. Nothing is disturbed by a job that is refused."""
+    def start(self, job: Job) -> Job:
+        """Accept a job or raise `busy`. Nothing is disturbed by a job that is refused.
+
+        Returns the job that does the work, which in a flood of stops may be another.
+        """
         if self._closing:
-            raise self._closing
+            raise self._closing.with_traceback(None)
+        if len(self._running) >= MOST_JOBS and job.plan.manner is not Manner.STOP:
+            raise Failure(Code.OVERLOADED, f"{MOST_JOBS} jobs are running; wait for some to end")
         rivals = [other for other in self._running if {*other.plan.owns} & {*job.plan.owns}]
         active = _interruptible(rivals)
         if job.plan.manner is Manner.STOP:
@@ -131,11 +151,20 @@ class Jobs:
             why = Failure(Code.SUPERSEDED, f"superseded by a newer {job.verb}")
         for rival in active:
             rival.cancel(why)
+        stops = [
+            each for each in rivals if each.plan.manner is Manner.STOP and each.name == job.name
+        ]
+        if job.plan.manner is Manner.STOP and len(stops) >= _STOPS_SIDE_BY_SIDE:
+            # Only one that has yet to begin will halt what was set going since the last.
+            if not stops[-1].has_begun:
+                return _share(stops[-1], job)
+            job.follows = stops[0]
         job.displaced = rivals
         job.changed.listen(self.changed)
         self._running[job] = asyncio.create_task(self._see_through(job))
         self.changed()
         job.reply({"status": "accepted"})
+        return job
 
     async def close(self) -> None:
         """End every job in good order, and take no more."""
@@ -155,7 +184,18 @@ class Jobs:
         del self._running[job]
         job.ended.set()
         self.changed()
-        job.reply(outcome)
+        sharers, job.sharers = job.sharers, []
+        for reply in (job.reply, *sharers):
+            reply(outcome)
+
+
+def _share(stop: Job, another: Job) -> Job:
+    if len(stop.sharers) >= MOST_SHARING_A_STOP:
+        problem = f"{stop.name} is being stopped, but too many are waiting to hear of it"
+        raise Failure(Code.OVERLOADED, problem)
+    stop.sharers.append(another.reply)
+    another.reply({"status": "accepted"})
+    return stop
 
 
 def _interruptible(jobs: Iterable[Job]) -> list[Job]:

@@ -1,14 +1,17 @@
 """Who may look, and who may command."""
 
 import hmac
+import secrets
 import socket
 import time
+from datetime import UTC, datetime
 from enum import StrEnum
 from ipaddress import ip_address
 
 from aiohttp import web
 from yarl import URL
 
+from stationd.station.clock import is_set
 from stationd.station.concurrency import now
 from stationd.station.config.general import WebConfig
 from stationd.station.failure import Code, Failure
@@ -16,6 +19,7 @@ from stationd.station.validation import brief
 
 SESSION_S = 30 * 86_400
 
+_CLOCK_BEHIND_S = 7 * 86_400  # as it is when it wakes at the time that it last saved
 _MOST_GUESSES = 5
 _GUESSING_S = 60
 _MOST_GUESSERS = 1000
@@ -35,6 +39,7 @@ class Access:
         ]
         self._secrets = {_bytes(each.get_secret_value()): level for each, level in given if each}
         self._signing_key = signing_key.encode()
+        self._run = secrets.token_hex(8)
         self._proxied = {_plain(host) for host in config.allowed_hosts}
         own = _plain(socket.gethostname())
         on_the_lan = set() if config.is_on_loopback else {own, f"{own}.local"}
@@ -72,20 +77,31 @@ class Access:
         if scheme.lower() == "bearer":
             return self._secrets[self._known(token, request)]
         session = request.cookies.get(self.cookie, "")
-        until = session.partition(".")[0]
+        stamp = session.partition(".")[0]
         for secret, level in self._secrets.items():
-            is_ours = hmac.compare_digest(_bytes(session), _bytes(self._session(secret, until)))
-            if is_ours and int(until) > time.time():
+            is_ours = hmac.compare_digest(_bytes(session), _bytes(self._session(secret, stamp)))
+            if is_ours and self._is_current(stamp):
                 return level
         raise Failure(Code.UNAUTHORIZED, "sign in, or send Authorization: Bearer and the token")
 
     def sign_in(self, password: str, request: web.Request) -> str:
         """Returns a session, which outlives a restart but not a change of that password."""
-        return self._session(self._known(password, request), str(int(time.time()) + SESSION_S))
+        stamp = f"{int(time.time()) + SESSION_S}-{self._run}-{int(now()) + SESSION_S}"
+        return self._session(self._known(password, request), stamp)
 
-    def _session(self, secret: bytes, until: str) -> str:
-        signature = hmac.digest(self._signing_key, _bytes(f"{until}.") + secret, "sha256")
-        return f"{until}.{signature.hex()}"
+    def _session(self, secret: bytes, stamp: str) -> str:
+        signature = hmac.digest(self._signing_key, _bytes(f"{stamp}.") + secret, "sha256")
+        return f"{stamp}.{signature.hex()}"
+
+    def _is_current(self, stamp: str) -> bool:
+        """The wall clock can jump, so it judges only sessions from before the last restart."""
+        until, _, of_a_run = stamp.partition("-")
+        run, _, steady_until = of_a_run.partition("-")
+        if run == self._run:
+            return now() < int(steady_until)
+        left_s = int(until) - time.time()
+        is_known = is_set(datetime.fromtimestamp(time.time(), UTC))
+        return is_known and 0 < left_s <= SESSION_S + _CLOCK_BEHIND_S
 
     def _known(self, guess: str, request: web.Request) -> bytes:
         guesses = self._wrong_guesses

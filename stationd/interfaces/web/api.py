@@ -8,10 +8,11 @@ from urllib.parse import quote
 from aiohttp import web
 
 from stationd.interfaces.web.access import SESSION_S, Access, Level
+from stationd.interfaces.web.connections import MOST_SOCKETS, Connections, Use
 from stationd.interfaces.web.downloads import FORMS, Downloads
 from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.layout import layout_of
-from stationd.interfaces.web.live import Live
+from stationd.interfaces.web.live import LARGEST_FRAME_BYTES, Live
 from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
@@ -22,13 +23,13 @@ from stationd.station.station import Station
 from stationd.station.target import Json
 from stationd.station.validation import brief
 
-MOST_SOCKETS = 128
-
 _PING_S = 30
+_STOP_BODY_S = 0.25
 
 
 class Api:
     def __init__(self, station: Station, commands: Commands, access: Access) -> None:
+        self.connections = Connections()
         self._station = station
         self._commands = commands
         self._access = access
@@ -71,7 +72,7 @@ class Api:
         if verb != "stop" and (wait not in ("true", "false") or request.query.keys() - {"wait"}):
             problem = "arguments go in the body; the address takes only wait=true or wait=false"
             raise Failure(Code.BAD_ARGUMENT, problem)
-        payload = await _payload(request)
+        payload = await (_payload_of_stop if verb == "stop" else _payload)(request)
         newest: Json = {}
         ended = asyncio.Event()
 
@@ -82,7 +83,8 @@ class Api:
                 ended.set()
 
         if self._submit(level, name, verb, payload, hear) and wait != "false":
-            await ended.wait()
+            with self.connections.using(request, Use.AWAITING_REPLY):
+                await ended.wait()
         return web.json_response(newest, status=status_of(newest))
 
     def _submit(
@@ -101,12 +103,12 @@ class Api:
             raise Failure(Code.OVERLOADED, f"{MOST_SOCKETS} panels are open already")
         # Compression would cost each client a third of a megabyte.
         socket = web.WebSocketResponse(
-            heartbeat=_PING_S, max_msg_size=LARGEST_BYTES, compress=False
+            heartbeat=_PING_S, max_msg_size=LARGEST_FRAME_BYTES, compress=False
         )
         await socket.prepare(request)
         hello = {"access": level, "layout": self._layout, "log": list(self._feed.log)}
         try:
-            with self._feed.subscribed() as outbox:
+            with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
                 await Live(socket, outbox, partial(self._submit, level)).converse(hello)
         finally:
             if request.transport and not socket.closed:
@@ -155,3 +157,12 @@ async def _payload(request: web.Request) -> Payload:
         return read_payload(await request.read())
     except web.HTTPRequestEntityTooLarge:
         return Payload(size=request.content_length or LARGEST_BYTES + 1)
+
+
+async def _payload_of_stop(request: web.Request) -> Payload:
+    """It is read only for its id, which is not worth waiting for."""
+    try:
+        async with asyncio.timeout(_STOP_BODY_S):
+            return await _payload(request)
+    except (TimeoutError, web.RequestPayloadError):
+        return Payload()

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from stationd.antennas import Steerable
 from stationd.antennas.lobe import predicted_lobe
+from stationd.station.allowance import Allowance
 from stationd.station.commands import Commands
 from stationd.station.station import Station
 from stationd.station.store import utc_now
@@ -57,6 +58,8 @@ class Feed:
         self._station = station
         self._running: dict[int, deque[str]] = {}  # each job's replies so far
         self._offline: set[str] = set()
+        # A flood of refusals would push out of the log whatever matters.
+        self._refusals = Allowance(burst=_LOG_ENTRIES // 4, per_second=0.2)
         for name, state in station.states.items():
             self._note_link(name, state)
         station.watch(self._note_state)
@@ -106,7 +109,7 @@ class Feed:
         if reply["status"] == "accepted" or was_accepted:
             self._tell(text := message("job", job=number, **reply))
             self._running.setdefault(number, deque(maxlen=_REPLIES_A_JOB)).append(text)
-        if reply["status"] in ("done", "failed"):
+        if reply["status"] in ("done", "failed") and (was_accepted or self._refusals.spend()):
             self._running.pop(number, None)
             self._write_down(**_outline(reply))
 

@@ -13,11 +13,14 @@ from stationd.interfaces.web.feed import Outbox, message
 from stationd.station.concurrency import cancel, now
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import failed
-from stationd.station.payload import Payload, read_payload
+from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
 from stationd.station.target import Json
 
 Submit = Callable[[str, str, Payload, Callable[[Json], None]], object]
 
+LARGEST_FRAME_BYTES = 4 * LARGEST_BYTES  # up to here, one that is too large is still answered
+
+_LONGEST_WORD = 1000
 _BEAT_S = 1
 _LATE_S = 5
 _STUCK_S = 30
@@ -58,7 +61,7 @@ class Live:
     async def _listen(self) -> None:
         async for frame in self._socket:
             if frame.type is WSMsgType.TEXT:
-                self._obey(read_payload(frame.data.encode()))
+                self._obey(_envelope(frame.data.encode()))
             await asyncio.sleep(0)  # frames that are already buffered would not yield
 
     def _obey(self, envelope: Payload) -> None:
@@ -77,9 +80,23 @@ class Live:
         elif verb != "stop" and isinstance(beat, int | float) and beat < now() - _LATE_S:
             # A link that has only stalled delivers what it held, however much later.
             refuse(Failure(Code.LATE, "it was held up on the way here, so it was not carried out"))
+        elif envelope.fault or envelope.size > LARGEST_BYTES:
+            self._submit(name, verb, envelope, reply)
         else:
             given = read_payload(json.dumps(arguments, ensure_ascii=False).encode(errors="replace"))
             self._submit(name, verb, replace(given, id=envelope.id), reply)
+
+
+def _envelope(data: bytes) -> Payload:
+    """Of one that is faulty or too large, whatever says where it was going: it may be a stop."""
+    envelope = read_payload(data)
+    if envelope.fault or envelope.size > LARGEST_BYTES:
+        with suppress(ValueError, RecursionError, LookupError, TypeError):
+            body = json.loads(data)
+            address = {key: body[key][:_LONGEST_WORD] for key in ("name", "verb")}
+            command_id = read_payload(json.dumps({"id": body.get("id")}).encode()).id
+            return replace(envelope, id=command_id, arguments=address)
+    return envelope
 
 
 def _pulse() -> Json:

@@ -1,0 +1,45 @@
+"""Keeps the count of connections down, without refusing the one that may carry a stop."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+
+from aiohttp import web
+
+MOST_SOCKETS = 128
+MOST_CONNECTIONS = 3 * MOST_SOCKETS
+
+_NEWEST_SPARED = 64  # they may not have had time to say what they want
+
+
+class Use(IntEnum):
+    """The least gives way first."""
+
+    IDLE = 0
+    AWAITING_REPLY = 1  # its job carries on
+    WEBSOCKET = 2
+
+
+class Connections:
+    def __init__(self) -> None:
+        self._uses: dict[object, Use] = {}
+
+    @contextmanager
+    def using(self, request: web.Request, use: Use) -> Iterator[None]:
+        self._uses[request.protocol] = use
+        try:
+            yield
+        finally:
+            del self._uses[request.protocol]
+
+    def welcome(self, server: web.Server) -> web.RequestHandler:
+        """Past the limit, the oldest of those in least use is dropped."""
+        live = [
+            (self._uses.get(each, Use.IDLE), each.transport)
+            for each in server.connections
+            if each.transport and not each.transport.is_closing()
+        ]
+        if (excess := len(live) + 1 - MOST_CONNECTIONS) > 0:
+            for _, transport in sorted(live[:-_NEWEST_SPARED], key=lambda each: each[0])[:excess]:
+                transport.abort()
+        return server()
