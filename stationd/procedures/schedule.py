@@ -94,18 +94,23 @@ class Schedule:
             if fallen_due:
                 await self._timetable.save()
             if is_on(self._station):
+                self._pass_over([entry for entry, _, is_on_time in fallen_due if not is_on_time])
                 for entry, due, is_on_time in fallen_due:
-                    self._queue(entry, due, is_on_time)
+                    if is_on_time:
+                        self._queue(entry, due)
                 self._take_turns()
             else:
                 self._turns.clear()
             self._station.changed()
             await asyncio.sleep(_LOOK_S)
 
-    def _queue(self, entry: Entry, due: datetime, is_on_time: bool) -> None:
-        if not is_on_time:
-            self._announce("missed", entry, f"the clock jumped past {_stamp(due)}")
-            return
+    def _pass_over(self, missed: list[Entry]) -> None:
+        """One event for each name, however many of its entries were jumped."""
+        for name in dict.fromkeys(entry.command[0] for entry in missed):
+            entries = ", ".join(str(entry) for entry in missed if entry.command[0] == name)
+            self._station.announce(name, "schedule_missed", f"the clock jumped past {entries}")
+
+    def _queue(self, entry: Entry, due: datetime) -> None:
         parts = self._parts(*entry.command)
         for turn in [each for each in self._turns if each.due != due and each.job is None]:
             if turn.parts & parts:

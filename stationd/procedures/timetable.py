@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from stationd.station.clock import is_set
 from stationd.station.config.schedule import Entry
 from stationd.station.station import Station
 
@@ -21,6 +22,9 @@ class Timetable:
 
     def advance(self, moment: datetime) -> Iterator[tuple[Entry, datetime, bool]]:
         """What has fallen due since the last call, in file order, and whether it is on time."""
+        if not is_set(moment):
+            self._seen, self.next = None, [None] * len(self.entries)
+            return
         if self._seen is None:
             kept = self._preferences.get("station", "schedule_turns") or {}
             self._turns = {str(entry): kept.get(str(entry), []) for entry in self.entries}

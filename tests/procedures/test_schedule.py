@@ -30,7 +30,9 @@ async def at_rest(station):
 
 
 def events(station):
-    return [(each["name"], each["event"]) for each in station.events]
+    """Less those of the clock, which these tests set to save waiting."""
+    told = [(each["name"], each["event"]) for each in station.events]
+    return [each for each in told if each[1] != "clock_jumped"]
 
 
 def shown(station):
@@ -44,7 +46,7 @@ async def test_an_entry_runs_at_its_time_and_not_before(start):
     await elapse(5)
     assert await at_rest(station) == pytest.approx(52, abs=3)
     assert shown(station)["entries"][0]["next"] == "2025-03-04T06:30:00+00:00"
-    assert station.events == []
+    assert events(station) == []
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,7 @@ async def test_entries_of_one_minute_run_in_file_order_each_to_its_end(start):
     tower = station.world.rotators["tower"]
     await until(lambda: tower.bearing > 57)
     await until(lambda: tower.bearing < 23)
-    assert station.events == []
+    assert events(station) == []
 
 
 async def test_a_clock_that_jumps_forward_runs_nothing_late(start):
@@ -80,6 +82,41 @@ async def test_a_clock_that_jumps_forward_runs_nothing_late(start):
     await reach(station, "06:29:55")  # the jump was the mistake
     await elapse(5)
     assert await at_rest(station) == pytest.approx(40, abs=3)
+
+
+async def test_a_jump_past_many_entries_is_one_event_a_name(start):
+    hourly = [(f"{hour:02}:30", f"beam point {hour}") for hour in range(24)]
+    station = await scheduled(start, *hourly, ("sunset", "beverage select NE"))
+    await elapse(1)
+    await reach(station, "06:00", "2026-04-01")
+    await elapse(5)
+    assert events(station) == [("beam", "schedule_missed"), ("beverage", "schedule_missed")]
+    assert "from 2025-03-03 00:00 to 2026-04-01 06:00" in station.events[-1]["message"]
+    assert station.nothing_moved()
+
+
+async def test_a_clock_that_wakes_in_1970_runs_nothing_until_it_is_set(start):
+    schedule = entries(("00:01", "beam point 60"), ("06:30", "beam point 20"))
+    station = await start("scheduled", {"schedule": schedule}, boot=False)
+    await reach(station, "00:00:50", "1970-01-01")
+    await station.boot()
+    await elapse(15)
+    assert station.nothing_moved()
+    assert [entry["next"] for entry in shown(station)["entries"]] == [None, None]
+    await reach(station, "06:29:55")
+    await elapse(5)
+    assert await at_rest(station) == pytest.approx(20, abs=3)
+    assert [each["event"] for each in station.events] == ["clock_unset", "clock_jumped"]
+
+
+async def test_no_jump_of_the_clock_ends_a_hold_or_parks_an_antenna(start):
+    station = await scheduled(start, ("06:30", "beam point 60"), park_after_s=600)
+    await station.send("beam", "point", 20).done()
+    for day in ("1970-01-01", "2025-03-03", "2035-03-03"):
+        await reach(station, "06:29:57", day)
+        await elapse(5)
+    assert await at_rest(station) == pytest.approx(20, abs=3)
+    assert events(station).count(("beam", "schedule_held")) == 2
 
 
 async def test_a_clock_that_goes_back_runs_nothing_twice_even_after_a_restart(start):
@@ -133,7 +170,7 @@ async def test_which_commands_hold(start, command, is_held):
     await reach(station, "06:30")
     await elapse(5)
     assert station.nothing_moved() is is_held
-    assert len(station.events) == 2 * is_held
+    assert len(events(station)) == 2 * is_held
 
 
 async def test_a_held_stop_ends_only_what_the_schedule_began(start):
