@@ -8,7 +8,7 @@ from urllib.parse import quote
 from aiohttp import web
 
 from stationd.interfaces.web.access import SESSION_S, Access, Level
-from stationd.interfaces.web.connections import MOST_SOCKETS, Connections, Use
+from stationd.interfaces.web.connections import Connections, Use
 from stationd.interfaces.web.downloads import FORMS, Downloads
 from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.layout import layout_of
@@ -22,6 +22,8 @@ from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
 from stationd.station.station import Station
 from stationd.station.target import Json
 from stationd.station.validation import brief
+
+MOST_SOCKETS = 128
 
 _PING_S = 30
 _STOP_BODY_S = 0.25

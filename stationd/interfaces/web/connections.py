@@ -6,8 +6,7 @@ from enum import IntEnum
 
 from aiohttp import web
 
-MOST_SOCKETS = 128
-MOST_CONNECTIONS = 3 * MOST_SOCKETS
+MOST_CONNECTIONS = 384  # well over the limit on WebSockets, so that none need be dropped
 
 _NEWEST_SPARED = 64  # they may not have had time to say what they want
 
