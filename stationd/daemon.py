@@ -22,6 +22,7 @@ from stationd.procedures.schedule import Schedule, WallClock, schedule_faults, s
 from stationd.procedures.stray_inhibit import mind_stray_inhibit
 from stationd.procedures.watch import Watch
 from stationd.station.claims import claiming_folder, claiming_ports, require_unclaimed
+from stationd.station.clock import watch_clock
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config, ConfigError
 from stationd.station.station import Station
@@ -43,6 +44,7 @@ def assemble(
     config: Config, store: Store, *guests: Guest, clock: WallClock = system_clock
 ) -> tuple[Station, Commands]:
     station = Station(config, store)
+    station.heralds.append(partial(watch_clock, clock))
     for name, section in config.antennas.items():
         antenna = build_antenna(name, section, station)
         station.add(antenna)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from contextlib import AbstractAsyncContextManager, suppress
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from functools import partial
 
@@ -69,8 +69,7 @@ class Compare:
                 if failure.code != Code.INTERLOCK:  # a long over costs a point, not the log
                     raise
             if result := await asyncio.to_thread(self._result):
-                with suppress(Failure):  # the next point, or the end, tries the store again
-                    await self._keeper.save(job, {"complete": False} | result)
+                await self._keeper.save_so_far({"complete": False} | result)
                 progress = round(min((now() - start) / duration_s, 1), 2)
                 job.report("logging", progress=progress, point=self._points[-1])
             due_s = ((now() - start) // interval_s + 1) * interval_s

@@ -35,6 +35,8 @@ from stationd.station.turn_notes import TurnNotes
 
 T = TypeVar("T")
 
+Announce = Callable[[str, str], None]  # an event of the station's own, and its message
+
 log = logging.getLogger(__name__)
 
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
@@ -63,6 +65,8 @@ class Station(Target):
         )
         self.holds = Holds(self.interlock, boards, self.radios, config.changeovers)
         self.attendants: list[Callable[[], Coroutine[Any, Any, None]]] = []  # run while it does
+        # These begin once it is up, so that what they found at start has someone to hear it.
+        self.heralds: list[Callable[[Announce], Coroutine[Any, Any, None]]] = [store.attend]
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
@@ -79,6 +83,7 @@ class Station(Target):
         self._listeners: list[Callable[[Json], None]] = []
 
         self.jobs.changed.listen(self.changed)
+        store.changed.listen(self.changed)
         self.preferences.changed.listen(self.changed)
         self.preferences.changed.listen(self._apply_calibrations)
         if self.interlock.inhibit:
@@ -124,6 +129,7 @@ class Station(Target):
                 for job in self.jobs.running
             ],
             "schedule": self.schedule_state(),
+            "store": self.store.state(),
         }
 
     def watch(self, watcher: Callable[[str, Json], None]) -> None:
@@ -157,6 +163,8 @@ class Station(Target):
         attendants = [asyncio.create_task(attend()) for attend in self.attendants]
         try:
             await self._first_contact(stopping or asyncio.Event())
+            announce = partial(self.announce, self.name)
+            attendants += [asyncio.create_task(watch(announce)) for watch in self.heralds]
             self.publish_changes()
             yield
         finally:

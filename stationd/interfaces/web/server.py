@@ -7,13 +7,14 @@ import secrets
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import cast
+from functools import partial
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from stationd.interfaces.web.access import Access
-from stationd.interfaces.web.api import MOST_SOCKETS, Api
+from stationd.interfaces.web.api import Api
+from stationd.interfaces.web.connections import MOST_CONNECTIONS
 from stationd.interfaces.web.monitoring import Monitoring
 from stationd.interfaces.web.pages import page_routes
 from stationd.interfaces.web.statuses import status_of
@@ -27,7 +28,6 @@ from stationd.station.station import Station
 
 log = logging.getLogger(__name__)
 
-_MOST_CONNECTIONS = 3 * MOST_SOCKETS
 _IDLE_S = 30
 _FAREWELL_S = 0.1
 _HEADERS = {
@@ -81,7 +81,8 @@ async def serving_web(
             return web.json_response(reply, status=status_of(reply), headers=challenge)
 
     app = web.Application(middlewares=[guard], client_max_size=LARGEST_BYTES)
-    app.add_routes([*Api(station, commands, access).routes, *await asyncio.to_thread(page_routes)])
+    api = Api(station, commands, access)
+    app.add_routes([*api.routes, *await asyncio.to_thread(page_routes)])
     monitoring = Monitoring(station, commands, access, broker)
     app.add_routes(monitoring.routes)
     app.on_response_prepare.append(_add_headers)
@@ -93,14 +94,10 @@ async def serving_web(
         shutdown_timeout=_FAREWELL_S,
     )
     await runner.setup()
-    handlers = runner.server
-    assert handlers
-
-    def welcome() -> asyncio.BaseProtocol:
-        return handlers() if len(handlers.connections) < _MOST_CONNECTIONS else _Full()
-
+    assert runner.server
+    welcome = partial(api.connections.welcome, runner.server)
     loop = asyncio.get_running_loop()
-    server = await loop.create_server(welcome, sock=listener, backlog=_MOST_CONNECTIONS)
+    server = await loop.create_server(welcome, sock=listener, backlog=MOST_CONNECTIONS)
     pulse = asyncio.create_task(monitoring.metrics.take_pulse())
     try:
         yield
@@ -108,11 +105,6 @@ async def serving_web(
         server.close()
         await cancel(pulse)
         await runner.cleanup()
-
-
-class _Full(asyncio.Protocol):
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        cast(asyncio.Transport, transport).abort()
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
