@@ -128,5 +128,5 @@ async def _send(mqtt: MqttConfig, name: str, verb: str, arguments: Json) -> Json
             elif "message" in reply:
                 console.print(message, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
-        async with station_client(mqtt) as client:
+        async with station_client(mqtt, to_stop=verb == "stop") as client:
             return await client.send(name, verb, arguments, show)

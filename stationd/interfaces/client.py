@@ -4,23 +4,26 @@ import asyncio
 import json
 import uuid
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
 
-from stationd.interfaces.connection import connect
+from stationd.interfaces.connection import OWN_CLIENTS, connect
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.target import Json
 
 _PRESENCE_S = 3
 _ACCEPTANCE_S = 10
+_RIVAL_S = 2
+_MAY_CARRY_ON = "the command may be carrying on"
 
 
 class Client:
     def __init__(self, mqtt: aiomqtt.Client, prefix: str) -> None:
         self._mqtt = mqtt
         self._prefix = prefix
+        self.awaits_reply = False
 
     async def states(self) -> dict[str, Json]:
         """Every name's state. A broker may retain others, from an older station file."""
@@ -38,6 +41,7 @@ class Client:
         """Return the final reply. `on_reply` is given each of those before it."""
         command = {"id": uuid.uuid4().hex, **arguments}
         await self._mqtt.subscribe(f"{self._prefix}/reply", qos=1)
+        self.awaits_reply = True
         await self._mqtt.publish(f"{self._prefix}/cmd/{name}/{verb}", json.dumps(command), qos=1)
         async with asyncio.timeout(_ACCEPTANCE_S) as patience:
             while True:
@@ -48,6 +52,7 @@ class Client:
                     verb,
                 ]:
                     if reply["status"] in ("done", "failed"):
+                        self.awaits_reply = False
                         return reply
                     patience.reschedule(None)
                     on_reply(reply)
@@ -70,6 +75,8 @@ class Client:
         message = await anext(self._mqtt.messages)
         topic = message.topic.value.removeprefix(f"{self._prefix}/")
         if topic == "status" and message.payload != b"online":
+            if self.awaits_reply:
+                raise Failure(Code.OFFLINE, f"stationd has left the broker; {_MAY_CARRY_ON}")
             raise Failure(Code.OFFLINE, "stationd is not running")
         return topic, message.payload
 
@@ -84,21 +91,43 @@ async def ask(config: MqttConfig, name: str, verb: str, arguments: Json) -> Json
     return result
 
 
+async def is_prefix_in_use(config: MqttConfig) -> bool:
+    """Whether a daemon answers there. `online` alone may be left over from one that has died."""
+    async with connect(config, f"{config.prefix}/status", identifier=_own_identifier()) as mqtt:
+        with suppress(Failure, TimeoutError, aiomqtt.MqttError):
+            async with asyncio.timeout(_RIVAL_S):
+                await mqtt.round_trip()
+                if len(mqtt.messages):
+                    client = Client(mqtt, config.prefix)
+                    await client.await_presence()
+                    await client.send("station", "runs", {"before": 1}, lambda _: None)
+                    return True
+    return False
+
+
 @asynccontextmanager
-async def station_client(config: MqttConfig) -> AsyncIterator[Client]:
-    """Every way of not being heard becomes a Failure."""
-    where = "{}:{}".format(*config.address)
+async def station_client(config: MqttConfig, *, to_stop: bool = False) -> AsyncIterator[Client]:
+    """Every way of not being heard becomes a Failure. A full embedded broker admits a stop."""
+    where, client = "{}:{}".format(*config.address), None
+    identifier = _own_identifier() if to_stop else None
     try:
-        async with connect(config, f"{config.prefix}/status") as mqtt:
+        async with connect(config, f"{config.prefix}/status", identifier=identifier) as mqtt:
             client = Client(mqtt, config.prefix)
             await client.await_presence()
             yield client
     except aiomqtt.MqttError as error:
-        raise Failure(
-            Code.OFFLINE,
-            f"no connection to an MQTT broker at {where} ({error}); is stationd running?",
-        ) from error
+        if client and client.awaits_reply:
+            problem = f"lost the MQTT broker at {where}; {_MAY_CARRY_ON}"
+        elif "Server unavailable" in str(error):
+            problem = f"the MQTT broker at {where} will take no more clients"
+        else:
+            problem = f"no connection to an MQTT broker at {where} ({error}); is stationd running?"
+        raise Failure(Code.OFFLINE, problem) from error
     except TimeoutError:
         raise Failure(
             Code.OFFLINE, f"no stationd answers at {where} under the prefix {config.prefix!r}"
         ) from None
+
+
+def _own_identifier() -> str:
+    return OWN_CLIENTS + uuid.uuid4().hex[:12]

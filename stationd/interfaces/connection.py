@@ -1,19 +1,97 @@
 """Opens an MQTT connection, for the daemon and for its command-line client alike."""
 
 import asyncio
+import math
 import socket
 import ssl
-from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
+from aiomqtt import ProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from stationd.station.config.general import MqttConfig
 
+LARGEST_PACKET = 4_000_000
+OWN_CLIENTS = "stationd-"  # how their identifiers begin
+
 _KEEPALIVE_S = 10  # the will is published within one and a half of these
 _TIMEOUT_S = 5
 _UNSUPPORTED_VERSION = 0x84
+_MOST_IN_FLIGHT = 65_535  # Mosquitto would send 20, queue 1000, and drop the rest of a burst
+
+Hearer = Callable[[aiomqtt.Message], None]
+
+
+class Connection(aiomqtt.Client):
+    def __init__(
+        self,
+        config: MqttConfig,
+        protocol: ProtocolVersion,
+        tls: ssl.SSLContext | None,
+        identifier: str | None,
+        will: aiomqtt.Will | None,
+        hear: Hearer | None,
+    ) -> None:
+        self.is_mqtt_5 = protocol is ProtocolVersion.V5
+        super().__init__(
+            *config.address,
+            username=config.username,
+            password=config.password.get_secret_value() if config.password else None,
+            tls_context=tls,
+            identifier=identifier,
+            will=will,
+            protocol=protocol,
+            properties=_limits() if hear and self.is_mqtt_5 else None,
+            queue_type=_straight_to(hear) if hear else None,
+            keepalive=_KEEPALIVE_S,
+            timeout=_TIMEOUT_S,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        )
+        # Of two connections that are lost together, nobody asks the second why.
+        self._disconnected.add_done_callback(lambda end: end.cancelled() or end.exception())
+
+    async def open(self) -> "Connection":
+        try:
+            return await self.__aenter__()
+        except BaseException:
+            self.sever()  # or a frozen broker would accept it on waking, with nobody behind it
+            raise
+
+    async def close(self) -> None:
+        try:
+            with suppress(aiomqtt.MqttError):  # it is gone either way
+                await self.__aexit__(None, None, None)
+        finally:
+            self.sever()
+
+    def sever(self) -> None:
+        """Hang up without a goodbye, so that the broker publishes the will."""
+        if link := self._socket:
+            with suppress(OSError):
+                link.shutdown(socket.SHUT_RDWR)
+
+    async def round_trip(self) -> None:
+        """Return once all that the broker sent before now has come. It publishes nothing."""
+        await self.unsubscribe("stationd/round-trip", timeout=math.inf)
+        # By default Mosquitto holds its next message until TCP has acknowledged this one.
+        if hasattr(socket, "TCP_QUICKACK") and (link := self._socket):
+            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+
+    async def watch(self) -> None:
+        """Raise when a connection that has a hearer is lost."""
+        try:
+            await anext(self.messages)
+        except aiomqtt.MqttError as error:
+            raise aiomqtt.MqttError(_cause_of(error)) from error
+
+    @property
+    def _socket(self) -> socket.socket | None:
+        link = self._client.socket()
+        return link if isinstance(link, socket.socket) else None
 
 
 @asynccontextmanager
@@ -22,39 +100,52 @@ async def connect(
     *topics: str,
     identifier: str | None = None,
     will: aiomqtt.Will | None = None,
-) -> AsyncIterator[aiomqtt.Client]:
-    """MQTT 5 where the broker has it: only that shows whether a live message is a retained one."""
+    hear: Hearer | None = None,
+) -> AsyncIterator[Connection]:
+    """MQTT 5 where the broker has it: only that shows whether a live message is a retained one.
+
+    `hear` is given each message as it is read, so that none can pile up in here.
+    """
     tls = await asyncio.to_thread(_tls_context, config) if config.tls else None
 
-    def client(protocol: aiomqtt.ProtocolVersion) -> aiomqtt.Client:
-        return aiomqtt.Client(
-            *config.address,
-            username=config.username,
-            password=config.password.get_secret_value() if config.password else None,
-            tls_context=tls,
-            identifier=identifier,
-            will=will,
-            protocol=protocol,
-            keepalive=_KEEPALIVE_S,
-            timeout=_TIMEOUT_S,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
-        )
+    async def dial(protocol: ProtocolVersion) -> Connection:
+        return await Connection(config, protocol, tls, identifier, will, hear).open()
 
-    async with AsyncExitStack() as stack:
-        session = None
-        if config.host:
-            try:
-                session = await stack.enter_async_context(client(aiomqtt.ProtocolVersion.V5))
-            except aiomqtt.MqttError as error:
-                if not _may_be_too_old(error):
-                    raise
-        if session:
+    try:
+        session = await dial(ProtocolVersion.V5 if config.host else ProtocolVersion.V311)
+    except aiomqtt.MqttError as error:
+        if not (config.host and _may_be_too_old(error)):
+            raise
+        session = await dial(ProtocolVersion.V311)
+    try:
+        if session.is_mqtt_5:
             options = SubscribeOptions(qos=1, retainAsPublished=True)
             await session.subscribe([(topic, options) for topic in topics])
         else:
-            session = await stack.enter_async_context(client(aiomqtt.ProtocolVersion.V311))
             await session.subscribe([(topic, 1) for topic in topics])
         yield session
+    except BaseException:
+        if will:
+            session.sever()
+        else:
+            await session.close()
+        raise
+    await session.close()
+
+
+def _limits() -> Properties:
+    properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+    properties.MaximumPacketSize = LARGEST_PACKET
+    properties.ReceiveMaximum = _MOST_IN_FLIGHT
+    return properties
+
+
+def _straight_to(hear: Hearer) -> type[asyncio.Queue[aiomqtt.Message]]:
+    class NoQueue(asyncio.Queue[aiomqtt.Message]):
+        def put_nowait(self, item: aiomqtt.Message) -> None:
+            hear(item)
+
+    return NoQueue
 
 
 def _tls_context(config: MqttConfig) -> ssl.SSLContext:
@@ -69,3 +160,10 @@ def _may_be_too_old(error: aiomqtt.MqttError) -> bool:
     if isinstance(error, aiomqtt.MqttCodeError):
         return error.rc in (1, _UNSUPPORTED_VERSION)
     return "Operation timed out" in str(error)
+
+
+def _cause_of(loss: aiomqtt.MqttError) -> str:
+    cause = str(loss.__cause__)
+    if "Keep alive" in cause:
+        return "it has stopped answering"
+    return "it hung up" if "Unspecified" in cause else cause

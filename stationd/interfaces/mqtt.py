@@ -1,29 +1,32 @@
 """The MQTT contract: commands in, state and replies out. The station runs on without a broker."""
 
 import asyncio
-import json
 import logging
-from collections import deque
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from functools import partial
 
 import aiomqtt
 
-from stationd.interfaces.connection import connect
+from stationd.interfaces.client import is_prefix_in_use
+from stationd.interfaces.connection import OWN_CLIENTS, Connection, connect
 from stationd.interfaces.home_assistant import Discovery
+from stationd.interfaces.mqtt_inbox import Inbox
+from stationd.interfaces.mqtt_outbox import Outbox
 from stationd.station.commands import Commands
-from stationd.station.concurrency import cancel
+from stationd.station.concurrency import cancel, until_one_ends
 from stationd.station.payload import read_payload
 from stationd.station.station import Station
-from stationd.station.target import Json
 
 log = logging.getLogger(__name__)
 
 _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 8
 _FAREWELL_S = 2
-_QUEUED_MESSAGES = 10_000
+
+
+class _PrefixInUse(Exception):
+    pass
 
 
 class Mqtt:
@@ -31,14 +34,15 @@ class Mqtt:
         self._station = station
         self._commands = commands
         self._config = station.config.mqtt
-        self._states: dict[str, Json] = {}  # only the newest of each name is worth sending
-        self._messages: deque[tuple[str, Json]] = deque(maxlen=_QUEUED_MESSAGES)
-        self._news = asyncio.Event()
+        self._broker = "the MQTT broker at {}:{}".format(*self._config.address)
+        self._every_state = f"{self._config.prefix}/state/+"
+        self._outbox = Outbox(self._config.prefix)
         self._discovery = Discovery(station)
+        self._departed: set[str] = set()  # names that the broker has a state for, and we have not
         self._leaving = False
         self.connected = asyncio.Event()
-        station.watch(self._queue_state)
-        station.listen(partial(self._queue, "event"))
+        station.watch(self._outbox.put_state)
+        station.listen(self._outbox.put_event)
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
@@ -47,7 +51,7 @@ class Mqtt:
             yield
         finally:
             self._leaving = True
-            self._news.set()
+            self._outbox.news.set()
             if self.connected.is_set():
                 await asyncio.wait([task], timeout=_FAREWELL_S)
             await cancel(task)
@@ -57,77 +61,85 @@ class Mqtt:
         while not self._leaving:
             try:
                 await self._session()
-            except (aiomqtt.MqttError, OSError) as error:
+            except Exception as error:
                 if self.connected.is_set():
                     retry_s, complaint = _FIRST_RETRY_S, None
+                if complaint != repr(error):
+                    complaint = repr(error)
+                    self._complain(error)
                 self.connected.clear()
-                if complaint != str(error):
-                    complaint = str(error)
-                    log.warning("MQTT broker %s:%d: %s; retrying", *self._config.address, error)
                 await asyncio.sleep(retry_s)
                 retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
 
+    def _complain(self, error: Exception) -> None:
+        announce = partial(self._station.announce, "station")
+        if isinstance(error, _PrefixInUse):
+            announce(
+                "prefix_in_use",
+                f"another stationd has the prefix {self._config.prefix!r} on {self._broker}, so "
+                "this one stays off it; give each a prefix of its own under [mqtt]",
+            )
+        elif not isinstance(error, aiomqtt.MqttError | OSError):
+            log.error("a fault in stationd's use of %s; retrying", self._broker, exc_info=error)
+        elif self.connected.is_set():
+            announce("broker_lost", f"lost {self._broker} ({error}); the station carries on")
+        else:
+            log.warning("cannot reach %s: %s; retrying", self._broker, error)
+
     async def _session(self) -> None:
-        prefix = self._config.prefix
-        will = aiomqtt.Will(f"{prefix}/status", "offline", qos=1, retain=True)
+        config = self._config
+        if config.host and await is_prefix_in_use(config):
+            raise _PrefixInUse
+        inbox = Inbox(config.prefix, self._commands, self._outbox)
+        will = aiomqtt.Will(f"{config.prefix}/status", "offline", qos=1, retain=True)
         # A fixed identifier ends any half-dead session first, so its will cannot come late.
-        identifier = f"stationd-{prefix}"
-        topics = f"{prefix}/cmd/#", *self._discovery.subscriptions
-        async with connect(self._config, *topics, identifier=identifier, will=will) as mq:
-            tasks = [asyncio.create_task(self._listen(mq)), asyncio.create_task(self._speak(mq))]
-            try:
-                ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-                ended.pop().result()
-            finally:
-                await cancel(*tasks)
+        name = OWN_CLIENTS + config.prefix
+        topics = inbox.every_stop, *self._discovery.subscriptions
+        hear = partial(self._hear, inbox)
+        # Commands have a connection to themselves, so that a flood of them holds up nothing else.
+        async with (
+            connect(config, *topics, identifier=name, will=will, hear=hear) as main,
+            connect(config, inbox.every_command, identifier=f"{name}:cmd", hear=inbox.hear) as cmd,
+        ):
+            await until_one_ends(main.watch(), cmd.watch(), inbox.keep_time(cmd), self._speak(main))
 
-    async def _listen(self, client: aiomqtt.Client) -> None:
-        async for message in client.messages:
-            if not message.topic.matches(f"{self._config.prefix}/cmd/#"):
-                self._discovery.hear(message.topic.value, message.payload)
-                self._news.set()
-                continue
-            address = message.topic.value.removeprefix(f"{self._config.prefix}/cmd")[1:]
-            if message.retain:
-                log.warning("ignored the retained command %r", address)
-                continue
-            name, _, verb = address.partition("/")
-            reply = partial(self._queue, "reply")
-            self._commands.submit(name, verb, read_payload(message.payload), reply)
+    def _hear(self, inbox: Inbox, message: aiomqtt.Message) -> None:
+        if message.topic.matches(inbox.every_stop):
+            inbox.hear_copy_of_stop(message)
+            return
+        if message.topic.matches(self._every_state):
+            name = message.topic.value.rpartition("/")[2]
+            if name not in self._station.targets and _is_a_state(message.payload):
+                self._departed.add(name)
+        else:
+            self._discovery.hear(message.topic.value, message.payload)
+        self._outbox.news.set()
 
-    async def _speak(self, client: aiomqtt.Client) -> None:
-        async def publish(topic: str, payload: str, retain: bool) -> None:
-            await client.publish(f"{self._config.prefix}/{topic}", payload, qos=1, retain=retain)
-
-        async def flush() -> None:
-            while self._states or self._messages:
-                # A reply goes after the states that were queued before it.
-                message = self._messages[0] if self._messages else None
-                states, self._states = self._states, {}
-                for name, state in states.items():
-                    await publish(f"state/{name}", json.dumps(state), retain=True)
-                if message:
-                    await publish(message[0], json.dumps(message[1]), retain=False)
-                    with suppress(ValueError):
-                        self._messages.remove(message)
-
-        self._states = dict(self._station.states)
-        await flush()
-        await publish("status", "online", retain=True)
-        await self._discovery.introduce(client)
-        log.info("connected to the MQTT broker at %s:%d", *self._config.address)
+    async def _speak(self, client: Connection) -> None:
+        outbox = self._outbox
+        await self._introduce(client)
+        log.info("connected to %s", self._broker)
         self.connected.set()
-        while not self._leaving:
-            await self._news.wait()
-            self._news.clear()
-            await flush()
+        while not (self._leaving and outbox.is_empty):
+            outbox.news.clear()
+            await outbox.send_some(client)
             await self._discovery.flush(client)
-        await publish("status", "offline", retain=True)
+            while self._departed:
+                await outbox.publish(client, f"state/{self._departed.pop()}", "", retain=True)
+            if outbox.is_empty and not self._leaving:
+                await outbox.news.wait()
+        await outbox.publish(client, "status", "offline", retain=True)
 
-    def _queue_state(self, name: str, state: Json) -> None:
-        self._states[name] = state
-        self._news.set()
+    async def _introduce(self, client: Connection) -> None:
+        await client.subscribe(self._every_state)  # just long enough to see what is retained
+        for name, state in self._station.states.items():
+            self._outbox.put_state(name, state)
+        await self._outbox.send_states(client)
+        await self._outbox.publish(client, "status", "online", retain=True)
+        await self._discovery.introduce(client)
+        await client.unsubscribe(self._every_state)
 
-    def _queue(self, topic: str, body: Json) -> None:
-        self._messages.append((topic, body))
-        self._news.set()
+
+def _is_a_state(payload: bytes) -> bool:
+    """Whatever else is kept there belongs to someone else."""
+    return "kind" in read_payload(payload).arguments

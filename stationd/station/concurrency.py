@@ -1,15 +1,27 @@
 """Small asyncio tools, mostly about what cancellation may and may not interrupt."""
 
 import asyncio
+import gc
+import sys
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 T = TypeVar("T")
 
+_SWITCH_INTERVAL_S = 0.0001
+
 
 def now() -> float:
     """The event loop's clock, which never jumps and which tests can make virtual."""
     return asyncio.get_running_loop().time()
+
+
+def favour_the_loop() -> None:
+    """Call once in a daemon that has started, so that commands wait less for other work."""
+    # After each system call the loop must win the interpreter back from a thread that computes.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # A full collection would go through every module that has been loaded.
+    gc.freeze()
 
 
 async def finish(work: Awaitable[T]) -> T:
@@ -38,6 +50,16 @@ async def all_or_none(*works: Awaitable[object]) -> None:
     tasks = [asyncio.ensure_future(work) for work in works]
     try:
         await asyncio.gather(*tasks)
+    finally:
+        await cancel(*tasks)
+
+
+async def until_one_ends(*works: Awaitable[object]) -> None:
+    """Run side by side. The first to return or fail cancels the others."""
+    tasks = [asyncio.ensure_future(work) for work in works]
+    try:
+        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        next(task for task in tasks if task in ended).result()
     finally:
         await cancel(*tasks)
 

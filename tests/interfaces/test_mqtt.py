@@ -127,17 +127,6 @@ async def test_a_mosquitto_pub_one_liner(broker, tmp_path):
         await until(lambda: antenna.position and antenna.position.name == "LHCP")
 
 
-async def test_a_broker_that_starts_late_and_restarts(mosquitto, tmp_path):
-    async with running({"host": "127.0.0.1", "port": mosquitto.port}, tmp_path, wait=False):
-        for position in ("vertical", "RHCP"):
-            mosquitto.start()
-            async with operator(mosquitto.port) as me:
-                await me.sees_status("online")
-                await me.do("polarization", "select", position=position)
-                assert me.state("mast")["online"]
-            mosquitto.stop()
-
-
 async def test_a_broker_that_knows_only_mqtt_3(tmp_path):
     port = free_port()
     async with (

@@ -2,15 +2,17 @@
 
 import asyncio
 import json
+import signal
 import socket
 from collections import defaultdict
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
 from itertools import count
 
 import aiomqtt
 
 from stationd import daemon, simulation
 from stationd.station.config import parse_config
+from tests.support.peers import Mosquitto
 from tests.support.station import Command, document
 from tests.support.virtual_time import until
 
@@ -50,10 +52,31 @@ class Operator:
                 self.commands[reply["id"]].hear(reply)
 
 
+class FallibleMosquitto(Mosquitto):
+    def enter_context(self, server):
+        self._process = super().enter_context(server)
+
+    def kill(self):
+        self._process.kill()
+        self.stop()
+
+    @contextmanager
+    def frozen(self):
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
+
+
+def connection(port, **options):
+    no_delay = [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)]
+    return aiomqtt.Client("127.0.0.1", port, socket_options=no_delay, **options)
+
+
 @asynccontextmanager
 async def operator(port, prefix="stationd", **options):
-    no_delay = [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)]
-    async with aiomqtt.Client("127.0.0.1", port, socket_options=no_delay, **options) as client:
+    async with connection(port, **options) as client:
         await client.subscribe(f"{prefix}/#", qos=1)
         me = Operator(client, prefix)
         listening = asyncio.create_task(me.listen())

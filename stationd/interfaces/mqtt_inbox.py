@@ -1,0 +1,121 @@
+"""Takes commands from the broker: none that is stale, and a `stop` ahead of any queue."""
+
+import asyncio
+import logging
+import math
+from collections import deque
+from dataclasses import replace
+
+import aiomqtt
+
+from stationd.interfaces.connection import Connection
+from stationd.interfaces.mqtt_outbox import Outbox
+from stationd.station.commands import Commands
+from stationd.station.concurrency import now
+from stationd.station.failure import Code, Failure
+from stationd.station.payload import read_payload
+
+log = logging.getLogger(__name__)
+
+_BEAT_S = 2
+_LATE_S = 5
+_BACKLOG_S = 1  # a broker that wakes may answer us before it passes on what it was holding
+_OVERTAKE_AFTER_S = 0.1
+_STOPS_REMEMBERED = 1000
+_STALLED = "the MQTT broker is slow to answer; commands that it holds up will be refused"
+
+
+class Inbox:
+    """Every command comes in order on one connection, and each stop again on the other.
+
+    That copy is used only if the first is stuck behind a flood. What it has overtaken is refused,
+    since it would undo the stop.
+    """
+
+    def __init__(self, prefix: str, commands: Commands, outbox: Outbox) -> None:
+        self._root = f"{prefix}/cmd"
+        self._commands = commands
+        self._outbox = outbox
+        self.every_command, self.every_stop = f"{self._root}/#", f"{self._root}/+/stop"
+        self._prompt_at: float | None = None  # whatever comes now was sent after this
+        self._wary_until = -math.inf
+        self._run_in_turn: deque[int] = deque(maxlen=_STOPS_REMEMBERED)
+        self._run_ahead: deque[tuple[int, float]] = deque(maxlen=_STOPS_REMEMBERED)
+        self._is_dropping = False
+
+    async def keep_time(self, connection: Connection) -> None:
+        """A command bears no date, so its age is judged by round trips through the same queue."""
+        self._prompt_at = now()
+        while True:
+            asked_at = now()
+            alarm = asyncio.get_running_loop().call_later(_LATE_S, log.warning, _STALLED)
+            try:
+                await connection.round_trip()
+            finally:
+                alarm.cancel()
+            if self._is_behind:
+                self._wary_until = now() + _BACKLOG_S
+            self._prompt_at = asked_at
+            while self._run_ahead and self._run_ahead[0][1] < asked_at:
+                self._run_ahead.popleft()  # the broker must have dropped it
+            await asyncio.sleep(asked_at + _BEAT_S - now())
+
+    def hear(self, message: aiomqtt.Message) -> None:
+        if message.retain:
+            log.warning("ignored the retained command %r", self._address(message))
+        elif self._address(message).partition("/")[2] == "stop":
+            self._hear_stop_in_turn(message)
+        elif self._outbox.is_full:
+            if not self._is_dropping:
+                log.warning("MQTT commands come faster than they can be refused; ignoring some")
+            self._is_dropping = True
+        else:
+            self._is_dropping &= self._outbox.is_crowded
+            self._submit(message, self._objection())
+
+    def hear_copy_of_stop(self, message: aiomqtt.Message) -> None:
+        if not message.retain:
+            asyncio.get_running_loop().call_later(_OVERTAKE_AFTER_S, self._overtake, message)
+
+    def _hear_stop_in_turn(self, stop: aiomqtt.Message) -> None:
+        mark = _mark_of(stop)
+        if twin := next((each for each in self._run_ahead if each[0] == mark), None):
+            self._run_ahead.remove(twin)
+        else:
+            self._run_in_turn.append(mark)
+            self._submit(stop)
+
+    def _overtake(self, stop: aiomqtt.Message) -> None:
+        mark = _mark_of(stop)
+        if mark in self._run_in_turn:
+            self._run_in_turn.remove(mark)
+        else:
+            self._run_ahead.append((mark, now()))
+            self._submit(stop)
+
+    @property
+    def _is_behind(self) -> bool:
+        return self._prompt_at is not None and now() - self._prompt_at > _LATE_S
+
+    def _objection(self) -> Failure | None:
+        if self._run_ahead:
+            return Failure(Code.STOPPED, "a later stop overtook it, so it was not carried out")
+        if self._is_behind or now() < self._wary_until:
+            return Failure(Code.LATE, "it may have been held up on the way, so it was not run")
+        if self._outbox.is_crowded:
+            return Failure(Code.OVERLOADED, "too many replies are waiting for the broker")
+        return None
+
+    def _submit(self, message: aiomqtt.Message, objection: Failure | None = None) -> None:
+        name, _, verb = self._address(message).partition("/")
+        payload = read_payload(message.payload)
+        if objection:  # as a fault, so that an id seen before still gets its first answer
+            payload = replace(payload, fault=objection)
+        self._commands.submit(name, verb, payload, self._outbox.put_reply)
+
+    def _address(self, message: aiomqtt.Message) -> str:
+        return message.topic.value.removeprefix(self._root)[1:]
+
+
+def _mark_of(message: aiomqtt.Message) -> int:
+    return hash((message.topic.value, message.payload))
