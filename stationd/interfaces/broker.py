@@ -63,14 +63,7 @@ class _Broker(Broker):
     """It delivers at QoS 0 and keeps no session: on loopback, only a hang-up loses a message."""
 
     def __init__(self, bind: str, command_prefix: str) -> None:
-        super().__init__(
-            {
-                "listeners": {"default": {"type": "tcp", "bind": bind}},
-                "plugins": {
-                    "amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}
-                },
-            }
-        )
+        super().__init__({"listeners": {"default": {"type": "tcp", "bind": bind}}, "plugins": {}})
         self._command_prefix = command_prefix
         self._links: dict[Link, asyncio.Task[Any]] = {}
         self._named: dict[str, Link] = {}  # those that have become clients
@@ -153,6 +146,10 @@ class _Broker(Broker):
             link.hang_up()
             await self._cleanup_session(name)
             del self._named[name]
+
+    async def _authenticate(self, session: Session, _: object) -> bool:
+        """There is no login. amqtt's plugin for that would load a password library."""
+        return True
 
     async def _session_monitor(self) -> None:
         """Each session ends with its connection, so there is nothing to wake up for."""

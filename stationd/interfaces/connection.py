@@ -6,6 +6,7 @@ import socket
 import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 
 import aiomqtt
 from aiomqtt import ProtocolVersion
@@ -17,6 +18,7 @@ from stationd.station.config.general import MqttConfig
 
 LARGEST_PACKET = 4_000_000
 OWN_CLIENTS = "stationd-"  # how their identifiers begin
+HEAD_START_S = 0.003  # that a command is given to reach its device, before the broker is answered
 
 _KEEPALIVE_S = 10  # the will is published within one and a half of these
 _TIMEOUT_S = 5
@@ -46,11 +48,13 @@ class Connection(aiomqtt.Client):
             will=will,
             protocol=protocol,
             properties=_limits() if hear and self.is_mqtt_5 else None,
-            queue_type=_straight_to(hear) if hear else None,
+            queue_type=_straight_to(partial(self._pass_on, hear)) if hear else None,
             keepalive=_KEEPALIVE_S,
             timeout=_TIMEOUT_S,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
+        self._client.manual_ack_set(hear is not None)
+        self._unacknowledged: list[tuple[int, int]] = []
         # Of two connections that are lost together, nobody asks the second why.
         self._disconnected.add_done_callback(lambda end: end.cancelled() or end.exception())
 
@@ -87,6 +91,17 @@ class Connection(aiomqtt.Client):
             await anext(self.messages)
         except aiomqtt.MqttError as error:
             raise aiomqtt.MqttError(_cause_of(error)) from error
+
+    def _pass_on(self, hear: Hearer, message: aiomqtt.Message) -> None:
+        hear(message)
+        if not self._unacknowledged:
+            self._loop.call_later(HEAD_START_S, self._acknowledge)
+        self._unacknowledged.append((message.mid, message.qos))
+
+    def _acknowledge(self) -> None:
+        for each in self._unacknowledged:
+            self._client.ack(*each)
+        self._unacknowledged.clear()
 
     @property
     def _socket(self) -> socket.socket | None:

@@ -9,7 +9,7 @@ from functools import partial
 import aiomqtt
 
 from stationd.interfaces.client import is_prefix_in_use
-from stationd.interfaces.connection import OWN_CLIENTS, Connection, connect
+from stationd.interfaces.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
 from stationd.interfaces.home_assistant import Discovery
 from stationd.interfaces.mqtt_inbox import Inbox
 from stationd.interfaces.mqtt_outbox import Outbox
@@ -90,18 +90,14 @@ class Mqtt:
         config = self._config
         if config.host and await is_prefix_in_use(config):
             raise _PrefixInUse
-        inbox = Inbox(config.prefix, self._commands, self._outbox)
+        inbox = Inbox(config, self._commands, self._outbox)
         will = aiomqtt.Will(f"{config.prefix}/status", "offline", qos=1, retain=True)
         # A fixed identifier ends any half-dead session first, so its will cannot come late.
         name = OWN_CLIENTS + config.prefix
         topics = inbox.every_stop, *self._discovery.subscriptions
         hear = partial(self._hear, inbox)
-        # Commands have a connection to themselves, so that a flood of them holds up nothing else.
-        async with (
-            connect(config, *topics, identifier=name, will=will, hear=hear) as main,
-            connect(config, inbox.every_command, identifier=f"{name}:cmd", hear=inbox.hear) as cmd,
-        ):
-            await until_one_ends(main.watch(), cmd.watch(), inbox.keep_time(cmd), self._speak(main))
+        async with connect(config, *topics, identifier=name, will=will, hear=hear) as client:
+            await until_one_ends(client.watch(), inbox.listen(), self._speak(client, inbox))
 
     def _hear(self, inbox: Inbox, message: aiomqtt.Message) -> None:
         if message.topic.matches(inbox.every_stop):
@@ -115,8 +111,9 @@ class Mqtt:
             self._discovery.hear(message.topic.value, message.payload)
         self._outbox.news.set()
 
-    async def _speak(self, client: Connection) -> None:
+    async def _speak(self, client: Connection, inbox: Inbox) -> None:
         outbox = self._outbox
+        await inbox.is_open.wait()
         await self._introduce(client)
         log.info("connected to %s", self._broker)
         self.connected.set()
@@ -128,6 +125,7 @@ class Mqtt:
                 await outbox.publish(client, f"state/{self._departed.pop()}", "", retain=True)
             if outbox.is_empty and not self._leaving:
                 await outbox.news.wait()
+                await asyncio.sleep(HEAD_START_S)
         await outbox.publish(client, "status", "offline", retain=True)
 
     async def _introduce(self, client: Connection) -> None:

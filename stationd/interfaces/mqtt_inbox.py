@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import aiomqtt
 
-from stationd.interfaces.connection import Connection
+from stationd.interfaces.connection import OWN_CLIENTS, Connection, connect
 from stationd.interfaces.mqtt_outbox import Outbox
 from stationd.station.commands import Commands
-from stationd.station.concurrency import now
+from stationd.station.concurrency import now, until_one_ends
+from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.payload import read_payload
 
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 _BEAT_S = 2
 _LATE_S = 5
 _BACKLOG_S = 1  # a broker that wakes may answer us before it passes on what it was holding
+_MOST_LATE = 200  # in a row; refusing a longer backlog one by one would keep everyone waiting
 _OVERTAKE_AFTER_S = 0.1
 _STOPS_REMEMBERED = 1000
 _STALLED = "the MQTT broker is slow to answer; commands that it holds up will be refused"
@@ -32,18 +34,37 @@ class Inbox:
     since it would undo the stop.
     """
 
-    def __init__(self, prefix: str, commands: Commands, outbox: Outbox) -> None:
-        self._root = f"{prefix}/cmd"
+    def __init__(self, config: MqttConfig, commands: Commands, outbox: Outbox) -> None:
+        self._config = config
+        self._root = f"{config.prefix}/cmd"
         self._commands = commands
         self._outbox = outbox
-        self.every_command, self.every_stop = f"{self._root}/#", f"{self._root}/+/stop"
-        self._prompt_at: float | None = None  # whatever comes now was sent after this
+        self.every_stop = f"{self._root}/+/stop"
+        self.is_open = asyncio.Event()
+        self._prompt_at = now()  # whatever comes now was sent after this
         self._wary_until = -math.inf
         self._run_in_turn: deque[int] = deque(maxlen=_STOPS_REMEMBERED)
         self._run_ahead: deque[tuple[int, float]] = deque(maxlen=_STOPS_REMEMBERED)
         self._is_dropping = False
+        self._late_in_a_row = 0
+        self._is_swamped = asyncio.Event()
 
-    async def keep_time(self, connection: Connection) -> None:
+    async def listen(self) -> None:
+        """On a connection of its own, so that a flood of commands holds up nothing else."""
+        name, topic = f"{OWN_CLIENTS}{self._config.prefix}:cmd", f"{self._root}/#"
+        while True:
+            async with connect(self._config, topic, identifier=name, hear=self._hear) as link:
+                self._late_in_a_row = 0
+                self._is_swamped.clear()
+                self.is_open.set()
+                await until_one_ends(link.watch(), self._keep_time(link), self._is_swamped.wait())
+            log.warning("discarded a backlog of MQTT commands that were too late to run")
+
+    def hear_copy_of_stop(self, message: aiomqtt.Message) -> None:
+        if not message.retain:
+            asyncio.get_running_loop().call_later(_OVERTAKE_AFTER_S, self._overtake, message)
+
+    async def _keep_time(self, connection: Connection) -> None:
         """A command bears no date, so its age is judged by round trips through the same queue."""
         self._prompt_at = now()
         while True:
@@ -60,7 +81,10 @@ class Inbox:
                 self._run_ahead.popleft()  # the broker must have dropped it
             await asyncio.sleep(asked_at + _BEAT_S - now())
 
-    def hear(self, message: aiomqtt.Message) -> None:
+    def _hear(self, message: aiomqtt.Message) -> None:
+        self._late_in_a_row = self._late_in_a_row + 1 if self._is_behind else 0
+        if self._late_in_a_row > _MOST_LATE:
+            self._is_swamped.set()
         if message.retain:
             log.warning("ignored the retained command %r", self._address(message))
         elif self._address(message).partition("/")[2] == "stop":
@@ -72,10 +96,6 @@ class Inbox:
         else:
             self._is_dropping &= self._outbox.is_crowded
             self._submit(message, self._objection())
-
-    def hear_copy_of_stop(self, message: aiomqtt.Message) -> None:
-        if not message.retain:
-            asyncio.get_running_loop().call_later(_OVERTAKE_AFTER_S, self._overtake, message)
 
     def _hear_stop_in_turn(self, stop: aiomqtt.Message) -> None:
         mark = _mark_of(stop)
@@ -95,7 +115,7 @@ class Inbox:
 
     @property
     def _is_behind(self) -> bool:
-        return self._prompt_at is not None and now() - self._prompt_at > _LATE_S
+        return now() - self._prompt_at > _LATE_S
 
     def _objection(self) -> Failure | None:
         if self._run_ahead:

@@ -99,6 +99,23 @@ async def test_a_stop_overtakes_a_flood_and_nothing_before_it_undoes_it(
         assert len(me.commands["stop"].finals) == 1 and not world.rotators["mast"].powered
 
 
+async def test_a_backlog_that_is_all_too_late_is_discarded_whole(
+    run_on_mosquitto, mosquitto, monkeypatch, caplog
+):
+    async with (
+        run_on_mosquitto as world,
+        operator(mosquitto.port) as me,
+        plain_client(mosquitto.port, "flood") as (_, writer),
+    ):
+        monkeypatch.setattr(mqtt_inbox, "_LATE_S", 0)
+        writer.write(publication("stationd/cmd/yagis/point", b"200") * 1000)
+        await until(lambda: "discarded a backlog" in caplog.text)
+        await me.do("yagis", "stop")
+        refusals = [reply["error"]["code"] for reply in me.commands[None].replies]
+        assert {*refusals} == {"late"} and len(refusals) < 1000
+        assert not world.rotators["mast"].starts and "event" not in me.latest
+
+
 async def test_mosquitto_is_asked_to_keep_a_huge_message_to_itself(run_on_mosquitto, mosquitto):
     async with run_on_mosquitto, operator(mosquitto.port) as me:
         await me.publish("yagis/point", b"9" * 4_100_000)
