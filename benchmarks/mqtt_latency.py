@@ -69,7 +69,7 @@ class Bench:
         for mhz in cycle([3.52, 3.95, 3.6, 3.88, 3.56, 3.99]):
             self._shack.world.radios["rig"].mhz = mhz
             await self._me.do("dipole", "forget", all=True)
-            await (await self._me.send("dipole", "tune"))
+            await self._me.do("dipole", "tune")
             self.chores += 1
 
     async def plot(self):
@@ -124,8 +124,11 @@ async def measure(folder, samples):
         bench = Bench(shack, me, web_port)
         for case, chore in ("quiet", bench.rest), ("tuning", bench.tune), ("plotting", bench.plot):
             bench.chores, busy = 0, asyncio.create_task(chore())
-            points, stops = zip(*[await bench.sample() for _ in range(samples)], strict=True)
-            assert not busy.done(), busy.exception()
+            pairs = []
+            while len(pairs) < samples or not (bench.chores or case == "quiet"):
+                pairs.append(await bench.sample())
+                assert not busy.done(), busy.exception()
+            points, stops = zip(*pairs, strict=True)
             await cancel(busy)
             await me.do("station", "stop")
             label = f"{case}, {bench.chores} times" if bench.chores else case
@@ -135,7 +138,7 @@ async def measure(folder, samples):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=300)
+    parser.add_argument("--samples", type=int, default=250)
     with TemporaryDirectory() as folder:
         asyncio.run(measure(Path(folder), parser.parse_args().samples))
 
