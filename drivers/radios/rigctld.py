@@ -108,7 +108,8 @@ class Rigctld(RadioDriver):
     async def _read_ptt_directly(self) -> bool:
         for _ in range(2):  # it is often busy just after keying
             reply = await self._exchange("send_cmd_rx", " IF; 38")
-            if status := re.search(r"IF\d{11}.{15}([01])", "".join(reply)):
+            # The whole line, since one stray byte would put a neighbouring 0 in PTT's place.
+            if status := re.search(r"IF\d{11}[^;]{15}([01])[^;]{8};", "".join(reply)):
                 return status[1] == "1"
         raise Refused("the radio behind rigctld is too busy to give its PTT")
 
