@@ -7,7 +7,7 @@ from drivers.capabilities import MeterReading, Side, TunerDriver, TunerStatus
 from drivers.errors import BadReply
 
 _REPLIES = {
-    "AKIP": rb"AKIP *(\d+W +VFWD *\d+);",
+    "AKIP": rb"AKIP *(\d{1,5}W +VFWD *\d{1,5});",
     "BYP": rb"BYP([BN]);",
     "C": rb"C([0-9A-F]{2});",
     "I": rb"(KAT500|kat500);",

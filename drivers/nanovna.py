@@ -9,7 +9,8 @@ from drivers.errors import BadReply, Refused
 _PROMPT = b"ch> "
 _POINTS = 2  # both at one frequency: the firmware divides the span by one less than this
 _FREQUENCY_AND_S11 = 3
-_POINT = re.compile(r"(\d+) (-?\d+(?:\.\d*)?(?:e[-+]?\d+)?) (-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)")
+_PART = r"-?\d{1,20}(?:\.\d*)?(?:e[-+]?\d\d?)?"  # never long enough to be infinite
+_POINT = re.compile(rf"(\d+) ({_PART}) ({_PART})")
 _WILDEST_REFLECTION = 1.5
 
 

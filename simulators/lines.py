@@ -1,5 +1,7 @@
 """An adapter behind pyserial's RFC 2217 server, since a pseudo-terminal has no modem lines."""
 
+import struct
+from contextlib import suppress
 from typing import Any, cast
 
 from serial.rfc2217 import PortManager
@@ -27,8 +29,9 @@ class SerialServer(Firmware):
         if self._session is None:
             self._adapter.drive_both(True)
             self._session = PortManager(cast(Any, _Uart(self._adapter)), cast(Any, self))
-        for _ in self._session.filter(frame):
-            pass  # data goes nowhere
+        for byte in frame:
+            with suppress(TypeError, LookupError, struct.error):  # pyserial, on a bad message
+                list(self._session.filter(bytes([byte])))  # data goes nowhere
         said, self._said = self._said, b""
         return said
 

@@ -4,6 +4,7 @@ from simulators.wire import Firmware
 from simulators.world.analyser import Analyser
 
 _MOST_POINTS = 101
+_LONGEST_LINE = 64
 
 
 class NanoVna(Firmware):
@@ -14,7 +15,7 @@ class NanoVna(Firmware):
         self._banner = "\r\nNanoVNA Shell\r\nch> "
 
     def answer(self, frame: bytes) -> bytes:
-        line = "".join(chr(byte) for byte in frame if 32 <= byte < 127)
+        line = "".join(chr(byte) for byte in frame if 32 <= byte < 127)[:_LONGEST_LINE]
         output = "".join(f"{each}\r\n" for each in self._run(line.split()))
         banner, self._banner = self._banner, ""
         return f"{banner}{line}\r\n{output}ch> ".encode()

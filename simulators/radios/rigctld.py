@@ -62,7 +62,7 @@ class Rigctld(Firmware):
         if not (code := self.errors.get(command, 0)):
             try:
                 values = self._get(command, arguments) or self._set(command, arguments)
-            except (ValueError, IndexError):
+            except (ValueError, OverflowError):
                 code = _BAD_ARGUMENT
         if values is None:
             return b""  # an unknown command gets no reply at all

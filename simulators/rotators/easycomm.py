@@ -28,8 +28,8 @@ class Easycomm(Firmware):
             return b"%b%.1f" % (word, rotator.read() if word == b"AZ" else rotator.elevation)
         if word == b"SA":
             rotator.stop()
-        elif re.fullmatch(rb"AZ\d+\.\d", word):
+        elif re.fullmatch(rb"AZ\d{1,3}\.\d", word):
             rotator.drive_to_dial(float(word[2:]))
-        elif re.fullmatch(rb"EL\d+\.\d", word):
+        elif re.fullmatch(rb"EL\d{1,3}\.\d", word):
             rotator.elevation = float(word[2:])
         return None
