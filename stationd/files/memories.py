@@ -21,7 +21,7 @@ def write_memories(path: Path, memories: Iterable[Json]) -> None:
 
 def read_memories(path: Path) -> list[Json]:
     """As the `import` verb takes them. A ValueError says what is wrong."""
-    table = Table(read_text(path))
+    table = Table(read_text(path), known_column="frequency_mhz")
     headers = [row for row in table.rows if "frequency_mhz" in map(heading, row.cells)]
     if not headers:
         raise ValueError("has no column called frequency_mhz; --export writes one to go by")

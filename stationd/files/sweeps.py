@@ -24,18 +24,18 @@ _FAR_PAST_THE_RIM = 1.3
 def read_sweep(path: Path) -> Points:
     """In order of frequency, and all with some resistance. A ValueError says what is wrong."""
     text = read_text(path, keeps_words=False)
-    has_options = re.search(r"(?im)^\s*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\])", text)
+    has_options = re.search(r"(?im)^[^\S\n]*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\])", text)
     is_touchstone = has_options or re.fullmatch(r"\.s\d+p", path.suffix.lower())
     found = dict(_touchstone(text, path.suffix.lower()) if is_touchstone else _columns(text))
     found.pop(0, None)  # some analysers begin at 0 MHz
     if not found:
         raise ValueError("has no points; it should be Touchstone, or rows of MHz, R and X")
+    if not all(map(cmath.isfinite, [*found, *found.values()])):
+        raise ValueError("has a point that is not a number")
     if not (min(found) > 0 and max(found) <= _HIGHEST_MHZ):
         raise ValueError(
             f"runs from {min(found):g} to {max(found):g} MHz; state its frequency unit"
         )
-    if not all(map(cmath.isfinite, found.values())):
-        raise ValueError("has a point that is not a number")
     if 2 * sum(abs(each) > _FAR_PAST_THE_RIM for each in found.values()) > len(found):
         raise ValueError(
             "reflects more than it is sent, so it is not of an antenna; check its format"
@@ -46,7 +46,7 @@ def read_sweep(path: Path) -> Points:
 def _touchstone(text: str, suffix: str) -> list[tuple[float, complex]]:
     from skrf.io.touchstone import Touchstone
 
-    if re.search(r"(?im)^\s*#\s*\w+\s+[ygh]\b", text):
+    if re.search(r"(?im)^[^\S\n]*#\s*\w+\s+[ygh]\b", text):
         raise ValueError("has Y, G or H parameters; save it with S or Z")
     lines = [line.strip().replace("\xa0", " ").replace("\u2212", "-") for line in text.split("\n")]
     # Programs that follow the system's language write decimal commas.

@@ -29,10 +29,15 @@ class Row:
 
 
 class Table:
-    """A ValueError says what is wrong, and on which line."""
+    """A ValueError says what is wrong, and on which line.
 
-    def __init__(self, text: str) -> None:
+    The name of a column that it should have settles the separator, whatever its text holds.
+    """
+
+    def __init__(self, text: str, known_column: str | None = None) -> None:
         splits = [(separator, _split(text, separator)) for separator in _SEPARATORS]
+        if known_column:
+            splits = [each for each in splits if _names(each[1], known_column)] or splits
         separator, self.rows = max(splits, key=lambda each: _regularity(each[1]))
         cells = [cell for row in self.rows for cell in row.cells]
         proofs = {mark: sum(_proves_decimal(mark, cell) for cell in cells) for mark in ".,"}
@@ -48,7 +53,7 @@ class Table:
         if re.fullmatch(_GROUPED % re.escape(self._grouping), whole):
             whole = whole.replace(self._grouping, "")
         text = (whole + "." * bool(mark) + fraction).replace(",", ".")
-        is_number = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text)
+        is_number = re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text)
         return float(text) if is_number and math.isfinite(float(text)) else None
 
     def number(self, row: Row, column: int, meaning: str) -> float:
@@ -100,6 +105,10 @@ def _split(text: str, separator: str) -> list[Row]:
 
 def _tidy(cell: str) -> str:
     return re.sub("[\u200b\ufeff]", "", re.sub("[\xa0\u202f\u2009]", " ", cell)).strip()
+
+
+def _names(rows: Sequence[Row], column: str) -> bool:
+    return any(column in map(heading, row.cells) for row in rows)
 
 
 def _regularity(rows: Sequence[Row]) -> int:

@@ -28,7 +28,10 @@ def read_packet(data: bytes) -> Packet:
     if len(data) > _LARGEST_BYTES or not (document := _DOCUMENT.fullmatch(text)):
         raise Failure(Code.MALFORMED, "it is not a whole packet of this protocol")
     root, body = document.groups()
-    fields = {tag.lower(): html.unescape(value).strip() for tag, value in _LEAF.findall(body)}
+    try:
+        fields = {tag.lower(): html.unescape(value).strip() for tag, value in _LEAF.findall(body)}
+    except ValueError:
+        raise Failure(Code.MALFORMED, "it has a &# reference to no character") from None
     return Packet(root.lower(), body, fields)
 
 

@@ -85,7 +85,7 @@ class Inventory:
 
     def claim(self, text: object) -> Relay:
         board, _, number = text.rpartition(".") if isinstance(text, str) else ("", "", "")
-        if not (board and number.isdecimal()):
+        if not (board and number.isdecimal() and len(number) < 10):
             raise ValueError(f'a relay is written like "box_a.1", not {brief(text)}')
         relay = Relay(self.require(board, "relay board"), int(number))
         last = self.channels.get(board, relay.channel)

@@ -119,6 +119,7 @@ def load_config(path: Path) -> Config:
         raise ConfigError([Fault("", f"the file {error}")]) from error
     try:
         document = tomllib.loads(text)
+        repr(document)  # a fault quotes its value, which fails for one absurdly long or deep
     except (ValueError, RecursionError) as error:
         raise ConfigError([syntax_fault(text, str(error))]) from error
     return parse_config(document, path.absolute().parent)
