@@ -13,7 +13,8 @@ from tests.support.virtual_time import VirtualTimeLoop  # noqa: E402
 from tests.support.web import Site  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-settings.load_profile("seeded")
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=3000)
+settings.load_profile("seeded")  # pytest applies --hypothesis-profile after this
 
 
 def pytest_addoption(parser):
