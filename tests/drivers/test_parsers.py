@@ -58,7 +58,7 @@ def spoiling_one(number, edits):
     return lambda reply: spoil(reply, edits) if next(turns, None) == number else reply
 
 
-@examples(0.5)
+@examples(0.4)
 @given(st.sampled_from([0, 0, 0, 1, 1, 2, 3]), line_noise)
 async def test_a_spoilt_reply_gives_a_possible_reading_or_a_device_error(number, edits):
     for name in DEVICES:

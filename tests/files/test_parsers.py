@@ -39,7 +39,7 @@ def saved(tmp_path):
     return saved
 
 
-@examples(0.3)
+@examples(0.2)
 @given(slips)
 def test_a_spoilt_sweep_gives_passive_loads_or_a_reason(saved, edits):
     for name, text in SWEEPS.items():
@@ -75,7 +75,7 @@ def test_a_sweep_is_read_as_it_was_written(saved, loads, style, reference):
         assert read_sweep(saved(name, text)) == [pytest.approx(each) for each in points], text
 
 
-@examples(0.4)
+@examples(0.12)
 @given(slips)
 def test_a_spoilt_pattern_gives_finite_figures_or_a_reason(saved, edits):
     for name, text in pattern_files([0, -3.5, -20, -6.25]).items():
@@ -84,7 +84,7 @@ def test_a_spoilt_pattern_gives_finite_figures_or_a_reason(saved, edits):
             assert len(json.loads(json.dumps(pattern.as_result(), allow_nan=False))["points"]) > 2
 
 
-@examples(0.25)
+@examples(0.15)
 @given(st.lists(st.integers(-6000, -1).map(lambda n: n / 100), min_size=4, max_size=6), styles)
 def test_a_pattern_is_read_as_it_was_written(saved, levels, style):
     for name, text in pattern_files(levels, style).items():

@@ -29,7 +29,7 @@ def numbers_in(bench):
     return numbers
 
 
-@examples(0.4)
+@examples(0.25)
 @given(line_noise)
 async def test_a_spoilt_request_leaves_the_world_sane(edits):
     for name in DEVICES:

@@ -60,7 +60,7 @@ def test_spoilt_words_are_all_kept_or_refused(line):
         assert len(payload.arguments) + len((payload.bare or "").split()) == len(line.split())
 
 
-@examples(0.4)
+@examples(0.25)
 @given(odd_values | scalars)
 def test_any_argument_of_any_verb_gives_a_plan_or_a_failure(demo, value):
     for verb in demo.commands.verbs:

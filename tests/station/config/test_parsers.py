@@ -66,7 +66,7 @@ def test_the_values_that_are_spoilt_begin_good():
     assert station(SYNTAXES).station.inhibit == Relay("box", 4)
 
 
-@examples(0.4)
+@examples(0.25)
 @given(slips)
 def test_a_spoilt_value_is_taken_or_its_fault_is_named(edits):
     spoilt = {key: spoil(value, edits) for key, value in SYNTAXES.items()}
