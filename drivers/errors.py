@@ -19,3 +19,7 @@ class BadReply(LinkError):
 
 class Refused(DeviceError):
     """The device understood and said no. The link is still good."""
+
+
+def unreadable(received: bytes, suspects: str) -> BadReply:
+    return BadReply(f"unreadable reply {received[:40]!r}; check {suspects}")

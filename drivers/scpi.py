@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.capabilities import LevelMeterDriver
-from drivers.errors import BadReply, Refused
+from drivers.errors import Refused, unreadable
 from drivers.port import Port
 
 _OVERLOAD = 9e37
@@ -60,4 +60,4 @@ def _parse_number(received: bytes) -> float | None:
     try:
         return float(received.partition(b",")[0])
     except ValueError:
-        raise BadReply(f"unreadable reply {received[:40]!r}; check the query") from None
+        raise unreadable(received, "the query") from None

@@ -3,6 +3,7 @@
 Nor is its sleep, because neither a pseudo-terminal nor a socket has an RTS line to wake it with.
 """
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.bridge import Bridge
 from simulators.world.tuner import Tuner, drive_bank, mask_of
@@ -24,11 +25,7 @@ class At200pc(Firmware):
         self._before_standby = 0, 0, False
 
     def next_frame(self, pending: bytearray) -> bytes | None:
-        if not pending or len(pending) < (length := _LENGTHS.get(pending[0], 1)):
-            return None
-        frame = bytes(pending[:length])
-        del pending[:length]
-        return frame
+        return take(pending, _LENGTHS.get(pending[0], 1)) if pending else None
 
     def answer(self, frame: bytes) -> bytes:
         unasked = _LIVE_UPDATE if self.live_updates and self._bridge.sample() else []

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from serial.rfc2217 import PortManager
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.adapter import Adapter
 
@@ -21,9 +22,7 @@ class SerialServer(Firmware):
         self._said = b""
 
     def next_frame(self, pending: bytearray) -> bytes | None:
-        frame = bytes(pending)
-        pending.clear()
-        return frame or None
+        return take(pending, len(pending))
 
     def answer(self, frame: bytes) -> bytes:
         if self._session is None:

@@ -14,6 +14,7 @@ _MODES = MODES | {"6": "RTTY", "9": "RTTYR"}
 _TS890_MODES = _MODES | {"A": "PSK", "B": "PSKR"}
 _TS890_MODES |= {"C": "PKTLSB", "D": "PKTUSB", "E": "PKTFM", "F": "PKTAM"}
 _MAY_CARRY_DATA = ("LSB", "USB", "FM", "AM")
+_VFOS = {"0": "FA", "1": "FB"}
 
 _TS590 = Model(
     "TS-590S",
@@ -57,7 +58,7 @@ class Kenwood(CatRadio):
         return (await self._read_status()).hertz
 
     async def set_frequency_hz(self, hertz: int) -> None:
-        vfo = {"0": "FA", "1": "FB"}.get((await self._read_status()).vfo)
+        vfo = _VFOS.get((await self._read_status()).vfo)
         if vfo is None:
             raise Refused("the radio is on a memory channel; select a VFO")
         await self._set(f"{vfo}{hertz:011};")
@@ -66,7 +67,7 @@ class Kenwood(CatRadio):
         if not await self._is_split():
             return None
         (sending_on,) = await self._ask("FT;", r"FT(\d);")
-        if (vfo := {"0": "FA", "1": "FB"}.get(sending_on)) is None:
+        if (vfo := _VFOS.get(sending_on)) is None:
             raise Refused("the radio is on a split memory channel; select a VFO")
         return int((await self._ask(f"{vfo};", rf"{vfo}(\d{{11}});"))[0])
 

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from typing import ClassVar, TypeVar
 
 from drivers.capabilities import Driver
-from drivers.errors import BadReply
+from drivers.errors import BadReply, unreadable
 from drivers.port import Port
 
 T = TypeVar("T")
@@ -50,7 +50,7 @@ def flags_in(received: bytes, count: int, header: bytes = b"") -> tuple[bool, ..
     states = received[len(header) :]
     # There is no checksum, so anything but the exact shape is distrusted.
     if not received.startswith(header) or len(states) != count or max(states) > 1:
-        raise BadReply(f"unreadable reply {received[:40]!r}; check the channels and the baud rate")
+        raise unreadable(received, "the channels and the baud rate")
     return tuple(map(bool, states))
 
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from drivers.errors import BadReply
+from drivers.errors import unreadable
 from drivers.port import Port
 from drivers.relays.base import RelayBoardDriver, agreed, bits_of
 
@@ -35,5 +35,5 @@ class Denkovi16(RelayBoardDriver):
 
 def _parse_by_length(length: int, received: bytes) -> bytes | None:
     if len(received) > length:
-        raise BadReply(f"unreadable reply {received[:40]!r}; check the baud rate and the driver")
+        raise unreadable(received, "the baud rate and the driver")
     return received if len(received) == length else None

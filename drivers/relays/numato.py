@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from drivers.errors import BadReply
+from drivers.errors import unreadable
 from drivers.relays.base import RelayBoardDriver, bits_of
 
 _INDEXES = "0123456789ABCDEFGHIJKLMNOPQRSTUV"
@@ -34,5 +34,5 @@ def _parse_value(command: str, form: str, received: bytes) -> str | None:
     if not (echoed and prompt):
         return None
     if not re.fullmatch(form, value.strip()):
-        raise BadReply(f"unreadable reply {received[:40]!r}; check the channels")
+        raise unreadable(received, "the channels")
     return value.strip()

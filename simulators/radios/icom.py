@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from simulators.framing import take
 from simulators.radios.meters import Meters
 from simulators.wire import Firmware
 from simulators.world.bridge import Bridge
@@ -31,9 +32,7 @@ class Ic7300(Firmware):
 
     def next_frame(self, pending: bytearray) -> bytes | None:
         """Stray bytes are a frame too, since the bus echoes them."""
-        noise = bytes(pending).partition(b"\xfe")[0]
-        if noise:
-            del pending[: len(noise)]
+        if noise := take(pending, len(pending.partition(b"\xfe")[0])):
             return noise
         frame = super().next_frame(pending)
         return frame and frame + self.terminator

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from paho.mqtt.client import topic_matches_sub
 
+from simulators.framing import take
 from simulators.wire import Firmware
 
 _CONNECT, _PUBLISH, _SUBSCRIBE, _PING = 1, 3, 8, 12
@@ -42,11 +43,8 @@ class Broker(Firmware):
             length += digit % 128 * 128**place
             if digit < 128:
                 start = place + 2
-                if len(pending) < start + length:
-                    return None
-                frame = bytes(pending[:1] + pending[start : start + length])
-                del pending[: start + length]
-                return frame
+                packet = take(pending, start + length)
+                return packet and packet[:1] + packet[start:]
         return None
 
     def answer(self, frame: bytes) -> bytes:

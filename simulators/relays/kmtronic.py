@@ -1,5 +1,6 @@
 """KMTronic USB relay boards. What they report is the coil drive, not the contacts."""
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.relay import RelayBoard
 
@@ -11,11 +12,7 @@ class KmTronic(Firmware):
     def next_frame(self, pending: bytearray) -> bytes | None:
         while pending and pending[0] != 0xFF:
             del pending[0]
-        if len(pending) < 3:
-            return None
-        frame = bytes(pending[:3])
-        del pending[:3]
-        return frame
+        return take(pending, 3)
 
     def answer(self, frame: bytes) -> bytes:
         _, channel, action = frame

@@ -1,5 +1,6 @@
 """LCUS boards: the kind that reports in text, a query late, and the kind that never speaks."""
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.relay import RelayBoard
 
@@ -14,10 +15,7 @@ class Lcus(Firmware):
         self._stale: list[bool] | None = None
 
     def next_frame(self, pending: bytearray) -> bytes | None:
-        length = 4 if pending.startswith(bytes([_COMMAND])) else 1
-        if len(pending) < length:
-            return None
-        return bytes(pending.pop(0) for _ in range(length))
+        return take(pending, 4 if pending.startswith(bytes([_COMMAND])) else 1)
 
     def answer(self, frame: bytes) -> bytes:
         if frame[0] == _QUERY and self._reports:

@@ -2,6 +2,7 @@
 
 from functools import reduce
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.relay import RelayBoard
 
@@ -35,7 +36,7 @@ class ModbusRtu(_Modbus):
         """A real board frames by pauses. This one knows that a request has eight bytes."""
         while len(pending) >= 8:
             if _remainder(pending[:8]) == 0:
-                return bytes(pending.pop(0) for _ in range(8))
+                return take(pending, 8)
             del pending[0]
         return None
 
@@ -48,8 +49,7 @@ class ModbusRtu(_Modbus):
 
 class ModbusTcp(_Modbus):
     def next_frame(self, pending: bytearray) -> bytes | None:
-        length = 6 + int.from_bytes(pending[4:6])
-        return bytes(pending.pop(0) for _ in range(length)) if len(pending) >= length else None
+        return take(pending, 6 + int.from_bytes(pending[4:6]))
 
     def answer(self, frame: bytes) -> bytes:
         if len(frame) < 8 or frame[6] != self._address:

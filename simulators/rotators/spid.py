@@ -1,5 +1,6 @@
 """SPID Rot1Prog, Rot2Prog and MD-01 controllers."""
 
+from simulators.framing import take
 from simulators.wire import Firmware
 from simulators.world.rotator import Rotator
 
@@ -16,10 +17,8 @@ class Rot1Prog(Firmware):
 
     def next_frame(self, pending: bytearray) -> bytes | None:
         while len(pending) >= _COMMAND_BYTES:
-            frame = bytes(pending[:_COMMAND_BYTES])
-            if (frame[0], frame[-1]) == (_START, _END):
-                del pending[:_COMMAND_BYTES]
-                return frame
+            if (pending[0], pending[_COMMAND_BYTES - 1]) == (_START, _END):
+                return take(pending, _COMMAND_BYTES)
             del pending[0]
         return None
 

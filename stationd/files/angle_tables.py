@@ -81,12 +81,8 @@ def _without_comments(text: str) -> str:
 
 
 def _header_and_data(table: Table) -> tuple[list[str], list[Row]]:
-    is_data = [
-        sum(table.number_in(cell) is not None for cell in row.cells) > 1 for row in table.rows
-    ]
-    if not any(is_data):
+    if (start := table.start_of_numbers()) is None:
         raise ValueError("has no points; it should have rows of an angle and a level in dB")
-    start = is_data.index(True)
     while start and _is_spoilt_reading(table, table.rows[start - 1], table.rows[start]):
         start -= 1
     above, rows = table.rows[:start], table.rows[start:]

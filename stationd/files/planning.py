@@ -8,12 +8,12 @@ import unicodedata
 
 import numpy as np
 
+from stationd.files.units import MHZ_IN
 from stationd.rf.pattern import with_gaps
 from stationd.station.target import Json
 from stationd.station.validation import brief
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
-_MHZ_IN = {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}
 _ANT_LENGTHS = (360, 540, 541, 720)  # with none, half or all of the vertical plane
 
 
@@ -37,7 +37,7 @@ def read_msi(text: str) -> Json:
         gain_db, pattern["unit"] = _number(gain[1]), "dBi" if gain[2] else "dBd"
     stated = re.search(rf"(?im)^frequency[ \t]+({_NUMBER})(?:.*?([kmg]?hz))?", header)
     if stated and _number(stated[1]) > 0:
-        pattern["frequency_mhz"] = _number(stated[1]) * _MHZ_IN[(stated[2] or "mhz").lower()]
+        pattern["frequency_mhz"] = _number(stated[1]) * MHZ_IN[(stated[2] or "mhz").lower()]
     if re.search(r"(?im)^comment\b.*\buncalibrated\b", header):
         pattern["calibrated"] = False
     sign = -1 if max(loss for _, loss in rows) <= 0 else 1  # some makers write the minus sign

@@ -6,13 +6,13 @@ import re
 import warnings
 from pathlib import Path
 
+from stationd.files.units import MHZ_IN
 from stationd.rf.chart import impedance_of, inside, reflection_of
 from stationd.rf.sweep import Points
 from stationd.station.tables import Row, Table, heading
 from stationd.station.text import read_text
 
 _HIGHEST_MHZ = 10_000
-_MHZ_IN = {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}
 _COLUMNS = {
     "frequency": r"(f|freq|frequency|frequenz)?_?([kmg]?hz)?",
     "R": r"(r|rs|re|re_z|z_re|real|resistance)(_?(ohms?|ω))?",
@@ -79,12 +79,9 @@ def _bad_line(lines: list[str]) -> str | None:
 
 def _columns(text: str) -> list[tuple[float, complex]]:
     table = Table(text)
-    is_data = [
-        sum(table.number_in(cell) is not None for cell in row.cells) > 1 for row in table.rows
-    ]
-    if not any(is_data):
+    if (start := table.start_of_numbers()) is None:
         return []
-    above, rows = table.rows[: is_data.index(True)], table.rows[is_data.index(True) :]
+    above, rows = table.rows[:start], table.rows[start:]
     wide = [row for row in above if sum(map(bool, row.cells)) > 2]
     header = max(wide, key=lambda row: sum(map(len, _candidates(row))), default=None)
     columns = _find_columns(header) if header else [0, 1, 2]
@@ -99,7 +96,7 @@ def _columns(text: str) -> list[tuple[float, complex]]:
             at, r, x = (table.number(row, *each) for each in zip(columns, _COLUMNS, strict=True))
             points.append((at, reflection_of(complex(max(r, -49), x))))
     is_in_hertz = min((at for at, _ in points if at), default=0) >= 100_000
-    scale = _MHZ_IN[unit[0] if unit else "hz" if is_in_hertz else "mhz"]
+    scale = MHZ_IN[unit[0] if unit else "hz" if is_in_hertz else "mhz"]
     return [(round(at * scale, 9), reflection) for at, reflection in points]
 
 

@@ -63,6 +63,11 @@ class Table:
             )
         return number
 
+    def start_of_numbers(self) -> int | None:
+        """How many rows come before the first that has several numbers."""
+        counts = (sum(self.number_in(cell) is not None for cell in row.cells) for row in self.rows)
+        return next((n for n, count in enumerate(counts) if count > 1), None)
+
 
 def heading(cell: str) -> str:
     """`Frequency (MHz)` is `frequency_mhz`."""
