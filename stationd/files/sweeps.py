@@ -6,13 +6,13 @@ import re
 import warnings
 from pathlib import Path
 
+from stationd.files.units import MHZ_IN
 from stationd.rf.chart import impedance_of, inside, reflection_of
 from stationd.rf.sweep import Points
 from stationd.station.tables import Row, Table, heading
 from stationd.station.text import read_text
 
 _HIGHEST_MHZ = 10_000
-_MHZ_IN = {"hz": 1e-6, "khz": 1e-3, "mhz": 1, "ghz": 1e3}
 _COLUMNS = {
     "frequency": r"(f|freq|frequency|frequenz)?_?([kmg]?hz)?",
     "R": r"(r|rs|re|re_z|z_re|real|resistance)(_?(ohms?|ω))?",
@@ -24,18 +24,18 @@ _FAR_PAST_THE_RIM = 1.3
 def read_sweep(path: Path) -> Points:
     """In order of frequency, and all with some resistance. A ValueError says what is wrong."""
     text = read_text(path, keeps_words=False)
-    has_options = re.search(r"(?im)^\s*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\])", text)
+    has_options = re.search(r"(?im)^[^\S\n]*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\])", text)
     is_touchstone = has_options or re.fullmatch(r"\.s\d+p", path.suffix.lower())
     found = dict(_touchstone(text, path.suffix.lower()) if is_touchstone else _columns(text))
     found.pop(0, None)  # some analysers begin at 0 MHz
     if not found:
         raise ValueError("has no points; it should be Touchstone, or rows of MHz, R and X")
+    if not all(map(cmath.isfinite, [*found, *found.values()])):
+        raise ValueError("has a point that is not a number")
     if not (min(found) > 0 and max(found) <= _HIGHEST_MHZ):
         raise ValueError(
             f"runs from {min(found):g} to {max(found):g} MHz; state its frequency unit"
         )
-    if not all(map(cmath.isfinite, found.values())):
-        raise ValueError("has a point that is not a number")
     if 2 * sum(abs(each) > _FAR_PAST_THE_RIM for each in found.values()) > len(found):
         raise ValueError(
             "reflects more than it is sent, so it is not of an antenna; check its format"
@@ -46,7 +46,7 @@ def read_sweep(path: Path) -> Points:
 def _touchstone(text: str, suffix: str) -> list[tuple[float, complex]]:
     from skrf.io.touchstone import Touchstone
 
-    if re.search(r"(?im)^\s*#\s*\w+\s+[ygh]\b", text):
+    if re.search(r"(?im)^[^\S\n]*#\s*\w+\s+[ygh]\b", text):
         raise ValueError("has Y, G or H parameters; save it with S or Z")
     lines = [line.strip().replace("\xa0", " ").replace("\u2212", "-") for line in text.split("\n")]
     # Programs that follow the system's language write decimal commas.
@@ -79,12 +79,9 @@ def _bad_line(lines: list[str]) -> str | None:
 
 def _columns(text: str) -> list[tuple[float, complex]]:
     table = Table(text)
-    is_data = [
-        sum(table.number_in(cell) is not None for cell in row.cells) > 1 for row in table.rows
-    ]
-    if not any(is_data):
+    if (start := table.start_of_numbers()) is None:
         return []
-    above, rows = table.rows[: is_data.index(True)], table.rows[is_data.index(True) :]
+    above, rows = table.rows[:start], table.rows[start:]
     wide = [row for row in above if sum(map(bool, row.cells)) > 2]
     header = max(wide, key=lambda row: sum(map(len, _candidates(row))), default=None)
     columns = _find_columns(header) if header else [0, 1, 2]
@@ -99,7 +96,7 @@ def _columns(text: str) -> list[tuple[float, complex]]:
             at, r, x = (table.number(row, *each) for each in zip(columns, _COLUMNS, strict=True))
             points.append((at, reflection_of(complex(max(r, -49), x))))
     is_in_hertz = min((at for at, _ in points if at), default=0) >= 100_000
-    scale = _MHZ_IN[unit[0] if unit else "hz" if is_in_hertz else "mhz"]
+    scale = MHZ_IN[unit[0] if unit else "hz" if is_in_hertz else "mhz"]
     return [(round(at * scale, 9), reflection) for at, reflection in points]
 
 
