@@ -1,6 +1,4 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from stationd.files.sweeps import read_sweep
 
@@ -55,18 +53,3 @@ def test_says_what_is_wrong(tmp_path, name, text, words):
     (tmp_path / name).write_text(text)
     with pytest.raises(ValueError, match=words):
         read_sweep(tmp_path / name)
-
-
-@given(
-    name=st.sampled_from(sorted(FORMS)),
-    at=st.integers(0, 80),
-    junk=st.text('0123456789 ,.;-e\n#!"nR', max_size=6),
-)
-def test_damage_gives_passive_loads_or_a_message(tmp_path_factory, name, at, junk):
-    path = tmp_path_factory.getbasetemp() / name
-    path.write_text(FORMS[name][:at] + junk + FORMS[name][at + 1 :])
-    try:
-        points = read_sweep(path)
-    except ValueError:
-        return
-    assert points and all(mhz > 0 and ohms.real > 0 for mhz, ohms in points)

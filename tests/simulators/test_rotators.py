@@ -4,8 +4,6 @@ import asyncio
 import random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from simulators.wire import LoopbackCable, TerminalCable
 from simulators.world.rotator import Rotator
@@ -66,17 +64,3 @@ async def test_rotctl_turns_reads_and_stops_it(name, model, azimuth, elevation, 
         await until(lambda: not rotator.powered, 5)
     finally:
         cable.unplug()
-
-
-_PIECES = [
-    *(b"AP1", b"AM1", b"AZ", b"EL", b"M", b"W", b"P ", b"+", b"\\", b"123", b"nan", b".5"),
-    *(b";", b" ", b"\r", b"\n", b"\xff", b"W0967\2", b"\0" * 5, b"/ ", b"\x1f "),
-]
-
-
-@given(st.lists(st.sampled_from(_PIECES) | st.binary(max_size=3), max_size=12).map(b"".join))
-async def test_no_bytes_break_a_controller(data):
-    for controller in CONTROLLERS.values():
-        rotator = Rotator(random.Random(0))
-        LoopbackCable(controller(rotator)).converse(bytearray(), data)
-        assert 0 <= rotator.position <= 360

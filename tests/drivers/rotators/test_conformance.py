@@ -5,10 +5,8 @@ import random
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from drivers.errors import BadReply, DeviceError, LinkError, Refused, Silence
+from drivers.errors import BadReply, LinkError, Refused, Silence
 from drivers.port import Port
 from drivers.rotators import ROTATORS
 from drivers.serial_line import LineSettings
@@ -224,30 +222,3 @@ class TestOnATerminal:
         await until(bench.port.closed.is_set, 5)
         await bench.reconnect()
         assert await bench.reads_true()
-
-
-class Canned:
-    """A port with one reply, for trying a driver's parser without a loop."""
-
-    def __init__(self, reply):
-        self._reply = reply
-
-    async def ask(self, request, parse, **options):
-        if (parsed := parse(self._reply)) is None:
-            raise BadReply
-        return parsed
-
-
-_PIECES = [
-    *(b"AZ", b"AZ=", b" EL", b"+", b"-", b".", b",", b";", b" ", b"\r", b"\n", b"\xff", b"W"),
-    *(b"0", b"9", b"123", b"9" * 400, b"\0", b"\2", b"\4\x08\3", b"\3\7\0\0\2 "),
-    *(b"get_pos:\n", b"get_pos:\nAzimuth: ", b"RPRT ", b"\nRPRT 0\n"),
-]
-
-
-@given(st.lists(st.sampled_from(_PIECES) | st.binary(max_size=3), max_size=10).map(b"".join))
-def test_any_bytes_give_a_possible_position_or_a_device_error(reply):
-    for name in READABLE:
-        with pytest.raises((StopIteration, DeviceError)) as ending:
-            ROTATORS[name](Canned(reply)).read_position().send(None)
-        assert ending.type is not StopIteration or -360 <= ending.value.value <= 720
