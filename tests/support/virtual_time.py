@@ -7,6 +7,8 @@ import threading
 from unittest.mock import patch
 
 _DELIVERY_S = 0.1  # real time allowed for bytes on loopback, before they count as lost
+_LOOK_EVERY_S = 0.005
+_family = socket.SocketType.family.__get__  # a plain number; `sock.family` builds an enum each time
 
 
 class VirtualTimeLoop(asyncio.SelectorEventLoop):
@@ -33,13 +35,13 @@ class VirtualTimeLoop(asyncio.SelectorEventLoop):
         def counted_send(sock, *arguments):
             with counting:
                 count = send(sock, *arguments)
-                if sock.family == socket.AF_INET:
+                if _family(sock) == socket.AF_INET:
                     self.bytes_in_flight += count
             return count
 
         def counted_recv(sock, *arguments):
             data = recv(sock, *arguments)
-            if sock.family == socket.AF_INET:
+            if _family(sock) == socket.AF_INET:
                 with counting:
                     self.bytes_in_flight = max(0, self.bytes_in_flight - len(data))
             return data
@@ -71,8 +73,8 @@ class _Selector(selectors.DefaultSelector):
 
 async def until(condition, within_s=120):
     async with asyncio.timeout(within_s):
-        while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
+        while not condition():
+            await _glimpse(condition)
 
 
 async def elapse(seconds):
@@ -83,3 +85,23 @@ async def elapse(seconds):
 
 def now():
     return asyncio.get_running_loop().time()
+
+
+async def _glimpse(condition):
+    """Looks from a bare timer, at a fraction of the cost of waking a task."""
+    loop = asyncio.get_running_loop()
+    seen = loop.create_future()
+
+    def look():
+        if seen.cancelled():
+            return
+        try:
+            if condition():
+                seen.set_result(None)
+            else:
+                loop.call_later(_LOOK_EVERY_S, look)
+        except Exception as error:
+            seen.set_exception(error)
+
+    loop.call_later(_LOOK_EVERY_S, look)
+    await seen
