@@ -2,7 +2,7 @@ import re
 import subprocess
 
 from stationd.examples import example
-from tests.support.cli import FROM_THE_CHECKOUT, serving, stationd
+from tests.support.cli import FROM_THE_CHECKOUT, invoke, serving
 from tests.support.peers import free_port, process
 
 
@@ -15,7 +15,7 @@ def test_a_guided_run_measures_three_db_s_units(tmp_path):
     words = *FROM_THE_CHECKOUT, "calibrate", "rig", "--step", "30", "--port", str(port)
 
     with serving("run", "station.toml", "--simulate", "--state-dir", tmp_path, folder=tmp_path):
-        stationd("send", "sim", "meter", "s_unit_db=3", "--port", port)
+        invoke("send", "sim", "meter", "s_unit_db=3", "--port", port)
         with process(*words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as guide:
             for db, answer in ((None, b"\n"), (30, b"\n"), (None, b"done\n"), (0, b"\n")):
                 said = b""
@@ -23,7 +23,7 @@ def test_a_guided_run_measures_three_db_s_units(tmp_path):
                     assert guide.poll() is None, said
                     said += guide.stdout.read(1)
                 if db is not None:
-                    stationd("send", "sim", "meter", db, "--port", port)
+                    invoke("send", "sim", "meter", db, "--port", port)
                 guide.stdin.write(answer)
             table = re.search(rb"calibration = (.*)", guide.stdout.read())[1]
 

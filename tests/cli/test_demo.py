@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from stationd.examples import example
-from tests.support.cli import serving, stationd
+from tests.support.cli import invoke, serving, stationd
 from tests.support.peers import free_port
 
 
@@ -23,7 +23,7 @@ def daemon(tmp_path, monkeypatch):
 
 
 def send(*words):
-    ended = stationd("send", *words, "--json")
+    ended = invoke("send", *words, "--json")
     assert ended.returncode == 0, ended
     return json.loads(ended.stdout)["result"]
 
@@ -49,7 +49,7 @@ def test_steer_switch_tune_and_status(daemon):
     shown = stationd("status").stdout
     assert "TRANSMITTING" in shown
     assert "OFFLINE" in shown
-    assert json.loads(stationd("status", "--json").stdout)["rig"]["frequency_mhz"] == 3.7
+    assert json.loads(invoke("status", "--json").stdout)["rig"]["frequency_mhz"] == 3.7
 
 
 def test_scan_and_plot(daemon, tmp_path):
@@ -66,7 +66,7 @@ def test_scan_and_plot(daemon, tmp_path):
     daemon.send_signal(signal.SIGINT)
     assert daemon.wait(30) == 0
     for view in ("xy", "polar"):
-        stationd("plot", "quad", "--state-dir", "state", "--view", view, "-o", "one.svg")
+        invoke("plot", "quad", "--state-dir", "state", "--view", view, "-o", "one.svg")
         assert ElementTree.parse(tmp_path / "one.svg").getroot().tag.endswith("svg")
         assert ("below the peak" in (tmp_path / "one.svg").read_text()) is (view == "polar")
 
@@ -75,9 +75,9 @@ def test_a_failure_exits_non_zero_with_its_cause(daemon):
     ended = stationd("send", "quad", "point", 400)
     assert ended.returncode == 1
     assert "bad_argument" in ended.stderr
-    ended = stationd("send", "quod", "stop", "--json")
+    ended = invoke("send", "quod", "stop", "--json")
     assert (ended.returncode, json.loads(ended.stdout)["error"]["code"]) == (1, "unknown_name")
-    assert "no stored run" in stationd("plot").stderr
+    assert "no stored run" in invoke("plot").stderr
 
 
 def test_run_simulate_keeps_its_runs_apart_and_clients_can_share_its_file(tmp_path):

@@ -2,11 +2,10 @@ import json
 import tomllib
 
 import pytest
-from typer.testing import CliRunner
 
 from stationd import examples
-from stationd.cli import app
 from stationd.station.config import load_config
+from tests.support.cli import invoke
 
 NAMES = sorted(path.stem for path in examples.FOLDER.glob("*.toml"))
 
@@ -17,7 +16,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def init(*words):
-    return CliRunner().invoke(app, ["init", *words], catch_exceptions=False)
+    return invoke("init", *words)
 
 
 def test_alone_it_lists_every_example_with_a_summary_and_writes_nothing(tmp_path):
@@ -28,7 +27,7 @@ def test_alone_it_lists_every_example_with_a_summary_and_writes_nothing(tmp_path
 
 @pytest.mark.parametrize("name", NAMES)
 def test_it_writes_the_examples_station(name, tmp_path):
-    assert init(name).exit_code == 0
+    assert init(name).returncode == 0
     written, original = tmp_path / "station.toml", examples.example(name)
     assert tomllib.loads(written.read_text("utf-8")) == tomllib.loads(original.read_text("utf-8"))
     assert load_config(written).devices
@@ -47,8 +46,8 @@ def test_nothing_is_overwritten(tmp_path):
     for path in mine:
         path.write_text("mine")
     refused = init("tuner")
-    assert refused.exit_code == 2 and "exists already" in refused.stderr
-    assert init("tuner", "other.toml").exit_code == 0
+    assert refused.returncode == 2 and "exists already" in refused.stderr
+    assert init("tuner", "other.toml").returncode == 0
     assert [path.read_text() for path in mine] == ["mine", "mine"]
 
 
@@ -63,7 +62,7 @@ def test_it_brings_a_file_that_the_example_needs_unless_another_is_there(tmp_pat
     assert list(load_config(tmp_path / "station.toml").antennas["larae"].table) == [90]
     assert not (tmp_path / "unrelated.csv").exists()
     (tmp_path / "t.csv").write_text("mine")
-    assert init("own", "second.toml").exit_code == 2
+    assert init("own", "second.toml").returncode == 2
     assert not (tmp_path / "second.toml").exists()
 
 
@@ -78,5 +77,5 @@ def test_it_brings_a_file_that_the_example_needs_unless_another_is_there(tmp_pat
 )
 def test_a_mistake_is_explained(words, status, message, tmp_path):
     ended = init(*words)
-    assert ended.exit_code == status and message in ended.stderr
+    assert ended.returncode == status and message in ended.stderr
     assert not any(tmp_path.iterdir())

@@ -6,12 +6,12 @@ import json
 import pytest
 
 from stationd.examples import example
-from tests.support.cli import stationd
+from tests.support.cli import invoke, stationd
 from tests.support.peers import free_port
 
 
 def test_check_passes_a_good_file():
-    ended = stationd("check", example("demo"))
+    ended = invoke("check", example("demo"))
     assert (ended.returncode, ended.stderr) == (0, "")
     assert "foursquare" in ended.stdout
 
@@ -30,9 +30,9 @@ def test_a_bad_file_gets_every_fault(command, tmp_path):
 
 
 def test_the_table_gives_each_rows_relays():
-    printed = stationd("table", example("larae"), "larae").stdout
+    printed = invoke("table", example("larae"), "larae").stdout
     rows = list(
-        csv.DictReader(stationd("table", example("larae"), "larae", "--csv").stdout.split("\n"))
+        csv.DictReader(invoke("table", example("larae"), "larae", "--csv").stdout.split("\n"))
     )
     assert len(rows) == 64
     (row,) = (each for each in rows if each["bearing"] == "86.42")
@@ -42,14 +42,14 @@ def test_the_table_gives_each_rows_relays():
 
 
 def test_the_table_at_another_frequency_and_step():
-    ended = stationd("table", example("larae"), "larae", "--csv", "--mhz", 3.5, "--step", 1)
+    ended = invoke("table", example("larae"), "larae", "--csv", "--mhz", 3.5, "--step", 1)
     rows = list(csv.DictReader(ended.stdout.split("\n")))
     assert [float(row["bearing"]) for row in rows] == list(range(360))
     assert max(float(row["loss_db"]) for row in rows) < 0.3
 
 
 def test_the_verbs_come_with_schemas():
-    verbs = {each["verb"]: each for each in json.loads(stationd("verbs", "--json").stdout)}
+    verbs = {each["verb"]: each for each in json.loads(invoke("verbs", "--json").stdout)}
     assert verbs["select"]["arguments"]["required"] == ["position"]
 
 
@@ -68,6 +68,6 @@ def test_the_verbs_come_with_schemas():
 )
 def test_a_mistake_is_explained(words, status, message, tmp_path, monkeypatch):
     monkeypatch.setenv("STATIOND_MQTT_PORT", str(free_port()))
-    ended = stationd(*words, cwd=tmp_path)
+    ended = invoke(*words, cwd=tmp_path)
     assert ended.returncode == status
     assert message in ended.stderr

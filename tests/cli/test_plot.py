@@ -4,12 +4,10 @@ import json
 from datetime import datetime, timedelta
 
 import pytest
-from typer.testing import CliRunner
 
-from stationd.cli import app
 from stationd.examples import example
 from stationd.station.store import Store
-from tests.support.cli import serving, stationd
+from tests.support.cli import invoke, serving
 from tests.support.peers import free_port
 
 BEAM = [[at, 10 - abs(at - 180) / 6] for at in range(0, 360, 10)]
@@ -49,9 +47,7 @@ def plot(tmp_path, monkeypatch):
     asyncio.run(fill())
     monkeypatch.chdir(tmp_path)
     (tmp_path / "_model.csv").write_text(MODEL)
-    return lambda words: CliRunner().invoke(
-        app, ["plot", "--state-dir", ".", *words.split()], catch_exceptions=False
-    )
+    return lambda words: invoke("plot", "--state-dir", ".", *words.split())
 
 
 def rows_of(path):
@@ -73,7 +69,7 @@ def rows_of(path):
     ],
 )
 def test_a_picture_says_what_it_shows(plot, tmp_path, words, phrases):
-    assert plot(f"{words} -o a.svg").exit_code == 0
+    assert plot(f"{words} -o a.svg").returncode == 0
     picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
     assert [each for each in phrases if each not in picture] == []
 
@@ -120,7 +116,7 @@ def test_a_comparison_is_timed_from_when_it_began(plot, tmp_path):
 def test_a_mistake_is_explained_and_nothing_is_written(plot, tmp_path, words, message):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     ended = plot(words)
-    assert ended.exit_code == 2 and message in ended.output
+    assert ended.returncode == 2 and message in ended.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -131,7 +127,7 @@ def test_an_imported_pattern_is_a_run(tmp_path):
     (tmp_path / "my model.csv").write_text(MODEL)
 
     def run(*words):
-        ended = stationd(*words, "--port", port, cwd=tmp_path)
+        ended = invoke(*words, "--port", port, cwd=tmp_path)
         assert ended.returncode == 0, ended.stderr
         return ended.stdout
 

@@ -2,10 +2,9 @@ import json
 
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
-from typer.testing import CliRunner
 
-from stationd.cli import app
 from stationd.station import serial_ports
+from tests.support.cli import invoke
 
 
 @pytest.fixture
@@ -29,7 +28,7 @@ def plug(tmp_path, monkeypatch):
 
 
 def ports(*words):
-    return CliRunner().invoke(app, ["ports", *words], catch_exceptions=False).stdout
+    return invoke("ports", *words).stdout
 
 
 def test_each_port_is_given_by_a_name_that_is_its_alone(plug, tmp_path):

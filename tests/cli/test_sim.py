@@ -4,12 +4,10 @@ import json
 import subprocess
 
 import pytest
-from typer.testing import CliRunner
 
-from stationd.cli import app
 from stationd.examples import example
 from stationd.station.config import load_config
-from tests.support.cli import serving, stationd
+from tests.support.cli import invoke, serving, stationd
 from tests.support.peers import free_port, program
 
 
@@ -34,8 +32,8 @@ def test_rotctl_probe_and_run_all_meet_the_same_simulators(file, tmp_path):
         assert json.loads(probed.stdout)["north"]["bearing"] == pytest.approx(40, abs=3)
         assert "north > 'C2\\r'" in probed.stderr and "box_a < 00 00" in probed.stderr
         with serving("run", copy, folder=elsewhere):
-            busy = CliRunner().invoke(app, ["probe", str(copy)])
-        assert busy.exit_code == 1 and "another program has it open" in busy.stdout
+            busy = invoke("probe", copy)
+        assert busy.returncode == 1 and "another program has it open" in busy.stdout
         assert "1 of 6 devices are ok" in busy.stdout
     assert sim.returncode == 0 and not copy.exists()
     assert [path.name for path in (tmp_path / "s").iterdir()] == ["simulated"]

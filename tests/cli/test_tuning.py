@@ -1,7 +1,7 @@
 import json
 
 from stationd.examples import example
-from tests.support.cli import serving, stationd
+from tests.support.cli import invoke, serving, stationd
 from tests.support.peers import free_port
 
 DIPOLE = example("demo").with_name("dipole-80m.s1p")
@@ -13,7 +13,7 @@ def test_a_sweep_is_a_load_seeds_memory_and_is_measured_again(tmp_path):
     file.write_text(f"{example('analyser').read_text()}\n[mqtt]\nport = {port}\n")
 
     def run(*words):
-        ended = stationd(*words, "--port", port, cwd=tmp_path)
+        ended = invoke(*words, "--port", port, cwd=tmp_path)
         assert ended.returncode == 0, ended.stderr
         return ended.stdout
 

@@ -5,16 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from jsonschema import Draft7Validator
-from typer.testing import CliRunner
 
 from drivers import DRIVERS
 from stationd import examples
-from stationd.cli import app
 from stationd.station.config import ConfigError, parse_config
 from stationd.station.config.loader import TABLES
+from tests.support.cli import invoke
 from tests.support.station import document
 
-SCHEMA = json.loads(CliRunner().invoke(app, ["schema"], catch_exceptions=False).stdout)
+SCHEMA = json.loads(invoke("schema").stdout)
 VALIDATOR = Draft7Validator(SCHEMA)
 
 

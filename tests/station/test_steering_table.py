@@ -5,7 +5,7 @@ import pytest
 from stationd.examples import example
 from stationd.station.config import parse_config
 from stationd.station.config.antennas.steering_table import read_steering_table
-from tests.support.cli import stationd
+from tests.support.cli import invoke
 from tests.support.station import document
 
 LARAE = parse_config(document("larae")).antennas["larae"]
@@ -24,7 +24,7 @@ def test_the_printed_phases_are_exposed(tmp_path):
     rows = [f"{at},{-float(a)},{a}" for at, a in zip(AZIMUTHS.split(), PHASES.split(), strict=True)]
     (tmp_path / "1985.csv").write_text("\n".join(["off_line,north,south", *rows]))
     words = "table", example("larae"), "larae", "--rows", tmp_path / "1985.csv"
-    table = csv.DictReader(stationd(*words, "--csv").stdout.split("\n"))
+    table = csv.DictReader(invoke(*words, "--csv").stdout.split("\n"))
     losses = {row["bearing"]: float(row["loss_db"]) for row in table}
     assert len(losses) == 64 and losses["90.00"] == 0
     # nec2c has these rows 1.8, 9.4 and 9.6 dB down.
@@ -35,11 +35,11 @@ def test_the_printed_phases_are_exposed(tmp_path):
 
     text = example("larae").read_text().replace("takeoff =", 'table = "1985.csv"\ntakeoff =')
     (tmp_path / "station.toml").write_text(text)
-    assert "rows lose over 1 dB" in stationd("check", tmp_path / "station.toml").stdout
+    assert "rows lose over 1 dB" in invoke("check", tmp_path / "station.toml").stdout
 
 
 def test_what_the_table_command_prints_reads_back(tmp_path):
-    rows = read(tmp_path, stationd("table", example("larae"), "larae", "--csv").stdout)
+    rows = read(tmp_path, invoke("table", example("larae"), "larae", "--csv").stdout)
     assert len(rows) == 64
     assert all(LARAE.line.loss_db(phasing, at, 3.8) < 0.01 for at, phasing in rows.items())
 

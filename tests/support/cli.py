@@ -1,9 +1,12 @@
-"""stationd as a user runs it: a process."""
+"""stationd's command line: as the process that a user runs, or in this one."""
 
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 
+from typer.testing import CliRunner
+
+from stationd.cli import app
 from tests.support.peers import process
 
 FROM_THE_CHECKOUT = (sys.executable, "-m", "stationd")
@@ -14,6 +17,15 @@ def stationd(*words, command=FROM_THE_CHECKOUT, **options):
     ended = subprocess.run(line, capture_output=True, text=True, timeout=150, **options)
     assert "Traceback" not in ended.stderr, ended.stderr
     return ended
+
+
+def invoke(*words, cwd="."):
+    """Like `stationd`, without the second that a new process takes to import everything."""
+    line = [str(word) for word in words]
+    with chdir(cwd):
+        ended = CliRunner().invoke(app, line, prog_name="stationd", catch_exceptions=False)
+    assert "Traceback" not in ended.stderr, ended.stderr
+    return subprocess.CompletedProcess(line, ended.exit_code, ended.stdout, ended.stderr)
 
 
 @contextmanager
