@@ -35,21 +35,27 @@ def test_scikit_rf_agrees_that_every_network_matches(resistance, reactance):
         assert (chain ** line.load(reflection_of(load))).s_mag[0, 0, 0] < 1e-3
 
 
-@pytest.mark.parametrize("limit", [1.7, 2, 2.5, 3.5])
-def test_no_plan_has_fewer_settings(limit):
+@pytest.fixture(scope="module")
+def dipole():
+    """Its frequencies and reflections, and at each the SWR of every setting and of bypass."""
     mhz = np.linspace(3.5, 4, 26)
     gammas = reflection_of(np.array([loads.dipole_80m(each, 40) for each in mhz]))
-    every = [Setting(n % 16, n // 16 % 16, SMALL.sides[n // 256]) for n in range(512)]
-    circuits = [Circuit(SMALL, each) for each in mhz]
+    every = [None, *(Setting(n % 16, n // 16 % 16, SMALL.sides[n // 256]) for n in range(512))]
+    swrs = [
+        {each: loads.swr(abs(circuit.typical_reflection(gamma, each))) for each in every}
+        for circuit, gamma in zip((Circuit(SMALL, at) for at in mhz), gammas, strict=True)
+    ]
+    return mhz, gammas, swrs
+
+
+@pytest.mark.parametrize("limit", [1.7, 2, 2.5, 3.5])
+def test_no_plan_has_fewer_settings(dipole, limit):
+    mhz, gammas, swrs = dipole
     fewest = [0] + [99] * 25  # to cover that many steps
     for last in range(1, 26):
-        candidates = [None, *every]
+        candidates = swrs[last].keys()
         for first in range(last, -1, -1):
-            candidates = [
-                each
-                for each in candidates
-                if loads.swr(abs(circuits[first].typical_reflection(gammas[first], each))) <= limit
-            ]
+            candidates = [each for each in candidates if swrs[first][each] <= limit]
             if candidates and first < last:
                 fewest[last] = min(fewest[last], fewest[first] + (None not in candidates))
     plan = plan_band(SMALL, mhz, gammas, limit)
