@@ -1,12 +1,10 @@
-import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
-from tests.support.panel import Network, button, card, readout
+from tests.support.panel import IN_A_BROWSER, Network, button, card, readout, violations
 from tests.support.virtual_time import now, until
 from tests.support.web import LOGINS
 
-pytestmark = pytest.mark.real_time
+pytestmark = IN_A_BROWSER
 
 
 async def sign_in(page, password):
@@ -44,7 +42,7 @@ async def test_a_wrong_password_is_refused_and_the_right_one_outlives_a_restart(
     await sign_in(page, "wrong horse")
     await expect(page.get_by_role("alert")).to_contain_text("That is not the password")
     await expect(button(page, "STOP")).to_have_count(0)
-    assert (await Axe().run(page)).violations_count == 0
+    assert await violations(page) == ""
     await sign_in(page, LOGINS["web.password"])
     await expect(readout(page, "rig")).to_contain_text("RX")
 
@@ -52,7 +50,7 @@ async def test_a_wrong_password_is_refused_and_the_right_one_outlives_a_restart(
     await expect(page.get_by_role("alert")).to_contain_text("No connection")
     await button(page, "STOP").click()
     await expect(page.get_by_role("banner")).to_contain_text("use the equipment's own controls")
-    assert (await Axe().run(page)).violations_count == 0
+    assert await violations(page) == ""
     await site.restart()
     await expect(readout(page, "rig")).to_contain_text("RX")
 

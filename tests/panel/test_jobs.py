@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, button, card, figure, readout
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, readout
 from tests.support.virtual_time import until
 
-pytestmark = pytest.mark.real_time
+pytestmark = IN_A_BROWSER
 
 
 def lobe(site, antenna):

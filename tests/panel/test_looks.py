@@ -2,13 +2,12 @@ from datetime import UTC, datetime
 
 import pytest
 from astral import Observer, sun
-from axe_playwright_python.async_playwright import Axe
 from geographiclib.geodesic import Geodesic
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, button, card
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, violations
 
-pytestmark = pytest.mark.real_time
+pytestmark = IN_A_BROWSER
 
 LAND = [(48, 10), (-25, 135), (40, -100), (-10, -55), (-82, 60), (62, 100), (10, 20)]
 SEA = [(0, -140), (30, -40), (-30, 80), (-50, -20), (88, 0), (20, 170)]
@@ -45,8 +44,7 @@ async def test_every_view_fits_and_axe_finds_nothing(serve, visit, width, scheme
     await expect(card(page, "Activity")).to_contain_text("waiting")
     await page.evaluate("localStorage.setItem('patterns', '\"foursquare\"')")
     async for view in each_view(page):
-        found = await Axe().run(page)
-        assert found.violations_count == 0, f"{view}: {found.generate_report()}"
+        assert await violations(page) == "", view
         assert not await page.evaluate(OVERFLOW), view
     await site.command("station/stop")
     await held.failed("stopped")

@@ -3,9 +3,13 @@
 import asyncio
 from contextlib import asynccontextmanager, suppress
 
+import pytest
+from axe_playwright_python.async_playwright import Axe
+
 from tests.support.station import fast
 
 FAST = fast("north", "centre", "south", "tower")
+IN_A_BROWSER = [pytest.mark.real_time, pytest.mark.asyncio(loop_scope="module")]
 
 
 def card(page, title):
@@ -22,6 +26,13 @@ def readout(page, name):
 
 def figure(within, label):
     return within.locator(f"dt:text-is('{label}') + dd")
+
+
+async def violations(page):
+    """What axe-core finds wrong, in words."""
+    axe = Axe(axe_script="null") if await page.evaluate("'axe' in window") else Axe()
+    found = await axe.run(page, options={"resultTypes": ["violations"], "reporter": "no-passes"})
+    return found.generate_report() if found.violations_count else ""
 
 
 class Network:
