@@ -7,8 +7,10 @@ demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
 
 # More workers than a small machine has cores, because many tests only wait on other programs.
+# Bytecode is kept even where the environment says not to, or each daemon would compile it anew.
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 bench: bench-tuning bench-steering bench-patterns
 
