@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from tests.support.relays import position
 from tests.support.virtual_time import elapse, now, until
 
 
@@ -24,11 +25,6 @@ async def apart(start):
     for relay in antenna.relays:
         relay.on_change.append(note)
     return station
-
-
-def position(station):
-    found = station.world.antennas["foursquare"].position
-    return found and found.name
 
 
 @pytest.mark.parametrize("radio", ["left", "right"])

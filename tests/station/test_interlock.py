@@ -2,15 +2,12 @@ from itertools import count
 
 import pytest
 
+from tests.support.relays import position
 from tests.support.virtual_time import elapse, now, until
 
 NO_INHIBIT = {"station.inhibit": None}
 SECOND_RADIO = {"devices.rig2": {"driver": "rigctld", "port": "socket://127.0.0.1:4534"}}
 both_ways = pytest.mark.parametrize("changes", [{}, NO_INHIBIT], ids=["inhibit", "ptt"])
-
-
-def position(station):
-    return station.world.antennas["foursquare"].position.name
 
 
 @both_ways

@@ -6,6 +6,7 @@ import pytest
 
 from stationd.station.config import ConfigError, parse_config
 from stationd.station.first_contact import read_devices
+from tests.support.relays import is_inhibited
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, until
 
@@ -31,10 +32,6 @@ def four_square(start):
         return station
 
     return four_square
-
-
-def is_inhibited(station):
-    return station.radio.inhibit.contact
 
 
 @pytest.mark.parametrize("sense", ["cts", "dsr"])

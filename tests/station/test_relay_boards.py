@@ -3,15 +3,11 @@
 import pytest
 
 from stationd.station.config import ConfigError, parse_config
-from tests.support.relays import BOARDS, board, four_square_on, position, select
+from tests.support.relays import BOARDS, board, four_square_on, is_inhibited, position, select
 from tests.support.station import document
 from tests.support.virtual_time import elapse, until
 
 MUTE = BOARDS["mute lcus"]
-
-
-def is_inhibited(station):
-    return station.radio.inhibit.contact
 
 
 async def test_without_read_back_a_move_sets_every_relay_and_so_mends_a_lost_command(start):

@@ -28,7 +28,13 @@ def four_square_on(table, changes=None):
 
 
 def position(station):
-    return station.world.antennas["foursquare"].position.name
+    """None while a contact travels."""
+    found = station.world.antennas["foursquare"].position
+    return found and found.name
+
+
+def is_inhibited(station):
+    return station.radio.inhibit.contact
 
 
 async def select(station, name):
