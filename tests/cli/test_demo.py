@@ -9,7 +9,7 @@ import pytest
 
 from stationd.examples import example
 from tests.support.cli import invoke, serving, stationd
-from tests.support.peers import free_port
+from tests.support.peers import free_port, wait_for
 
 
 @pytest.fixture
@@ -26,6 +26,10 @@ def send(*words):
     ended = invoke("send", *words, "--json")
     assert ended.returncode == 0, ended
     return json.loads(ended.stdout)["result"]
+
+
+def state(name):
+    return json.loads(invoke("status", "--json").stdout)[name]
 
 
 def test_steer_switch_tune_and_status(daemon):
@@ -46,10 +50,10 @@ def test_steer_switch_tune_and_status(daemon):
     send("sim", "fault", "north", "kind=unplug")
     send("sim", "key", "on")
     assert send("station", "stop") == {"unreachable": ["north"]}
+    wait_for(lambda: state("rig")["transmitting"] and state("rig")["frequency_mhz"] == 3.7)
     shown = stationd("status").stdout
     assert "TRANSMITTING" in shown
     assert "OFFLINE" in shown
-    assert json.loads(invoke("status", "--json").stdout)["rig"]["frequency_mhz"] == 3.7
 
 
 def test_scan_and_plot(daemon, tmp_path):

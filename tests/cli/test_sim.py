@@ -8,7 +8,7 @@ import pytest
 from stationd.examples import example
 from stationd.station.config import load_config
 from tests.support.cli import invoke, serving, stationd
-from tests.support.peers import free_port, program
+from tests.support.peers import free_port, program, wait_for
 
 
 @pytest.fixture
@@ -26,7 +26,9 @@ def test_rotctl_probe_and_run_all_meet_the_same_simulators(file, tmp_path):
     copy = elsewhere / "sim.toml"
     with serving("sim", file, "--out", copy, folder=tmp_path) as sim:
         port = load_config(copy).devices["north"].port
-        subprocess.run([program("rotctl"), "-m", "603", "-r", port, "P", "40", "0"], check=True)
+        rotctl = program("rotctl"), "-m", "603", "-r", port
+        subprocess.run([*rotctl, "P", "40", "0"], check=True)
+        wait_for(lambda: float(subprocess.check_output([*rotctl, "p"]).split()[0]) > 38)
         probed = stationd("probe", copy, "--json", "--trace")
         assert probed.returncode == 0
         assert json.loads(probed.stdout)["north"]["bearing"] == pytest.approx(40, abs=3)

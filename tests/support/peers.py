@@ -38,6 +38,14 @@ def free_port():
             return probe.getsockname()[1]
 
 
+def wait_for(condition, within_s=60):
+    """Like `until`, for a test with no event loop."""
+    deadline = time.monotonic() + within_s
+    while not condition():
+        assert time.monotonic() < deadline, f"it did not happen in {within_s} s"
+        time.sleep(0.05)
+
+
 @contextmanager
 def process(*command, **options):
     with subprocess.Popen([str(word) for word in command], **options) as child:
