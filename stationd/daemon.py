@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from stationd.antennas import Steerable, build_antenna
-from stationd.interfaces.broker import embedded_broker
 from stationd.interfaces.health import problems_of
 from stationd.interfaces.mqtt import Mqtt
 from stationd.interfaces.programs import serving_programs
@@ -104,6 +103,8 @@ async def serving(
         # A second daemon must find something taken before it touches hardware or the broker.
         require_unclaimed(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
+            from stationd.interfaces.broker import embedded_broker  # slow to load
+
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None
         stack.enter_context(claiming_folder(state_dir))

@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import os
 from contextlib import AsyncExitStack
 
@@ -19,6 +20,12 @@ settings.load_profile("seeded")  # pytest applies --hypothesis-profile after thi
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+def pytest_collection_modifyitems(items):
+    # Left till last, its few long tests would keep one worker busy after the others had finished.
+    items.sort(key=lambda item: item.path.name != "test_installed.py")
+    gc.freeze()  # or every full collection walks all the imported libraries again
 
 
 def pytest_asyncio_loop_factories(config, item):

@@ -33,6 +33,7 @@ from stationd.rf.sweep import Points
 from stationd.service.logs import Writer, logging_to_standard_error
 from stationd.service.notify import notifying
 from stationd.station.claims import Taken, require_unclaimed
+from stationd.station.concurrency import favour_the_loop
 from stationd.station.config import Config
 from stationd.station.config.antennas import LaraeConfig
 from stationd.station.countries import Countries
@@ -165,6 +166,7 @@ async def _until_signalled(
         await stack.enter_async_context(notifying(served.status))
         connected = asyncio.create_task(served.mqtt.connected.wait())
         connected.add_done_callback(lambda task: None if task.cancelled() else say(greeting))
+        favour_the_loop()
         await signalled.wait()
         connected.cancel()
         log.info("shutting down")

@@ -25,6 +25,10 @@ def problems_of(station: Station, broker: asyncio.Event | None) -> Iterator[Prob
     for name, device in station.devices.items():
         if not device.online:
             yield Problem(name, "offline", f"{name} is offline")
+    if (inhibit := station.interlock.inhibit) and inhibit.is_unexplained:
+        yield Problem("station", "inhibited", "inhibit was found on")
+    if station.store.state()["error"]:
+        yield Problem("station", "store", "the store cannot be written")
     if broker and not broker.is_set():
         yield Problem("station", "no_broker", "the MQTT broker is not connected")
 

@@ -20,7 +20,7 @@ async def pay_debts(config: Config, state_dir: Path) -> dict[str, str | None]:
     if not await asyncio.to_thread((state_dir / FILE_NAME).exists):
         return {}
     with claiming_folder(state_dir):
-        async with Store(state_dir, create=False) as store:
+        async with Store(state_dir) as store:
             return await _pay(Station(config, store))
 
 

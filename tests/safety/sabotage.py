@@ -42,13 +42,13 @@ def _reply_twice(self, why, cancel=Job.cancel):
 
 
 SABOTAGE = {
-    "no interlock": Sabotage(patch.object(Interlock, "_on_receive", _just_move), "under RF", 0),
-    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 0),
+    "no interlock": Sabotage(patch.object(Interlock, "_on_receive", _just_move), "under RF", 1),
+    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 8),
     "no note of a borrowed radio": Sabotage(
-        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 0
+        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 18
     ),
     "no travel limits": Sabotage(
-        patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 0
+        patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 1
     ),
     "a second final reply": Sabotage(patch.object(Job, "cancel", _reply_twice), "final", 0),
     "no news of relays": Sabotage(

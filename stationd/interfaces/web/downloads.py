@@ -1,6 +1,7 @@
 """A stored run as a file."""
 
 import asyncio
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +23,7 @@ FORMS = {
 
 _MOST_WAITING = 8
 _LONGEST_S = 120
+_GIVING_WAY = ("nice", "-n", "10") if shutil.which("nice") else ()
 
 
 class Downloads:
@@ -49,7 +51,7 @@ class Downloads:
 
     def _plot(self, run: int, file: str) -> bytes:
         options = f"--run={run}", f"--state-dir={self._store.path.absolute().parent}"
-        command = sys.executable, "-m", "stationd", "plot", *options, f"--out={file}"
+        command = *_GIVING_WAY, sys.executable, "-m", "stationd", "plot", *options, f"--out={file}"
         try:
             with TemporaryDirectory(prefix="stationd-") as folder:
                 ended = subprocess.run(command, cwd=folder, capture_output=True, timeout=_LONGEST_S)
