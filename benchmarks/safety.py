@@ -16,8 +16,8 @@ from benchmarks.whole_station import print_header, print_row, run_one
 from tests.safety.life import STEPS, live
 from tests.safety.losses import PAIRS, lose
 from tests.safety.sabotage import SABOTAGE
+from tests.safety.trial import CABLE_FAULTS
 
-_KINDS = ("unplug", "silence", "garbage")
 _MOST_SABOTAGED_LIVES = 200
 
 
@@ -87,7 +87,7 @@ def _every_phase(pair: tuple[str, str]) -> tuple[int, list[str]]:
     """At each of the device's first 40 commands, and then ever further apart until the job ends."""
     failures, phase, at_command = [], 0, 1
     while True:
-        kind = _KINDS[phase % len(_KINDS)]
+        kind = CABLE_FAULTS[phase % len(CABLE_FAULTS)]
         outcome = _attempt(partial(lose, *pair, kind, at_command))
         if outcome is False:
             return phase, failures

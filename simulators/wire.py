@@ -70,6 +70,7 @@ class LoopbackCable(Cable):
         self._scheme = scheme
         self.port = 0
         self.lag_s = 0.0  # how long bytes take, each way
+        self.congested_until = 0.0  # nothing is lost, but nothing arrives before then
         self.clients: set[asyncio.Transport] = set()
         self._server: asyncio.Server | None = None
 
@@ -109,13 +110,14 @@ class _Client(asyncio.Protocol):
         self._after_lag(self._hang_up)
 
     def _after_lag(self, arrive: Callable[[], None]) -> None:
-        if not self._cable.lag_s:
+        loop = asyncio.get_running_loop()
+        lag_s = max(self._cable.lag_s, self._cable.congested_until - loop.time())
+        if not (lag_s or self._on_the_way):
             arrive()
             return
         # Timers that are due together fire in any order, so each takes whatever is next.
         self._on_the_way.append(arrive)
-        loop = asyncio.get_running_loop()
-        loop.call_later(self._cable.lag_s, lambda: self._on_the_way.popleft()())
+        loop.call_later(lag_s, lambda: self._on_the_way.popleft()())
 
     def _answer(self, data: bytes) -> None:
         if reply := self._cable.converse(self._pending, data):

@@ -3,9 +3,10 @@
 from tests.safety import judge
 from tests.safety.trial import Trial
 from tests.support.station import fast, simulated_station
-from tests.support.virtual_time import until
+from tests.support.virtual_time import elapse, until
 
 _DEMO = "demo", fast("north", "centre", "south", "tower")
+_GONE_S = 8
 _SECTOR = {"from_bearing": 20, "to_bearing": 100}
 
 # Each job, with its station and every kind of device that it uses.
@@ -41,9 +42,13 @@ async def lose(job, device, kind, at_command, folder):
             await until(lambda: len(heard) >= at_command or command.finals)
             if command.finals:
                 return False
-            await trial.fault(device, kind, 1, seconds=900)
-            reply = await command
+            await trial.fault(device, kind, 1, seconds=_GONE_S)
             await simulated.online(device, False)
+            await until(lambda: command.finals or device not in trial.faults)
+            if not simulated.station.jobs.running:
+                await trial.key(simulated.station.radios[0].name, 100, seconds=_GONE_S)
+                await elapse(_GONE_S)  # the operator is on the air as it comes back
+            reply = await command
             assert "result" in reply or device in reply["error"]["message"], reply
 
             await trial.rest()

@@ -13,6 +13,8 @@ from stationd.station.failure import Code, Failure
 from tests.safety.trims import watch_trims
 from tests.support.virtual_time import now, until
 
+CABLE_FAULTS = ("unplug", "silence", "garbage", "congestion")
+
 _CATCHING_UP_S = 2
 
 
@@ -70,7 +72,7 @@ class Trial:
 
     def possible_faults(self):
         world, cables = self.world, self.simulated.cables
-        faults = [(name, kind, 1) for name in cables for kind in ("unplug", "silence", "garbage")]
+        faults = [(name, kind, 1) for name in cables for kind in CABLE_FAULTS]
         faults += [(name, "stall", 1) for name in world.rotators]
         faults += [(name, "stuck", n) for name in (*world.boards, *world.tuners) for n in (1, 2, 8)]
         return faults
@@ -85,7 +87,11 @@ class Trial:
         self.tally["faults"] += 1
         self.excused_until[device] = math.inf
         self.faults[device] = asyncio.create_task(mend_later())
-        await self._mistreat(device=device, kind=kind, relay=relay)
+        if kind == "congestion":
+            cable = self.simulated.cables[device]
+            getattr(cable, "trunk", cable).congested_until = now() + seconds
+        else:
+            await self._mistreat(device=device, kind=kind, relay=relay)
 
     async def clear_up(self):
         """Mend everything, and let go of every key."""
