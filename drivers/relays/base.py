@@ -23,7 +23,6 @@ class RelayBoardDriver(Driver, ABC):
     has_read_back: ClassVar[bool] = True
     shares_a_bus: ClassVar[bool] = False
     poll_interval_s: ClassVar[float] = 0.5
-    late_s: ClassVar[float] = 0  # for this long, a command that drew no answer may yet be obeyed
 
     def __init__(self, port: Port, channels: int) -> None:
         super().__init__(port)

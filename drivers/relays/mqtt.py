@@ -16,8 +16,6 @@ _TIMEOUT_S = 2  # Wi-Fi is slow to wake
 class MqttRelays(RelayBoardDriver):
     channel_counts = range(1, 33)
     poll_interval_s = 2
-    # A broker tries to deliver until it gives the device up, after 1.5 keep-alives of up to 30 s.
-    late_s = 60
 
     def __init__(
         self, port: Port, channels: int, topic: str, timeout_s: float | None = None

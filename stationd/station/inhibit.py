@@ -5,25 +5,36 @@ import logging
 import math
 from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 
 from stationd.station.concurrency import now
 from stationd.station.devices import Lines, RelayBoard
+from stationd.station.devices.switchgear import LATE_S, Switchgear
 from stationd.station.failure import Failure
 from stationd.station.permit import Permit
 
 log = logging.getLogger(__name__)
 
+_LATE_MOVE = "a relay may yet obey a command that it did not answer"
+
 
 class Inhibit:
     """On for as long as there is any reason to be. A write that fails is made good later.
 
-    One reason needs no telling: a `guarded` channel of the same board that reads back as on.
+    Some reasons need no telling: a `guarded` channel of the same board that reads back as on,
+    and a command that may still be on its way to any of the `switchgear`, even from the last run.
     """
 
     def __init__(
-        self, board: RelayBoard | Lines, channel: int, guarded: Collection[int], permit: Permit
+        self,
+        board: RelayBoard | Lines,
+        channel: int,
+        guarded: Collection[int],
+        switchgear: Collection[Switchgear[Any]],
+        permit: Permit,
     ) -> None:
         self._guarded = guarded
+        self._switchgear = switchgear
         self.board = board
         self.operations = 0
         self._channel = channel
@@ -33,7 +44,10 @@ class Inhibit:
         self._overdue = False
         self._attention = asyncio.Event()
         self._on_since = math.inf
+        self._inherited_until: float | None = None
         board.changed.listen(self._note_reading)
+        for each in switchgear:
+            each.changed.listen(self._cover_late_moves)
 
     @property
     def is_on(self) -> bool | None:
@@ -52,7 +66,12 @@ class Inhibit:
     @property
     def reasons(self) -> set[str]:
         is_guarding = any(self.board.is_on(channel) is not False for channel in self._guarded)
-        return self._reasons | ({"an analyser may be in line"} if is_guarding else set())
+        is_inherited = now() < (self._inherited_until or -math.inf)
+        untold = {
+            "an analyser may be in line": is_guarding,
+            _LATE_MOVE: is_inherited and any(each.is_unheard for each in self._switchgear),
+        }
+        return self._reasons | {reason for reason, applies in untold.items() if applies}
 
     async def hold(self, reason: str) -> None:
         """Return only once the output has settled and reads back as on."""
@@ -83,7 +102,12 @@ class Inhibit:
                     continue
                 await asyncio.sleep(1)
 
+    def _cover_late_moves(self) -> None:
+        self.follow(_LATE_MOVE, any(each.may_yet_move for each in self._switchgear))
+
     def _note_reading(self) -> None:
+        if self._inherited_until is None and self.is_on is not None:
+            self._inherited_until = now() + LATE_S if self.is_on else -math.inf
         self._on_since = min(self._on_since, now()) if self.is_on else math.inf
         self._attention.set()
 

@@ -15,7 +15,16 @@ from stationd.station.concurrency import finish, now
 from stationd.station.config.fields import Relay
 from stationd.station.config.general import StationConfig
 from stationd.station.debts import Debts
-from stationd.station.devices import Device, Lines, Meter, Radio, RelayBoard, Tuner
+from stationd.station.devices import (
+    Device,
+    Lines,
+    Meter,
+    Radio,
+    RelayBoard,
+    Switchgear,
+    Tuner,
+    of_kind,
+)
 from stationd.station.failure import Code, Failure
 from stationd.station.inhibit import Inhibit
 from stationd.station.jobs import Job
@@ -39,14 +48,13 @@ class Interlock:
     def __init__(
         self,
         config: StationConfig,
-        boards: Mapping[str, RelayBoard],
-        adapters: Mapping[str, Lines],
-        radios: Sequence[Radio],
+        devices: Mapping[str, Device[Any]],
         changeovers: Collection[Relay],
     ) -> None:
         self._config = config
-        self._boards = boards
-        self._radios = radios
+        boards = self._boards = of_kind(RelayBoard, devices)
+        adapters = of_kind(Lines, devices)
+        radios = self._radios = [*of_kind(Radio, devices).values()]
         self._gate = asyncio.Lock()
         self.debts = Debts()
         # Each is given the feeders, and may hold a move up by saying why. It cannot permit one.
@@ -63,11 +71,12 @@ class Interlock:
             unconditional = Permit(lambda: asyncio.sleep(0))
             board = boards.get(config.inhibit.board) or adapters[config.inhibit.board]
             guarded = [relay.channel for relay in changeovers]
-            self.inhibit = Inhibit(board, config.inhibit.channel, guarded, unconditional)
+            switchgear = [each for each in devices.values() if isinstance(each, Switchgear)]
+            self.inhibit = Inhibit(
+                board, config.inhibit.channel, guarded, switchgear, unconditional
+            )
             for radio in radios:
                 radio.changed.listen(self._inhibit_stray_carriers)
-            for each in boards.values():
-                each.changed.listen(self._inhibit_late_moves)
 
     @property
     def protection(self) -> str:
@@ -342,11 +351,6 @@ class Interlock:
         assert self.inhibit
         is_astray = any(radio.left_running for radio in self._radios)
         self.inhibit.follow("a radio may have been left keyed", is_astray)
-
-    def _inhibit_late_moves(self) -> None:
-        assert self.inhibit
-        is_in_doubt = any(board.may_yet_move for board in self._boards.values())
-        self.inhibit.follow("a relay may yet obey a command that it did not answer", is_in_doubt)
 
 
 @asynccontextmanager

@@ -22,6 +22,7 @@ from stationd.station.devices import (
     RelayTuner,
     Rotator,
     build_device,
+    of_kind,
 )
 from stationd.station.devices.ptt_sense import PttSense
 from stationd.station.holds import Holds
@@ -54,15 +55,13 @@ class Station(Target):
             name: build_device(name, each, store) for name, each in config.devices.items()
         }
         self.radios = [each for each in self.devices.values() if isinstance(each, Radio)]
-        boards = {name: each for name, each in self.devices.items() if isinstance(each, RelayBoard)}
+        boards = of_kind(RelayBoard, self.devices)
         _poll_each_bus_as_one(boards.values())
-        adapters = {name: each for name, each in self.devices.items() if isinstance(each, Lines)}
+        adapters = of_kind(Lines, self.devices)
         for radio in self.radios:
             if wire := radio.config.ptt_sense:
                 radio.sense_ptt_on(PttSense(adapters[wire.board], wire))
-        self.interlock = Interlock(
-            config.station, boards, adapters, self.radios, config.changeovers
-        )
+        self.interlock = Interlock(config.station, self.devices, config.changeovers)
         self.holds = Holds(self.interlock, boards, self.radios, config.changeovers)
         self.attendants: list[Callable[[], Coroutine[Any, Any, None]]] = []  # run while it does
         # These begin once it is up, so that what they found at start has someone to hear it.

@@ -1,6 +1,7 @@
 """Supervised hardware: each device keeps its link up and remembers what it last read."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 from drivers.capabilities import MeterReading
 from stationd.station.config.devices import (
@@ -26,6 +27,7 @@ from stationd.station.devices.receiver import LevelMeter, Receiver
 from stationd.station.devices.relay_board import RelayBoard
 from stationd.station.devices.relay_tuner import RelayTuner
 from stationd.station.devices.rotator import BlindRotator, Rotator
+from stationd.station.devices.switchgear import Switchgear
 from stationd.station.devices.tuner import SerialTuner, Tuner
 from stationd.station.store import Store
 
@@ -41,14 +43,22 @@ __all__ = [
     "RelayBoard",
     "RelayTuner",
     "Rotator",
+    "Switchgear",
     "Tuner",
     "build_device",
+    "of_kind",
 ]
+
+T = TypeVar("T")
 
 _RADIOS: dict[type[RadioConfig], type[Radio]] = {
     LoggerRadioConfig: LoggerRadio,
     NoCatConfig: NoCatRadio,
 }
+
+
+def of_kind(kind: type[T], devices: Mapping[str, object]) -> dict[str, T]:
+    return {name: each for name, each in devices.items() if isinstance(each, kind)}
 
 
 def build_device(name: str, config: DeviceConfig, store: Store) -> Device[Any]:

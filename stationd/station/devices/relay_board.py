@@ -3,31 +3,23 @@
 Here a relay is on when it does its job. The coil of an inverted one is then released.
 """
 
-import math
 from collections.abc import Mapping
 
 from drivers.relays.base import RelayBoardDriver
-from stationd.station.concurrency import now
 from stationd.station.config.devices import RelayBoardConfig
-from stationd.station.devices.device import Device
+from stationd.station.devices.switchgear import Switchgear
 from stationd.station.failure import Code, Failure
 from stationd.station.permit import Permit
 from stationd.station.target import Json
 
 
-class RelayBoard(Device[RelayBoardDriver]):
+class RelayBoard(Switchgear[RelayBoardDriver]):
     def __init__(self, name: str, config: RelayBoardConfig) -> None:
         super().__init__(name, config, *config.driver_options)
         self.config = config
         self.settle_s = config.settle_s
         self.poll_interval_s = self._driver.poll_interval_s
         self._relays: list[bool | None] = []
-        self._unanswered_until = -math.inf
-
-    @property
-    def may_yet_move(self) -> bool:
-        """Whether a command that drew no answer could still be on its way."""
-        return now() < self._unanswered_until
 
     def is_on(self, channel: int) -> bool | None:
         return self._relays[channel - 1] if self.online else None
@@ -38,9 +30,7 @@ class RelayBoard(Device[RelayBoardDriver]):
             None if coil is None else coil != (channel in self.config.inverted)
             for channel, coil in enumerate(coils, 1)
         ]
-        # Whatever was sent before has now arrived, if only just.
-        self._unanswered_until = min(self._unanswered_until, now() + self.settle_s)
-        self.changed()
+        self._note_reading()
 
     async def differences(self, wanted: Mapping[int, bool]) -> dict[int, bool]:
         """What must be written. Without read-back, everything: that mends a lost command."""
@@ -54,14 +44,8 @@ class RelayBoard(Device[RelayBoardDriver]):
             raise Failure(Code.READBACK, f"{self.name} does not read back: {', '.join(relays)}")
 
     async def write(self, permit: Permit, channel: int, on: bool) -> None:
-        await permit.renew()
         coil = on != (channel in self.config.inverted)
-        try:
-            await self._use(lambda driver: driver.set_relay(channel, coil))
-        except Failure:
-            self._unanswered_until = now() + self._driver.late_s
-            self.changed()
-            raise
+        await self._command(permit, lambda driver: driver.set_relay(channel, coil))
 
     def _unlike(self, wanted: Mapping[int, bool]) -> dict[int, bool]:
         return {channel: on for channel, on in wanted.items() if self._relays[channel - 1] != on}

@@ -10,6 +10,7 @@ from stationd.rf.lnetwork import Banks, Setting
 from stationd.station.config.devices import TunerConfig
 from stationd.station.devices.device import Device, Equipment
 from stationd.station.devices.meter import Wattmeter
+from stationd.station.devices.switchgear import Switchgear
 from stationd.station.failure import Code, Failure
 from stationd.station.permit import Permit
 from stationd.station.target import Json
@@ -43,14 +44,14 @@ class Tuner(Equipment):
         """L, C and side alone."""
 
 
-class SerialTuner(Wattmeter[TunerDriver], Tuner):
+class SerialTuner(Wattmeter[TunerDriver], Switchgear[TunerDriver], Tuner):
     """One with a port and a bridge of its own."""
 
     def __init__(self, name: str, config: TunerConfig) -> None:
         super().__init__(name, config)
         self.banks = config.banks
         self.wired_to = [self]
-        self._settle_s = config.settle_s
+        self.settle_s = config.settle_s
         self._status = TunerStatus(0, 0, "source", bypassed=True, automatic=False)
 
     @property
@@ -62,7 +63,7 @@ class SerialTuner(Wattmeter[TunerDriver], Tuner):
 
     async def read_setting(self) -> Setting | None:
         self._status = await self._use(lambda driver: driver.read_status())
-        self.changed()
+        self._note_reading()
         return self.setting
 
     async def holds(self, setting: Setting | None) -> bool:
@@ -88,12 +89,11 @@ class SerialTuner(Wattmeter[TunerDriver], Tuner):
     async def _write(
         self, permit: Permit, command: Callable[[TunerDriver], Awaitable[None]]
     ) -> None:
-        await permit.renew()
         try:
-            await self._use(command)
+            await self._command(permit, command)
         finally:
             # Also after a failure: inhibit must outlast any contact that is moving.
-            await asyncio.sleep(self._settle_s)
+            await asyncio.sleep(self.settle_s)
 
     async def _verify(self, setting: Setting | None) -> None:
         if not await self.holds(setting):
