@@ -89,9 +89,7 @@ class Compare:
         finally:
             if blocks:
                 differences = [each.difference_db for each in blocks]
-                found = await asyncio.to_thread(
-                    interval, differences, blocks, self._ear.receiver.step_db
-                )
+                found = interval(differences, blocks, self._ear.receiver.step_db)
                 self._sittings.append(blocks)
                 self._points.append([round(began - self._began[0], 1), *found])
 

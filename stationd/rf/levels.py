@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stationd.rf.calibration import Limit
+from stationd.rf.numerics import student_t
 
 _CONFIDENCE = 0.95
 _STEPS_TO_BLUR = 2  # a level that wanders over this many of a meter's steps averages them out
@@ -44,12 +45,10 @@ def interval(
     differences_db: Sequence[float], blocks: Sequence[Block], step_db: float
 ) -> tuple[float, float | None, float | None]:
     """The mean and its 95 % limits. A steady signal hides the meter's steps, so they are added."""
-    from scipy.special import stdtrit
-
     mean, count = fmean(differences_db), len(differences_db)
     if count < 2:
         return round(mean, 2), None, None
-    scatter = stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * stdev(differences_db) / math.sqrt(count)
+    scatter = student_t(_CONFIDENCE, count - 1) * stdev(differences_db) / math.sqrt(count)
     sides = ([each.db for b in blocks for each in pair(b)] for pair in (_a_side, _b_side))
     steady = sum(max(side) - min(side) < _STEPS_TO_BLUR * step_db for side in sides)
     reach = math.hypot(scatter, 1.96 * step_db * math.sqrt(steady / 12))

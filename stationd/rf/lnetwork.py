@@ -41,7 +41,7 @@ class Bank:
 
     def stepped(self, mask: int, steps: int) -> int:
         """That many distinct values up or down, stopping at the ends."""
-        values = np.unique(self.totals.round(3))
+        values = np.sort([*{*self.totals.round(3)}])  # np.unique would load numpy.ma in mid-job
         index = int(np.abs(values - self.totals[mask]).argmin()) + steps
         return self.nearest(values[min(max(index, 0), len(values) - 1)]) if steps else mask
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationd.rf.bearings import rounded, turn_between
+from stationd.rf.numerics import peak_flanks
 
 Point = tuple[float, float]  # bearing, dB
 Levels = NDArray[np.float64]  # all round from north, NaN where nothing was measured
@@ -134,8 +135,6 @@ def _flanks(levels: Levels, top: int, threshold_db: float) -> tuple[int, int]:
 
 def _crests(levels: Levels, exact: Levels) -> list[Point]:
     """Each is midway between its flanks."""
-    from scipy.signal import find_peaks, peak_widths
-
     is_known = ~np.isnan(levels)
     # Unrolled from a gap or from the lowest level, no crest is cut in two.
     start = int(np.argmin(levels if is_known.all() else is_known))
@@ -145,10 +144,7 @@ def _crests(levels: Levels, exact: Levels) -> list[Point]:
     for run in np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1):
         # The slope breaks ties between the equal readings of a stepped meter.
         heights = levels[run % _TURN] + 1e-9 * run
-        tops, shape = find_peaks(heights, prominence=_STANDS_OUT_DB)
-        down_db = np.minimum(shape["prominences"] / 2, _FITTED_DB)
-        bases = shape["left_bases"], shape["right_bases"]
-        for left, right in zip(*peak_widths(heights, tops, 1, (down_db, *bases))[2:], strict=True):
+        for left, right in peak_flanks(heights, _STANDS_OUT_DB, _FITTED_DB):
             height = exact[run[int(left) : int(right) + 1] % _TURN].max()
             found.append(
                 (rounded(float(run[0] + (left + right) / 2) / _STEPS_PER_DEGREE), float(height))
