@@ -9,7 +9,7 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -46,12 +46,12 @@ class Outcome:
     readings: int
     swr: float  # true, not as read
     optimum_swr: float
-    climb_readings: int
-    climb_swr: float
     thinking_s: list[float]
     fell_back: bool
     verdict: bool | None  # whether the relay that it named was the stuck one
     changed: bool
+    climb_readings: int | None = None
+    climb_swr: float | None = None
 
 
 def cold(highest_swr: float, rng: random.Random) -> Visits:
@@ -110,7 +110,7 @@ CASES = [
 ]
 
 
-def trial(case: Case, seed: int) -> Outcome:
+def trial(case: Case, seed: int, *, with_climb: bool = False) -> Outcome:
     rng = random.Random(f"{case.name}/{seed}")
     bench, visits = _matchable(case, rng)
     memories: list[Memory] = []
@@ -127,19 +127,20 @@ def trial(case: Case, seed: int) -> Outcome:
                 break
             setting = following
         memories.append(search.memory(bench.mhz))
-    climbed, climb_readings = hill_climb(bench.banks, lambda at: bench.read(at).swr, TARGET_SWR)
     named = search.stuck_relay()
-    return Outcome(
+    outcome = Outcome(
         readings=len(search.readings),
         swr=bench.true_swr(setting),
         optimum_swr=bench.optimum_swr(),
-        climb_readings=climb_readings,
-        climb_swr=bench.true_swr(climbed),
         thinking_s=thinking_s,
         fell_back=search.fell_back,
         verdict=None if named is None else named == bench.stuck,
         changed=search.antenna_changed,
     )
+    if not with_climb:
+        return outcome
+    climbed, readings = hill_climb(bench.banks, lambda at: bench.read(at).swr, TARGET_SWR)
+    return replace(outcome, climb_readings=readings, climb_swr=bench.true_swr(climbed))
 
 
 def _matchable(case: Case, rng: random.Random) -> tuple[Bench, Visits]:
@@ -199,9 +200,8 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for case in cases:
             if any(word in case.name for word in options.only):
-                print(
-                    row(case, list(pool.map(partial(trial, case), seeds, chunksize=10))), flush=True
-                )
+                outcomes = pool.map(partial(trial, case, with_climb=True), seeds, chunksize=10)
+                print(row(case, list(outcomes)), flush=True)
 
 
 if __name__ == "__main__":
