@@ -41,6 +41,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 _LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
+_AFTER_A_FAULT_S = 1
 
 
 class Station(Target):
@@ -160,11 +161,12 @@ class Station(Target):
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
         await self.recall_debts()
         links = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
-        attendants = [asyncio.create_task(attend()) for attend in self.attendants]
+        attendants = [asyncio.create_task(_keep_at(attend)) for attend in self.attendants]
         try:
             await self._first_contact(stopping or asyncio.Event())
             announce = partial(self.announce, self.name)
-            attendants += [asyncio.create_task(watch(announce)) for watch in self.heralds]
+            for herald in self.heralds:
+                attendants.append(asyncio.create_task(_keep_at(partial(herald, announce))))
             self.publish_changes()
             yield
         finally:
@@ -234,6 +236,16 @@ class Station(Target):
         if not self._stale:
             asyncio.get_running_loop().call_soon(self.publish_changes)
         self._stale[target] = None
+
+
+async def _keep_at(duty: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    """Nobody awaits these, so a fault would end an alarm or the schedule unseen, and for good."""
+    while True:
+        try:
+            return await duty()
+        except Exception:
+            log.exception("a fault in stationd itself; that work begins again")
+        await asyncio.sleep(_AFTER_A_FAULT_S)
 
 
 def _poll_each_bus_as_one(boards: Iterable[RelayBoard]) -> None:

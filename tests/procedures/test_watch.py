@@ -1,5 +1,6 @@
 import pytest
 
+from stationd.procedures.watch import Watch
 from tests.support.virtual_time import elapse, until
 
 DUMP = {
@@ -37,6 +38,16 @@ async def test_without_alarm_inhibit_it_only_warns(start):
     station.key()
     await until(lambda: station.state("dipole")["alarm"], within_s=1)
     assert station.nothing_moved()
+
+
+async def test_a_fault_in_stationd_itself_is_logged_and_does_not_end_it(start, monkeypatch, caplog):
+    station = await start("relay-tuner")
+    monkeypatch.setattr(Watch, "_sample", lambda watch: 1 / 0)
+    station.radio.mhz = 3.5
+    station.key()
+    await until(lambda: "ZeroDivisionError" in caplog.text, within_s=1)
+    monkeypatch.undo()
+    await until(lambda: station.radio.drive_w == 0, within_s=2)
 
 
 async def test_morse_is_caught_too(start):
