@@ -1,12 +1,16 @@
 """Every test ends by checking that the analyser was never in line with a radio free to key."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from tests.support.virtual_time import elapse, until
 
 
 @pytest.fixture
-async def station(start):
+async def station(start, monkeypatch):
+    # A thread sleeps through the tuner's wake-up pulses, while virtual time stands still.
+    monkeypatch.setattr("drivers.serial_line.time", SimpleNamespace(sleep=lambda seconds: None))
     return await start("analyser")
 
 
