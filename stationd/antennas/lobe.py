@@ -1,19 +1,17 @@
 """Where an antenna should be listening, from what its rotators and relays read back."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
 from stationd.antennas.switched import Switched
+from stationd.rf.chart import Reals
 from stationd.rf.steering import beam_db
 
 _BEARINGS = np.arange(0, 360, 0.5)
 _USUAL_BEAMWIDTH = 70
 _DEEPEST_DB = -40
-
-Field = NDArray[np.float64]
 
 
 def predicted_lobe(antenna: Antenna) -> list[float] | None:
@@ -31,11 +29,11 @@ def predicted_lobe(antenna: Antenna) -> list[float] | None:
     return list(map(float, (20 * np.log10(field.clip(10 ** (_DEEPEST_DB / 20)))).round(2)))
 
 
-def _beam(heading: float, beamwidth: float = _USUAL_BEAMWIDTH) -> Field:
+def _beam(heading: float, beamwidth: float = _USUAL_BEAMWIDTH) -> Reals:
     return 10 ** (beam_db(_BEARINGS - heading, beamwidth) / 20)
 
 
-def _of_position(antenna: Switched) -> Field | None:
+def _of_position(antenna: Switched) -> Reals | None:
     directions = {each.bearing for each in antenna.positions} - {None}
     if not (directions and antenna.position):
         return None
@@ -44,7 +42,7 @@ def _of_position(antenna: Switched) -> Field | None:
     return _beam(antenna.bearing, min(90, max(45, 360 / len(directions))))
 
 
-def _of_line(antenna: Larae) -> Field | None:
+def _of_line(antenna: Larae) -> Reals | None:
     config, closed, mhz = antenna.config, antenna.routing.closed, antenna.mhz
     phasing = None if closed is None else config.phasing_with(closed)
     headings = [each.bearing for each in antenna.rotators if each.bearing is not None]

@@ -8,7 +8,7 @@ from stationd.antennas import Larae
 from stationd.procedures.skew import SkewFinder
 from stationd.procedures.survey import survey
 from stationd.procedures.wobble import ROUND, Wobble
-from stationd.rf.arrival import Array
+from stationd.rf.chart import Reals
 from stationd.rf.levels import Heard
 from stationd.rf.steering import array_power
 from stationd.station.failure import Code, Failure
@@ -36,7 +36,7 @@ class PhasedNull:
         heading, mhz = await self._finder.align(job), await antenna.read_mhz()
         wobble = Wobble(ear, antenna, mhz, heading)
 
-        def toward(bearing: float) -> Array:
+        def toward(bearing: float) -> Reals:
             power = array_power(wobble.delays, antenna.config.line.needed([bearing], mhz))[:, 0]
             return np.array(10 * np.log10(power + 1e-9))
 
@@ -61,7 +61,7 @@ class PhasedNull:
             await antenna.listen_with(job, wobble.phasings[best])
         return antenna.state() | {"rejection_db": round(levels[usual] - levels[best], 1)}
 
-    async def _locate(self, job: Job, wobble: Wobble) -> Array:
+    async def _locate(self, job: Job, wobble: Wobble) -> Reals:
         """What each phasing should make of it. A grating lobe will do as well as the truth."""
         wobble.expect(reach=180, likely_within=1000)
         for _ in range(_LOOKS):

@@ -9,7 +9,8 @@ import numpy as np
 
 from stationd.antennas import Larae
 from stationd.procedures.ear import Ear
-from stationd.rf.arrival import Array, Arrival, Look
+from stationd.rf.arrival import Arrival, Look
+from stationd.rf.chart import Reals
 from stationd.rf.steering import Phasing
 from stationd.station.config.fields import Relay
 from stationd.station.failure import Code, Failure
@@ -97,7 +98,7 @@ class Wobble:
     def _choose(self, headings: Sequence[float], nats_a_db: float) -> tuple[int, int]:
         relays = self._antenna.config.relays
         closed = np.array([[r in self.relays(each) for r in relays] for each in self.phasings], int)
-        changes: Array = closed @ (1 - closed).T + (1 - closed) @ closed.T
+        changes: Reals = closed @ (1 - closed).T + (1 - closed) @ closed.T
         each = _NATS_A_RELAY * changes[self._anchor]
         each -= nats_a_db * self.arrival.responses_db(self.delays)
         costs = each[:, None] + each + _NATS_A_RELAY * changes

@@ -13,9 +13,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from stationd.rf.chart import Reals
 from stationd.rf.steering import PhasedLine, array_power, beam_db
-
-Array = NDArray[np.float64]
 
 _DB = 10 / math.log(10)
 _READING_DB = 0.45
@@ -44,8 +43,8 @@ class Arrival:
         line: PhasedLine,
         mhz: float,
         beamwidth: float,
-        bearings: Array,
-        odds: Array,
+        bearings: Reals,
+        odds: Reals,
         *,
         is_calibrated: bool,
     ) -> None:
@@ -90,18 +89,18 @@ class Arrival:
             chances[losses[best] < _GOOD_ENOUGH_DB].sum()
         )
 
-    def loss_db(self, delays: Array, heading: float) -> float:
+    def loss_db(self, delays: Reals, heading: float) -> float:
         """What a phasing and a heading are expected to lose, against the best."""
         likely, chances = self._likely_bearings()
         return float(self._losses_db(np.array([heading]), delays[None], likely)[0] @ chances)
 
-    def responses_db(self, delays: Array) -> Array:
+    def responses_db(self, delays: Reals) -> Reals:
         """What each phasing is expected to make of the signal, against perfect phasing."""
         likely, chances = self._likely_bearings()
         return np.array(_DB * np.log(array_power(delays, self._needed[likely]) @ chances + 1e-9))
 
     def most_telling(
-        self, options: Array, present: int, headings: Sequence[float], costs: Array
+        self, options: Reals, present: int, headings: Sequence[float], costs: Reals
     ) -> tuple[int, int]:
         """The two phasings whose levels, against the present one's, are most in doubt.
 
@@ -122,8 +121,8 @@ class Arrival:
         return int(first), int(second)
 
     def _expect(
-        self, cases: NDArray[np.intp], delays: Array, headings: Array
-    ) -> tuple[Array, Array]:
+        self, cases: NDArray[np.intp], delays: Reals, headings: Reals
+    ) -> tuple[Reals, Reals]:
         """Meter dB by case and look; and how each doubtful thing, if off by its usual, moves it."""
         which = self._which[cases]
         skirts = self._skirt_db(self._bearings[which, None, None] - headings)
@@ -146,26 +145,26 @@ class Arrival:
         slopes = self._slope[cases, None, None]
         return (slopes * decibels)[..., 0], slopes * np.concatenate(doubts, axis=2)
 
-    def _likely_bearings(self) -> tuple[NDArray[np.intp], Array]:
+    def _likely_bearings(self) -> tuple[NDArray[np.intp], Reals]:
         chances = np.bincount(self._which, self._weights)
         likely = np.flatnonzero(chances > 1e-4 * chances.max())
         return likely, chances[likely] / chances[likely].sum()
 
-    def _losses_db(self, headings: Array, delays: Array, truths: NDArray[np.intp]) -> Array:
+    def _losses_db(self, headings: Reals, delays: Reals, truths: NDArray[np.intp]) -> Reals:
         phasing_db = _DB * np.log(array_power(delays, self._needed[truths]) + 1e-3)
         return np.array(-phasing_db - self._skirt_db(headings[:, None] - self._bearings[truths]))
 
-    def _skirt_db(self, off_axis: Array) -> Array:
+    def _skirt_db(self, off_axis: Reals) -> Reals:
         return beam_db(off_axis, self._beamwidth)
 
 
-def _fading(times: Array) -> Array:
+def _fading(times: Reals) -> Reals:
     """A Matérn covariance, over a level that is not known at all."""
     apart = math.sqrt(3) * np.abs(times[:, None] - times) / _FADING_S
     return np.array(_FADING_DB**2 * (1 + apart) * np.exp(-apart) + 30**2)
 
 
-def _log_likelihood(misfits: Array, covariances: Array) -> Array:
+def _log_likelihood(misfits: Reals, covariances: Reals) -> Reals:
     """Student's t, but for a constant."""
     squares = (misfits * np.linalg.solve(covariances, misfits[..., None])[..., 0]).sum(axis=1)
     spread = np.linalg.slogdet(covariances)[1]

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationd.rf.bearings import rounded
+from stationd.rf.chart import Reals
 from stationd.rf.levels import Heard
 from stationd.rf.numerics import blurred
 from stationd.rf.pattern import Point
 
 Timed = tuple[float, float]  # seconds, degrees
-Array = NDArray[np.float64]
 
 _SMOOTHED_READINGS = 2  # the spread of the average that steadies a rotator's readings
 _LAGS_TRIED = 81
@@ -114,7 +114,7 @@ class _Passes:
         is_clockwise = np.interp(self.times - lag_s, self._clock, self._rates) > 0
         return is_clockwise, ~is_clockwise
 
-    def _by_degree(self, lag_s: float, chosen: NDArray[np.bool_], values: Array) -> Array:
+    def _by_degree(self, lag_s: float, chosen: NDArray[np.bool_], values: Reals) -> Reals:
         """Each reading is shared between the whole degrees beside it. NaN where none is near."""
         heard_at = np.interp(self.times[chosen] - lag_s, self._clock, self._path)
         below = np.floor(heard_at)

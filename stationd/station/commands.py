@@ -184,9 +184,8 @@ class Commands:
         target = targets[name]
         verbs = self.verbs_of(target)
         if verb_name not in verbs:
-            exists = any(verb.name == verb_name for verb in self.verbs)
             raise Failure(
-                Code.UNSUPPORTED if exists else Code.UNKNOWN_VERB,
+                Code.UNSUPPORTED if verb_name in self._verb_names else Code.UNKNOWN_VERB,
                 f"{name} has no verb {brief(verb_name)}; {suggest(verb_name, verbs)}",
             )
         verb = verbs[verb_name]

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from stationd.rf.calibration import Calibration
 from stationd.station.antenna_switch import AntennaSwitch
-from stationd.station.concurrency import cancel, finish, now
+from stationd.station.concurrency import cancel, finish, now, until_one_ends
 from stationd.station.config import Config
 from stationd.station.config.fields import Relay
 from stationd.station.devices import (
@@ -207,11 +207,7 @@ class Station(Target):
 
     async def _first_contact(self, stopping: asyncio.Event) -> None:
         tried = asyncio.gather(*(device.tried.wait() for device in self.devices.values()))
-        waits: list[asyncio.Future[Any]] = [tried, asyncio.create_task(stopping.wait())]
-        try:
-            await asyncio.wait(waits, timeout=_FIRST_CONTACT_S, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            await cancel(*waits)
+        await until_one_ends(tried, stopping.wait(), asyncio.sleep(_FIRST_CONTACT_S))
 
     def _build_switches(self) -> dict[str, AntennaSwitch]:
         switches, inhibit = {}, self.interlock.inhibit

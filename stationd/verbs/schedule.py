@@ -5,7 +5,7 @@ from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job, Plan
 from stationd.station.station import Station
 from stationd.station.target import Json
-from stationd.verbs.tuning import OnOrOff
+from stationd.verbs.arguments import OnOrOff
 
 VERBS = VerbList()
 

@@ -14,7 +14,7 @@ from stationd.station.jobs import Job, Manner, Plan
 from stationd.station.places import Aim, aim_at
 from stationd.station.station import Station
 from stationd.station.target import Json
-from stationd.verbs.tuning import Frequency
+from stationd.verbs.arguments import Frequency
 
 VERBS = VerbList()
 

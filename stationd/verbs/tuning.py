@@ -15,6 +15,7 @@ from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job, Manner, Plan
 from stationd.station.station import Station
 from stationd.station.target import Json
+from stationd.verbs.arguments import Frequency, OnOrOff
 
 VERBS = VerbList()
 
@@ -87,10 +88,6 @@ def bypass(station: Station, antenna: Antenna, _: Arguments) -> Plan:
     return _moving(matching, run)
 
 
-class Frequency(Arguments):
-    mhz: float | None = Field(None, ge=0.1, le=1300, description="if not the radio's")
-
-
 @VERBS.add("recall", Antenna, Frequency)
 def recall_once(station: Station, antenna: Antenna, frequency: Frequency) -> Plan:
     """Sets its tuner from memory, on receive and with no carrier."""
@@ -99,10 +96,6 @@ def recall_once(station: Station, antenna: Antenna, frequency: Frequency) -> Pla
         return await recall(job, antenna, frequency.mhz or await antenna.transmit_mhz())
 
     return _moving(antenna.require_matching(), run)
-
-
-class OnOrOff(Arguments):
-    on: bool = Field(True, description="`on` or `off`")
 
 
 @VERBS.add("follow", Antenna, OnOrOff)

@@ -8,7 +8,7 @@ from drivers import DRIVERS
 from drivers.capabilities import TunerDriver
 from stationd.rf.lnetwork import Bank, Banks, Side
 from stationd.station.config.devices.base import DeviceConfig, EquipmentConfig
-from stationd.station.config.fields import Relay, RelayName, Section
+from stationd.station.config.fields import Relay, RelayName, Section, repeated
 
 BANKS = {
     name: Banks(Bank(driver.inductors_uh), Bank(driver.capacitors_pf))
@@ -76,7 +76,7 @@ class RelayTunerConfig(EquipmentConfig):
                 'give either load_side, the relay that moves the capacitors, or side = "load" or '
                 '"source" if they are wired to one'
             )
-        if twice := [relay for relay in self.relays if self.relays.count(relay) > 1]:
+        if twice := repeated(self.relays):
             raise ValueError(f"{twice[0]} is used more than once")
         return self
 

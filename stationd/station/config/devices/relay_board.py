@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from drivers import DRIVERS
 from drivers.relays.base import RelayBoardDriver
@@ -13,6 +13,7 @@ from drivers.relays.mqtt import MqttRelays
 from drivers.serial_line import LineSettings
 from stationd.station.config.devices.base import HOST, DeviceConfig, checked_port
 from stationd.station.config.fields import PathName, repeated
+from stationd.station.config.general import Secret
 from stationd.station.validation import brief
 
 _OPTIONS = ("read_back", "address", "timeout_s", "topic", "switches")
@@ -39,7 +40,7 @@ class RelayBoardConfig(DeviceConfig):
     topic: str = ""
     switches: list[str] = Field([], max_length=32)
     username: str | None = None
-    password: SecretStr | None = None
+    password: Secret | None = None
     ca_file: PathName | None = None
 
     @property
@@ -140,13 +141,6 @@ class RelayBoardConfig(DeviceConfig):
         if twice := repeated(switches):
             raise ValueError(f"{twice[0]} is there twice")
         return switches
-
-    @field_validator("password", mode="before")
-    @classmethod
-    def _is_never_quoted(cls, password: object) -> SecretStr:
-        if isinstance(password, str):
-            return SecretStr(password)
-        raise ValueError("should be text in quotes")
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
