@@ -17,11 +17,11 @@ from stationd.procedures.activity import Activity
 from stationd.procedures.band_change import BandFollower
 from stationd.procedures.follow import TunerFollower
 from stationd.procedures.idle import Parker
-from stationd.procedures.schedule import Schedule, WallClock, schedule_faults, system_clock
+from stationd.procedures.schedule import Schedule, schedule_faults
 from stationd.procedures.stray_inhibit import mind_stray_inhibit
 from stationd.procedures.watch import Watch
 from stationd.station.claims import claiming_folder, claiming_ports, require_unclaimed
-from stationd.station.clock import watch_clock
+from stationd.station.clock import WallClock, system_clock, watch_clock
 from stationd.station.commands import Commands, Verb
 from stationd.station.config import Config, ConfigError
 from stationd.station.station import Station

@@ -10,8 +10,8 @@ from stationd.rf.recall import FURTHEST, Expectation, Memory, expect
 from stationd.station.devices import Radio, Tuner
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job
-from stationd.station.memories import MOST_MEMORIES, Memories, Record, around
 from stationd.station.station import Station
+from stationd.station.store.memories import MOST_MEMORIES, Memories, Record, around
 from stationd.station.target import Json, Target
 
 log = logging.getLogger(__name__)

@@ -27,7 +27,7 @@ from stationd.files.memories import read_memories, write_memories
 from stationd.interfaces.client import ask
 from stationd.rf.chart import impedance_of
 from stationd.rf.sweep import bands_in, reflections_at
-from stationd.station.memories import MOST_MEMORIES
+from stationd.station.store.memories import MOST_MEMORIES
 from stationd.station.target import Json
 
 _SEED_SPACING = 0.0025  # as a fraction of the frequency

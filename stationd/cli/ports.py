@@ -8,7 +8,7 @@ from stationd.cli.common import AsJson
 
 def ports(as_json: AsJson = False) -> None:
     """List the serial ports by names that survive a replug. None is opened."""
-    from stationd.station.serial_ports import serial_ports
+    from stationd.station.commissioning.serial_ports import serial_ports
 
     found = serial_ports()
     if as_json:

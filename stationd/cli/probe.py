@@ -11,9 +11,9 @@ import typer
 
 from stationd.cli import describe
 from stationd.cli.common import FAILED, AsJson, StationFile, read_station, run_or_fail
+from stationd.station.commissioning.diagnosis import advice
 from stationd.station.config import Config
 from stationd.station.config.devices import RadioConfig
-from stationd.station.diagnosis import advice
 from stationd.station.target import Json
 
 
@@ -26,7 +26,7 @@ def probe(
 ) -> None:
     """Read each device once, moving and changing nothing. Exits with 1 if any fails."""
     from stationd.interfaces.programs import n1mm_radio
-    from stationd.station.first_contact import read_devices
+    from stationd.station.commissioning.first_contact import read_devices
 
     config = read_station(file)
     if trace:

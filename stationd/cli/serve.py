@@ -36,9 +36,9 @@ from stationd.station.claims import Taken, require_unclaimed
 from stationd.station.concurrency import favour_the_loop
 from stationd.station.config import Config
 from stationd.station.config.antennas import LaraeConfig
-from stationd.station.countries import Countries
-from stationd.station.cty import read_cty
 from stationd.station.failure import suggest
+from stationd.station.places.countries import Countries
+from stationd.station.places.cty import read_cty
 from stationd.station.redaction import secrets_in
 
 log = logging.getLogger(__name__)

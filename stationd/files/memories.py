@@ -5,7 +5,7 @@ from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 
-from stationd.station.memories import Record
+from stationd.station.store.memories import Record
 from stationd.station.tables import Row, Table, heading, unguarded, write_table
 from stationd.station.target import Json
 from stationd.station.text import read_text

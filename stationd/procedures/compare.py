@@ -10,11 +10,11 @@ from stationd.antennas import Antenna, Switched
 from stationd.procedures.ear import Ear
 from stationd.procedures.keeper import Keeper
 from stationd.rf.levels import Block, interval
+from stationd.station.clock import utc_now
 from stationd.station.concurrency import now
 from stationd.station.failure import Code, Failure, suggest
 from stationd.station.jobs import Job
 from stationd.station.station import Station
-from stationd.station.store import utc_now
 from stationd.station.target import Json
 from stationd.station.validation import brief
 

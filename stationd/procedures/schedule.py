@@ -2,14 +2,15 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 
 from stationd.procedures.activity import Activity, Use, touched_by
 from stationd.procedures.timetable import Timetable
+from stationd.station.clock import WallClock
 from stationd.station.commands import Commands
 from stationd.station.concurrency import now
 from stationd.station.config.schedule import Entry
@@ -20,15 +21,9 @@ from stationd.station.station import Station
 from stationd.station.target import Json, Target
 from stationd.station.validation import Fault
 
-WallClock = Callable[[], datetime]
-
 _LOOK_S = 1  # a long sleep would not notice the clock being set
 _LONGEST_WAIT_S = 300
 _NEVER_WORKS = {Code.UNKNOWN_NAME, Code.UNKNOWN_VERB, Code.UNSUPPORTED, Code.BAD_ARGUMENT}
-
-
-def system_clock() -> datetime:
-    return datetime.now(UTC)
 
 
 def is_on(station: Station) -> bool:

@@ -8,8 +8,8 @@ from stationd.station.devices import Radio, Receiver
 from stationd.station.failure import Code, Failure, suggest
 from stationd.station.inhibit import Inhibit
 from stationd.station.jobs import Job
-from stationd.station.preferences import Preferences
 from stationd.station.routing import Closed, Routing
+from stationd.station.store.preferences import Preferences
 from stationd.station.target import Json, Target
 from stationd.station.validation import brief
 

@@ -6,9 +6,19 @@ from datetime import UTC, datetime
 
 from stationd.station.concurrency import now
 
+WallClock = Callable[[], datetime]
+
 _EARLIEST = datetime(2024, 1, 1, tzinfo=UTC)
 _LOOK_S = 5
 _LEAST_JUMP_S = 60
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+def utc_now() -> str:
+    return system_clock().isoformat(timespec="seconds")
 
 
 def is_set(moment: datetime) -> bool:
@@ -16,7 +26,7 @@ def is_set(moment: datetime) -> bool:
     return moment >= _EARLIEST
 
 
-async def watch_clock(clock: Callable[[], datetime], announce: Callable[[str, str], None]) -> None:
+async def watch_clock(clock: WallClock, announce: Callable[[str, str], None]) -> None:
     seen, seen_at = clock(), now()
     if not is_set(seen):
         announce("clock_unset", f"the clock says {seen:%Y-%m-%d}, so any schedule must wait")

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from stationd.rf.calibration import Calibration
 from stationd.station.antenna_switch import AntennaSwitch
+from stationd.station.clock import utc_now
 from stationd.station.concurrency import cancel, finish, now, until_one_ends
 from stationd.station.config import Config
 from stationd.station.config.fields import Relay
@@ -27,9 +28,9 @@ from stationd.station.devices.ptt_sense import PttSense
 from stationd.station.holds import Holds
 from stationd.station.interlock import Interlock
 from stationd.station.jobs import Jobs
-from stationd.station.preferences import Preferences
 from stationd.station.routing import Routing
-from stationd.station.store import Store, utc_now
+from stationd.station.store import Store
+from stationd.station.store.preferences import Preferences
 from stationd.station.target import Json, Target
 from stationd.station.turn_notes import TurnNotes
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from stationd.station.concurrency import finish
 from stationd.station.devices import Rotator
 from stationd.station.jobs import Jobs, Manner
-from stationd.station.preferences import Preferences
+from stationd.station.store.preferences import Preferences
 
 _KEY = "station", "turning"
 

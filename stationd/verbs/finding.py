@@ -14,7 +14,7 @@ from stationd.procedures.skew import SkewFinder
 from stationd.procedures.track import Track
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.jobs import Job, Manner, Plan
-from stationd.station.places import aim_at
+from stationd.station.places.aim import aim_at
 from stationd.station.station import Station
 from stationd.station.target import Json
 from stationd.verbs.steering import steer

@@ -12,7 +12,7 @@ from stationd.procedures.sweep import Sweep
 from stationd.rf.bearings import rounded
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.jobs import Plan
-from stationd.station.places import aim_at
+from stationd.station.places.aim import aim_at
 from stationd.station.station import Station
 
 VERBS = VerbList()

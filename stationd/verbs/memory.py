@@ -16,9 +16,9 @@ from stationd.rf.recall import Memory
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job, Plan
-from stationd.station.memories import MOST_MEMORIES, Record, around
 from stationd.station.payload import LARGEST_BYTES
 from stationd.station.station import Station
+from stationd.station.store.memories import MOST_MEMORIES, Record, around
 from stationd.station.target import Json
 
 VERBS = VerbList()

@@ -11,7 +11,7 @@ from stationd.rf.bearings import rounded
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import Job, Manner, Plan
-from stationd.station.places import Aim, aim_at
+from stationd.station.places.aim import Aim, aim_at
 from stationd.station.station import Station
 from stationd.station.target import Json
 from stationd.verbs.arguments import Frequency

@@ -3,7 +3,7 @@ import json
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
-from stationd.station import serial_ports
+from stationd.station.commissioning import serial_ports
 from tests.support.cli import invoke
 
 

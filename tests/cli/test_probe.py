@@ -11,9 +11,9 @@ import serial
 
 from stationd import examples, simulation
 from stationd.interfaces.programs import n1mm_radio
+from stationd.station.commissioning.diagnosis import advice
+from stationd.station.commissioning.first_contact import read_devices
 from stationd.station.config import parse_config
-from stationd.station.diagnosis import advice
-from stationd.station.first_contact import read_devices
 from tests.support.peers import free_port, process, program, server
 
 

@@ -18,11 +18,12 @@ from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web.access import SESSION_S
 from stationd.interfaces.web.connections import MOST_CONNECTIONS
 from stationd.interfaces.web.feed import Feed
-from stationd.station import answers, commands, jobs
+from stationd.station import jobs
+from stationd.station.commands import answers, dispatch
 from stationd.station.config import ConfigError, load_config
 from stationd.station.config.antennas.steering_table import read_steering_table
-from stationd.station.cty import read_cty
 from stationd.station.payload import Payload
+from stationd.station.places.cty import read_cty
 from tests.support.peers import free_port
 from tests.support.programs import Logger
 from tests.support.virtual_time import elapse, until
@@ -58,7 +59,7 @@ async def test_a_runaway_program_is_refused_and_holds_up_nobody_else(demo, caplo
 
 
 async def test_a_slider_that_sends_hundreds_a_second_is_never_refused(demo, monkeypatch):
-    monkeypatch.setattr(commands, "COMMANDS_AT_ONCE", 1)  # so that only the steady rate helps
+    monkeypatch.setattr(dispatch, "COMMANDS_AT_ONCE", 1)  # so that only the steady rate helps
     await demo.shut_down()
     await demo.boot()
     sent = []

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stationd.rf.bearings import centre_of, is_locator, read_coordinates
-from stationd.station.cty import read_cty
 from stationd.station.failure import Failure
 from stationd.station.payload import read_payload, read_words
-from stationd.station.places import aim_at
+from stationd.station.places.aim import aim_at
+from stationd.station.places.cty import read_cty
 from stationd.station.tables import Table
 from tests.station.test_places import CTY
 from tests.support.damage import PIECES, examples, mistyped

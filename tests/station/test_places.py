@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from stationd.station.config import ConfigError, parse_config
-from stationd.station.countries import Countries
-from stationd.station.cty import read_cty
+from stationd.station.places.countries import Countries
+from stationd.station.places.cty import read_cty
 from tests.support.station import document
 
 DEBIAN = Path("/usr/share/hamradio-files/cty.dat")

@@ -5,12 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from stationd.station import database, store_schema
 from stationd.station.failure import Failure
-from stationd.station.memories import Memories
-from stationd.station.preferences import Preferences
-from stationd.station.store import FILE_NAME, Borrowed, Store
-from stationd.station.store_schema import MIGRATIONS
+from stationd.station.store import FILE_NAME, Borrowed, Store, database, schema
+from stationd.station.store.memories import Memories
+from stationd.station.store.preferences import Preferences
+from stationd.station.store.schema import MIGRATIONS
 from tests.support import disk
 
 PAGE = 4096
@@ -71,7 +70,7 @@ async def test_runs_outlive_a_restart_and_a_migration(tmp_path, monkeypatch):
     async with Store(tmp_path / "new" / "folder") as first:
         kept = await first.add_run("it's; DROP", "scan", {"points": [[0, 1.5]]})
         await first.add_run("other", "scan", {})
-    monkeypatch.setattr(store_schema, "MIGRATIONS", (*MIGRATIONS, "CREATE TABLE later (x);"))
+    monkeypatch.setattr(schema, "MIGRATIONS", (*MIGRATIONS, "CREATE TABLE later (x);"))
     async with Store(tmp_path / "new" / "folder") as second:
         assert await second.run(antenna="it's; DROP") == kept
         assert (await second.run())["antenna"] == "other"

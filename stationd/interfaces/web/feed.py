@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from stationd.antennas import Steerable
 from stationd.antennas.lobe import predicted_lobe
 from stationd.station.allowance import Allowance
+from stationd.station.clock import utc_now
 from stationd.station.commands import Commands
 from stationd.station.station import Station
-from stationd.station.store import utc_now
 from stationd.station.target import Json
 
 _MOST_QUEUED_BYTES = 4_000_000

@@ -6,7 +6,7 @@ from stationd.antennas import Antenna, Larae, Switched
 from stationd.rf.bearings import centre_of
 from stationd.station.commands import Commands
 from stationd.station.failure import Failure
-from stationd.station.places import aim_at
+from stationd.station.places.aim import aim_at
 from stationd.station.station import Station
 from stationd.station.target import Json
 

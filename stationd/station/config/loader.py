@@ -11,6 +11,9 @@ from pydantic import ValidationError
 
 from stationd.rf.lnetwork import Banks
 from stationd.station.config.antennas import ANTENNA_SECTIONS, AntennaConfig
+from stationd.station.config.checks.ports import port_faults
+from stationd.station.config.checks.switching import switching_faults
+from stationd.station.config.checks.wiring import wiring_faults
 from stationd.station.config.devices import (
     DEVICE_SECTIONS,
     AnalyserConfig,
@@ -25,15 +28,12 @@ from stationd.station.config.devices import (
 from stationd.station.config.fields import Inventory, Relay, Section
 from stationd.station.config.general import MqttConfig, StationConfig, WebConfig
 from stationd.station.config.places import Place, locator_faults, read_places
-from stationd.station.config.ports import port_faults
 from stationd.station.config.programs import HomeAssistantConfig, ProgramsConfig, program_faults
 from stationd.station.config.schedule import Entry
-from stationd.station.config.switching import switching_faults
 from stationd.station.config.syntax import syntax_fault
-from stationd.station.config.wiring import wiring_faults
-from stationd.station.countries import Countries
-from stationd.station.cty import read_cty
 from stationd.station.failure import suggest
+from stationd.station.places.countries import Countries
+from stationd.station.places.cty import read_cty
 from stationd.station.text import read_text
 from stationd.station.validation import Fault, brief, faults_of
 

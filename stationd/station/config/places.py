@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from stationd.rf.bearings import Coordinates, centre_of, is_locator, read_coordinates
 from stationd.station.config.general import StationConfig
 from stationd.station.config.schedule import Entry
-from stationd.station.countries import folded
+from stationd.station.places.countries import folded
 from stationd.station.validation import Fault, brief
 
 Place = Coordinates | float  # or a plain bearing

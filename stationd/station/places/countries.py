@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from stationd.station.cty import Country, CountryFile
 from stationd.station.failure import Code, Failure
+from stationd.station.places.cty import Country, CountryFile
 
 _FORMAL_WORDS = {
     "the",

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from stationd.station.config.antennas import AntennaConfig
+from stationd.station.config.checks.line_duties import line_faults
+from stationd.station.config.checks.relay_duties import duty_faults
 from stationd.station.config.devices import AnalyserConfig, EquipmentConfig
 from stationd.station.config.fields import Wire
 from stationd.station.config.general import StationConfig
-from stationd.station.config.line_duties import line_faults
-from stationd.station.config.relay_duties import duty_faults
 from stationd.station.validation import Fault
 
 Roles = Mapping[str, str | None]

@@ -13,8 +13,8 @@ from stationd.rf.bearings import (
     read_coordinates,
 )
 from stationd.station.config import Config
-from stationd.station.countries import folded, informal
 from stationd.station.failure import Code, Failure
+from stationd.station.places.countries import folded, informal
 from stationd.station.station import Station
 from stationd.station.validation import brief
 

@@ -11,11 +11,11 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from stationd.station import store_schema as schema
 from stationd.station.failure import Code, Failure
-from stationd.station.salvage import salvage
-from stationd.station.store_file import JOURNAL_BYTES, StoreFile
-from stationd.station.store_schema import Damage, is_damage, primary_code
+from stationd.station.store import schema
+from stationd.station.store.file import JOURNAL_BYTES, StoreFile
+from stationd.station.store.salvage import salvage
+from stationd.station.store.schema import Damage, is_damage, primary_code
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
-from stationd.station.salvage import salvage
-from stationd.station.store_schema import migrate
+from stationd.station.store.salvage import salvage
+from stationd.station.store.schema import migrate
 
 JOURNAL_BYTES = 256 * 1024
 

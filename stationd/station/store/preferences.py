@@ -6,7 +6,7 @@ from typing import Any
 
 from stationd.station.concurrency import Signal
 from stationd.station.failure import Failure
-from stationd.station.store import Store
+from stationd.station.store.store import Store
 from stationd.station.target import Json
 
 

@@ -9,9 +9,10 @@ from stationd.rf.bands import band_of
 from stationd.rf.chart import impedance_of, inside, reflection_of
 from stationd.rf.lnetwork import Banks, Side
 from stationd.rf.recall import FURTHEST, SAME_FREQUENCY, Memory
-from stationd.station.database import Statement
+from stationd.station.clock import utc_now
 from stationd.station.failure import Code, Failure
-from stationd.station.store import Store, utc_now
+from stationd.station.store.database import Statement
+from stationd.station.store.store import Store
 from stationd.station.target import Json
 
 MOST_MEMORIES = 2000

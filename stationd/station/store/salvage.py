@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from stationd.station.store_schema import columns_of, migrate, read_field, read_text_field
+from stationd.station.store.schema import columns_of, migrate, read_field, read_text_field
 
 _HIGHEST_ROW = 2**63 - 1
 _MOST_MISSES = 2000  # row numbers tried in one unreadable stretch

@@ -7,13 +7,13 @@ from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import astuple, dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from stationd.station.clock import utc_now
 from stationd.station.concurrency import Signal, finish
-from stationd.station.database import FAULTS, Database, Statement
 from stationd.station.failure import Code, Failure
+from stationd.station.store.database import FAULTS, Database, Statement
 from stationd.station.target import Json
 
 T = TypeVar("T")
@@ -191,10 +191,6 @@ class Store:
                 self._stirred.set()
             if self._database.news or self.state() != was:
                 self.changed()
-
-
-def utc_now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def _no_such(run: int | None, antenna: str | None = None) -> Failure:

@@ -1,0 +1,1 @@
+"""Faults that no one section shows by itself."""

@@ -1,0 +1,1 @@
+"""From a place, locator, callsign or country to a bearing."""
