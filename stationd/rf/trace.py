@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationd.rf.bearings import rounded
+from stationd.rf.chart import Reals
 from stationd.rf.levels import Heard
+from stationd.rf.numerics import blurred
 from stationd.rf.pattern import Point
 
 Timed = tuple[float, float]  # seconds, degrees
-Array = NDArray[np.float64]
 
 _SMOOTHED_READINGS = 2  # the spread of the average that steadies a rotator's readings
 _LAGS_TRIED = 81
@@ -70,13 +71,11 @@ def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: fl
 
 class _Passes:
     def __init__(self, headings: Sequence[Timed], levels: Sequence[Heard]) -> None:
-        from scipy.ndimage import gaussian_filter1d
-
         times, degrees = np.transpose(headings)
         step_s = max(float(np.median(np.diff(times))), 1e-3)
         self._clock = np.arange(times[0], times[-1] + 2 * step_s, step_s)
         evenly = np.interp(self._clock, times, degrees)
-        self._path = gaussian_filter1d(evenly, _SMOOTHED_READINGS, mode="nearest")
+        self._path = blurred(evenly, _SMOOTHED_READINGS)
         self._rates = np.gradient(self._path, step_s)
         self.speed = max(float(np.percentile(np.abs(self._rates), 75)), 1)
         self.times = np.array([each.at for each in levels])
@@ -115,7 +114,7 @@ class _Passes:
         is_clockwise = np.interp(self.times - lag_s, self._clock, self._rates) > 0
         return is_clockwise, ~is_clockwise
 
-    def _by_degree(self, lag_s: float, chosen: NDArray[np.bool_], values: Array) -> Array:
+    def _by_degree(self, lag_s: float, chosen: NDArray[np.bool_], values: Reals) -> Reals:
         """Each reading is shared between the whole degrees beside it. NaN where none is near."""
         heard_at = np.interp(self.times[chosen] - lag_s, self._clock, self._path)
         below = np.floor(heard_at)

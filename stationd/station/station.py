@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 from stationd.rf.calibration import Calibration
 from stationd.station.antenna_switch import AntennaSwitch
-from stationd.station.concurrency import cancel, finish, now
+from stationd.station.clock import utc_now
+from stationd.station.concurrency import cancel, finish, now, until_one_ends
 from stationd.station.config import Config
 from stationd.station.config.fields import Relay
 from stationd.station.devices import (
@@ -28,9 +29,9 @@ from stationd.station.devices.ptt_sense import PttSense
 from stationd.station.holds import Holds
 from stationd.station.interlock import Interlock
 from stationd.station.jobs import Jobs
-from stationd.station.preferences import Preferences
 from stationd.station.routing import Routing
-from stationd.station.store import Store, utc_now
+from stationd.station.store import Store
+from stationd.station.store.preferences import Preferences
 from stationd.station.target import Json, Target
 from stationd.station.turn_notes import TurnNotes
 
@@ -42,6 +43,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 _LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
+_AFTER_A_FAULT_S = 1
 
 
 class Station(Target):
@@ -159,11 +161,12 @@ class Station(Target):
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
         await self.recall_debts()
         links = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
-        attendants = [asyncio.create_task(attend()) for attend in self.attendants]
+        attendants = [asyncio.create_task(_keep_at(attend)) for attend in self.attendants]
         try:
             await self._first_contact(stopping or asyncio.Event())
             announce = partial(self.announce, self.name)
-            attendants += [asyncio.create_task(watch(announce)) for watch in self.heralds]
+            for herald in self.heralds:
+                attendants.append(asyncio.create_task(_keep_at(partial(herald, announce))))
             self.publish_changes()
             yield
         finally:
@@ -204,11 +207,7 @@ class Station(Target):
 
     async def _first_contact(self, stopping: asyncio.Event) -> None:
         tried = asyncio.gather(*(device.tried.wait() for device in self.devices.values()))
-        waits: list[asyncio.Future[Any]] = [tried, asyncio.create_task(stopping.wait())]
-        try:
-            await asyncio.wait(waits, timeout=_FIRST_CONTACT_S, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            await cancel(*waits)
+        await until_one_ends(tried, stopping.wait(), asyncio.sleep(_FIRST_CONTACT_S))
 
     def _build_switches(self) -> dict[str, AntennaSwitch]:
         switches, inhibit = {}, self.interlock.inhibit
@@ -233,6 +232,16 @@ class Station(Target):
         if not self._stale:
             asyncio.get_running_loop().call_soon(self.publish_changes)
         self._stale[target] = None
+
+
+async def _keep_at(duty: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    """Nobody awaits these, so a fault would end an alarm or the schedule unseen, and for good."""
+    while True:
+        try:
+            return await duty()
+        except Exception:
+            log.exception("a fault in stationd itself; that work begins again")
+        await asyncio.sleep(_AFTER_A_FAULT_S)
 
 
 def _poll_each_bus_as_one(boards: Iterable[RelayBoard]) -> None:
