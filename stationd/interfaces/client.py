@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
 
-from stationd.interfaces.connection import OWN_CLIENTS, connect
+from stationd.interfaces.connection import OWN_CLIENTS, Connection, TurnedAway, connect
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.target import Json
@@ -93,15 +93,22 @@ async def ask(config: MqttConfig, name: str, verb: str, arguments: Json) -> Json
 
 async def is_prefix_in_use(config: MqttConfig) -> bool:
     """Whether a daemon answers there. `online` alone may be left over from one that has died."""
-    async with connect(config, f"{config.prefix}/status", identifier=_own_identifier()) as mqtt:
-        with suppress(Failure, TimeoutError, aiomqtt.MqttError):
-            async with asyncio.timeout(_RIVAL_S):
-                await mqtt.round_trip()
-                if len(mqtt.messages):
-                    client = Client(mqtt, config.prefix)
-                    await client.await_presence()
-                    await client.send("station", "runs", {"before": 1}, lambda _: None)
-                    return True
+    try:
+        async with connect(config, f"{config.prefix}/status", identifier=_own_identifier()) as mqtt:
+            return await _is_answered(mqtt, config.prefix)
+    except (aiomqtt.MqttCodeError, TurnedAway):
+        return False  # it may admit only the daemon's own identifier
+
+
+async def _is_answered(mqtt: Connection, prefix: str) -> bool:
+    with suppress(Failure, TimeoutError, aiomqtt.MqttError):
+        async with asyncio.timeout(_RIVAL_S):
+            await mqtt.round_trip()
+            if len(mqtt.messages):
+                client = Client(mqtt, prefix)
+                await client.await_presence()
+                await client.send("station", "runs", {"before": 1}, lambda _: None)
+                return True
     return False
 
 

@@ -7,6 +7,7 @@ import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
+from typing import Any
 
 import aiomqtt
 from aiomqtt import ProtocolVersion
@@ -14,6 +15,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
+from stationd.station.concurrency import until_one_ends
 from stationd.station.config.general import MqttConfig
 
 LARGEST_PACKET = 4_000_000
@@ -26,6 +28,10 @@ _UNSUPPORTED_VERSION = 0x84
 _MOST_IN_FLIGHT = 65_535  # Mosquitto would send 20, queue 1000, and drop the rest of a burst
 
 Hearer = Callable[[aiomqtt.Message], None]
+
+
+class TurnedAway(aiomqtt.MqttError):
+    """The broker hung up without a word: it is full, or does not speak this version."""
 
 
 class Connection(aiomqtt.Client):
@@ -57,6 +63,7 @@ class Connection(aiomqtt.Client):
         self._unacknowledged: list[tuple[int, int]] = []
         # Of two connections that are lost together, nobody asks the second why.
         self._disconnected.add_done_callback(lambda end: end.cancelled() or end.exception())
+        self._is_opening = True
 
     async def open(self) -> "Connection":
         try:
@@ -64,6 +71,8 @@ class Connection(aiomqtt.Client):
         except BaseException:
             self.sever()  # or a frozen broker would accept it on waking, with nobody behind it
             raise
+        finally:
+            self._is_opening = False
 
     async def close(self) -> None:
         try:
@@ -78,9 +87,19 @@ class Connection(aiomqtt.Client):
             with suppress(OSError):
                 link.shutdown(socket.SHUT_RDWR)
 
+    async def listen_to(self, *topics: str, within_s: float = math.inf) -> None:
+        if self.is_mqtt_5:
+            options = SubscribeOptions(qos=1, retainAsPublished=True)
+            await self.subscribe([(topic, options) for topic in topics], timeout=within_s)
+        else:
+            await self.subscribe([(topic, 1) for topic in topics], timeout=within_s)
+
+    async def ignore(self, topic: str) -> None:
+        await self.unsubscribe(topic, timeout=math.inf)
+
     async def round_trip(self) -> None:
         """Return once all that the broker sent before now has come. It publishes nothing."""
-        await self.unsubscribe("stationd/round-trip", timeout=math.inf)
+        await self.ignore("stationd/round-trip")
         # By default Mosquitto holds its next message until TCP has acknowledged this one.
         if hasattr(socket, "TCP_QUICKACK") and (link := self._socket):
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
@@ -91,6 +110,15 @@ class Connection(aiomqtt.Client):
             await anext(self.messages)
         except aiomqtt.MqttError as error:
             raise aiomqtt.MqttError(_cause_of(error)) from error
+
+    async def require_alive(self) -> None:
+        await until_one_ends(self.watch(), self.round_trip())
+
+    def _on_disconnect(self, *details: Any, **more: Any) -> None:
+        """aiomqtt would go on waiting to be let in."""
+        super()._on_disconnect(*details, **more)
+        if self._is_opening and not self._connected.done():
+            self._connected.set_exception(TurnedAway("it hung up"))
 
     def _pass_on(self, hear: Hearer, message: aiomqtt.Message) -> None:
         hear(message)
@@ -133,11 +161,8 @@ async def connect(
             raise
         session = await dial(ProtocolVersion.V311)
     try:
-        if session.is_mqtt_5:
-            options = SubscribeOptions(qos=1, retainAsPublished=True)
-            await session.subscribe([(topic, options) for topic in topics])
-        else:
-            await session.subscribe([(topic, 1) for topic in topics])
+        if topics:
+            await session.listen_to(*topics, within_s=_TIMEOUT_S)
         yield session
     except BaseException:
         if will:
@@ -174,7 +199,7 @@ def _may_be_too_old(error: aiomqtt.MqttError) -> bool:
     """A 3.1.1 broker either says so, or hangs up without a word."""
     if isinstance(error, aiomqtt.MqttCodeError):
         return error.rc in (1, _UNSUPPORTED_VERSION)
-    return "Operation timed out" in str(error)
+    return isinstance(error, TurnedAway) or "Operation timed out" in str(error)
 
 
 def _cause_of(loss: aiomqtt.MqttError) -> str:

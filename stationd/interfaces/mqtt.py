@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 
 import aiomqtt
@@ -12,6 +12,7 @@ from stationd.interfaces.client import is_prefix_in_use
 from stationd.interfaces.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
 from stationd.interfaces.home_assistant import Discovery
 from stationd.interfaces.mqtt_inbox import Inbox
+from stationd.interfaces.mqtt_intake import Displaced, OneConnection, TwoConnections
 from stationd.interfaces.mqtt_outbox import Outbox
 from stationd.station.commands import Commands
 from stationd.station.concurrency import cancel, until_one_ends
@@ -39,6 +40,7 @@ class Mqtt:
         self._outbox = Outbox(self._config.prefix)
         self._discovery = Discovery(station)
         self._departed: set[str] = set()  # names that the broker has a state for, and we have not
+        self._may_connect_twice = True
         self._leaving = False
         self.connected = asyncio.Event()
         station.watch(self._outbox.put_state)
@@ -60,7 +62,8 @@ class Mqtt:
         retry_s, complaint = _FIRST_RETRY_S, None
         while not self._leaving:
             try:
-                await self._session()
+                with suppress(Displaced):
+                    await self._session()
             except Exception as error:
                 if self.connected.is_set():
                     retry_s, complaint = _FIRST_RETRY_S, None
@@ -91,17 +94,26 @@ class Mqtt:
         if config.host and await is_prefix_in_use(config):
             raise _PrefixInUse
         inbox = Inbox(config, self._commands, self._outbox)
+        intake = (
+            TwoConnections(config, inbox, self._keep_to_one_connection)
+            if self._may_connect_twice
+            else OneConnection(config, inbox)
+        )
         will = aiomqtt.Will(f"{config.prefix}/status", "offline", qos=1, retain=True)
         # A fixed identifier ends any half-dead session first, so its will cannot come late.
         name = OWN_CLIENTS + config.prefix
-        topics = inbox.every_stop, *self._discovery.subscriptions
-        hear = partial(self._hear, inbox)
+        topics, hear = self._discovery.subscriptions, partial(self._hear, intake)
         async with connect(config, *topics, identifier=name, will=will, hear=hear) as client:
-            await until_one_ends(client.watch(), inbox.listen(), self._speak(client, inbox))
+            await until_one_ends(intake.listen(client), self._speak(client, intake))
 
-    def _hear(self, inbox: Inbox, message: aiomqtt.Message) -> None:
-        if message.topic.matches(inbox.every_stop):
-            inbox.hear_copy_of_stop(message)
+    def _keep_to_one_connection(self, why: str) -> None:
+        if self._may_connect_twice:
+            log.warning("%s %s, so stationd uses one; a stop waits its turn", self._broker, why)
+        self._may_connect_twice = False
+
+    def _hear(self, intake: OneConnection, message: aiomqtt.Message) -> None:
+        if message.topic.matches(intake.every_command):
+            intake.hear_on_first(message)
             return
         if message.topic.matches(self._every_state):
             name = message.topic.value.rpartition("/")[2]
@@ -111,9 +123,9 @@ class Mqtt:
             self._discovery.hear(message.topic.value, message.payload)
         self._outbox.news.set()
 
-    async def _speak(self, client: Connection, inbox: Inbox) -> None:
+    async def _speak(self, client: Connection, intake: OneConnection) -> None:
         outbox = self._outbox
-        await inbox.is_open.wait()
+        await intake.is_open.wait()
         await self._introduce(client)
         log.info("connected to %s", self._broker)
         self.connected.set()

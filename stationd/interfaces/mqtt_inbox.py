@@ -4,17 +4,19 @@ import asyncio
 import logging
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import aiomqtt
 
-from stationd.interfaces.connection import OWN_CLIENTS, Connection, connect
+from stationd.interfaces.connection import Connection
 from stationd.interfaces.mqtt_outbox import Outbox
 from stationd.station.commands import Commands
-from stationd.station.concurrency import now, until_one_ends
+from stationd.station.concurrency import now
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.payload import read_payload
+from stationd.station.target import Json
 
 log = logging.getLogger(__name__)
 
@@ -28,50 +30,50 @@ _STALLED = "the MQTT broker is slow to answer; commands that it holds up will be
 
 
 class Inbox:
-    """Every command comes in order on one connection, and each stop again on the other.
+    """Every command comes in order on one connection, and each stop again on any other.
 
     That copy is used only if the first is stuck behind a flood. What it has overtaken is refused,
     since it would undo the stop.
     """
 
     def __init__(self, config: MqttConfig, commands: Commands, outbox: Outbox) -> None:
-        self._config = config
         self._root = f"{config.prefix}/cmd"
         self._commands = commands
         self._outbox = outbox
-        self.every_stop = f"{self._root}/+/stop"
-        self.is_open = asyncio.Event()
         self._prompt_at = now()  # whatever comes now was sent after this
         self._wary_until = -math.inf
         self._run_in_turn: deque[int] = deque(maxlen=_STOPS_REMEMBERED)
         self._run_ahead: deque[tuple[int, float]] = deque(maxlen=_STOPS_REMEMBERED)
         self._is_dropping = False
         self._late_in_a_row = 0
-        self._is_swamped = asyncio.Event()
+        self.is_swamped = asyncio.Event()  # by a backlog that is all too late
 
-    async def listen(self) -> None:
-        """On a connection of its own, so that a flood of commands holds up nothing else."""
-        name, topic = f"{OWN_CLIENTS}{self._config.prefix}:cmd", f"{self._root}/#"
-        while True:
-            async with connect(self._config, topic, identifier=name, hear=self._hear) as link:
-                self._late_in_a_row = 0
-                self._is_swamped.clear()
-                self.is_open.set()
-                await until_one_ends(link.watch(), self._keep_time(link), self._is_swamped.wait())
-            log.warning("discarded a backlog of MQTT commands that were too late to run")
+    def start_afresh(self) -> None:
+        """Call with a new subscription, which has no backlog."""
+        self._prompt_at, self._late_in_a_row = now(), 0
+        self.is_swamped.clear()
+
+    def hear(self, message: aiomqtt.Message) -> None:
+        self._note_lateness()
+        if message.retain:
+            log.warning("ignored the retained command %r", self._address(message))
+        elif self._address(message).partition("/")[2] == "stop":
+            self._hear_stop_in_turn(message)
+        elif self._late_in_a_row <= _MOST_LATE and self._has_room_to_answer():
+            self._submit(message, self._outbox.put_reply, self._objection())
 
     def hear_copy_of_stop(self, message: aiomqtt.Message) -> None:
         if not message.retain:
             asyncio.get_running_loop().call_later(_OVERTAKE_AFTER_S, self._overtake, message)
 
-    async def _keep_time(self, connection: Connection) -> None:
+    async def keep_time(self, *connections: Connection) -> None:
         """A command bears no date, so its age is judged by round trips through the same queue."""
-        self._prompt_at = now()
         while True:
             asked_at = now()
             alarm = asyncio.get_running_loop().call_later(_LATE_S, log.warning, _STALLED)
             try:
-                await connection.round_trip()
+                for connection in connections:
+                    await connection.round_trip()
             finally:
                 alarm.cancel()
             if self._is_behind:
@@ -81,21 +83,18 @@ class Inbox:
                 self._run_ahead.popleft()  # the broker must have dropped it
             await asyncio.sleep(asked_at + _BEAT_S - now())
 
-    def _hear(self, message: aiomqtt.Message) -> None:
+    def _note_lateness(self) -> None:
         self._late_in_a_row = self._late_in_a_row + 1 if self._is_behind else 0
-        if self._late_in_a_row > _MOST_LATE:
-            self._is_swamped.set()
-        if message.retain:
-            log.warning("ignored the retained command %r", self._address(message))
-        elif self._address(message).partition("/")[2] == "stop":
-            self._hear_stop_in_turn(message)
-        elif self._outbox.is_full:
-            if not self._is_dropping:
-                log.warning("MQTT commands come faster than they can be refused; ignoring some")
-            self._is_dropping = True
-        else:
-            self._is_dropping &= self._outbox.is_crowded
-            self._submit(message, self._objection())
+        if self._late_in_a_row == _MOST_LATE + 1:
+            log.warning("discarded a backlog of MQTT commands that were too late to run")
+            self.is_swamped.set()
+
+    def _has_room_to_answer(self) -> bool:
+        is_full = self._outbox.is_full
+        if is_full and not self._is_dropping:
+            log.warning("MQTT commands come faster than they can be answered; only stops are run")
+        self._is_dropping = is_full or (self._is_dropping and self._outbox.is_crowded)
+        return not is_full
 
     def _hear_stop_in_turn(self, stop: aiomqtt.Message) -> None:
         mark = _mark_of(stop)
@@ -103,7 +102,7 @@ class Inbox:
             self._run_ahead.remove(twin)
         else:
             self._run_in_turn.append(mark)
-            self._submit(stop)
+            self._run_stop(stop)
 
     def _overtake(self, stop: aiomqtt.Message) -> None:
         mark = _mark_of(stop)
@@ -111,7 +110,10 @@ class Inbox:
             self._run_in_turn.remove(mark)
         else:
             self._run_ahead.append((mark, now()))
-            self._submit(stop)
+            self._run_stop(stop)
+
+    def _run_stop(self, stop: aiomqtt.Message) -> None:
+        self._submit(stop, self._outbox.put_reply if self._has_room_to_answer() else lambda _: None)
 
     @property
     def _is_behind(self) -> bool:
@@ -126,12 +128,17 @@ class Inbox:
             return Failure(Code.OVERLOADED, "too many replies are waiting for the broker")
         return None
 
-    def _submit(self, message: aiomqtt.Message, objection: Failure | None = None) -> None:
+    def _submit(
+        self,
+        message: aiomqtt.Message,
+        send: Callable[[Json], None],
+        objection: Failure | None = None,
+    ) -> None:
         name, _, verb = self._address(message).partition("/")
         payload = read_payload(message.payload)
         if objection:  # as a fault, so that an id seen before still gets its first answer
             payload = replace(payload, fault=objection)
-        self._commands.submit(name, verb, payload, self._outbox.put_reply)
+        self._commands.submit(name, verb, payload, send)
 
     def _address(self, message: aiomqtt.Message) -> str:
         return message.topic.value.removeprefix(self._root)[1:]

@@ -143,8 +143,8 @@ async def test_what_has_left_the_file_is_cleared(run, home, tmp_path, store):
         await until(lambda: entities(home).keys() == kept, within_s=10)
 
 
-async def test_daemons_share_a_broker_and_each_clears_only_its_own(run, home):
-    async with run(ON, prefix="shack/a"):
+async def test_daemons_share_a_broker_and_each_clears_only_its_own(run, home, tmp_path):
+    async with run(ON, prefix="shack/a", folder=tmp_path / "first"):
         first = await settled(home)
         async with run(ON, prefix="shack-a"):
             both = await settled(home)

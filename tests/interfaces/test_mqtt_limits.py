@@ -116,6 +116,24 @@ async def test_a_backlog_that_is_all_too_late_is_discarded_whole(
         assert not world.rotators["mast"].starts and "event" not in me.latest
 
 
+async def test_stops_that_cannot_be_answered_are_run_and_leave_nothing_behind(demo):
+    outbox = Outbox("stationd")  # whose broker takes nothing
+    inbox = mqtt_inbox.Inbox(MqttConfig(), demo.commands, outbox)
+
+    def stop(name):
+        inbox.hear(aiomqtt.Message(f"stationd/cmd/{name}/stop", b"", 0, False, 0, None))
+
+    turn = demo.send("quad", "point", 170)
+    await turn.says("turning")
+    while not outbox.is_full:
+        stop("x" * 60_000)
+    waiting = len(outbox._letters)
+    for name in ("nobody", "quad") * 50:
+        stop(name)
+    await turn.failed("stopped")
+    assert len(outbox._letters) == waiting
+
+
 async def test_mosquitto_is_asked_to_keep_a_huge_message_to_itself(run_on_mosquitto, mosquitto):
     async with run_on_mosquitto, operator(mosquitto.port) as me:
         await me.publish("yagis/point", b"9" * 4_100_000)

@@ -1,6 +1,7 @@
 """An MQTT client that knows the contract and nothing of stationd's code, and a daemon for it."""
 
 import asyncio
+import getpass
 import json
 import signal
 import socket
@@ -12,7 +13,7 @@ import aiomqtt
 
 from stationd import daemon, simulation
 from stationd.station.config import parse_config
-from tests.support.peers import Mosquitto
+from tests.support.peers import Mosquitto, free_port, server
 from tests.support.station import Command, document
 from tests.support.virtual_time import until
 
@@ -67,6 +68,28 @@ class FallibleMosquitto(Mosquitto):
             yield
         finally:
             self._process.send_signal(signal.SIGCONT)
+
+
+class TwoListeners(Mosquitto):
+    """`rules` hold on `port`. Anyone may do anything on `open_port`."""
+
+    def __init__(self, folder, *rules):
+        super().__init__(folder)
+        self.open_port = free_port()
+        self._rules = rules
+
+    def start(self):
+        lines = [
+            "per_listener_settings true",  # which has to come first
+            f"user {getpass.getuser()}",
+            "set_tcp_nodelay true",
+            f"listener {self.port} 127.0.0.1",
+            *self._rules,
+            f"listener {self.open_port} 127.0.0.1",
+            "allow_anonymous true",
+        ]
+        self._file.write_text("\n".join([*lines, ""]))
+        self.enter_context(server(self.open_port, self._program, "-c", self._file))
 
 
 def connection(port, **options):
