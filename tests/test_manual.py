@@ -1,7 +1,6 @@
 """The manual lists the whole public surface, as it is today."""
 
 import re
-from pathlib import Path
 
 import pytest
 import typer
@@ -9,8 +8,7 @@ import typer
 from stationd.cli import app, reference
 from stationd.station.config.fields import Section
 from stationd.station.failure import Code
-
-ROOT = Path(__file__).parent.parent
+from tests.support.manual import PAGES, ROOT, anchors
 
 
 def page(name):
@@ -55,9 +53,28 @@ def test_every_command_and_option_is_listed():
     assert missing(words, page("command-line")) == []
 
 
-@pytest.mark.parametrize(
-    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
-)
+def links(path):
+    """Each one's file, and the heading there if it names one."""
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", path.read_text(encoding="utf-8")):
+        yield (path.parent / file).resolve() if file else path, anchor
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere(path):
-    links = re.findall(r"\]\(([^)#:]+)[#)]", path.read_text(encoding="utf-8"))
-    assert [link for link in links if not (path.parent / link).exists()] == []
+    assert [file for file, _ in links(path) if not file.exists()] == []
+    assert [(file, at) for file, at in links(path) if at and at not in anchors(file)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme, *others = PAGES
+    assert {*others} - {file for file, _ in links(readme)} == set()
+
+
+def test_every_benchmark_is_listed_and_every_make_command_exists():
+    text = "".join(path.read_text(encoding="utf-8") for path in PAGES)
+    targets = re.findall(r"(?m)^(\w+):", (ROOT / "Makefile").read_text())
+    scripts = [path for path in ROOT.glob("benchmarks/*.py") if "__main__" in path.read_text()]
+    benches = {f"bench-{path.stem}" for path in scripts}
+    assert {*re.findall(r"(?m)(?:`|^)make ([\w-]+)(?:`| ARGS| +#)", text)} <= {*targets, *benches}
+    listed = page("figures").replace("make proof", "make bench-safety")
+    assert missing((f"make {name}`" for name in benches), listed) == []

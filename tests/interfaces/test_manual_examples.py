@@ -1,25 +1,21 @@
-"""The scripts in the manual, run on the demo with only the broker's port changed."""
+"""Other programs' lines and scripts in the manual, run with only the port changed."""
 
 import asyncio
 import json
 import re
-import shlex
 import sys
-from pathlib import Path
 
 import pytest
 
+from tests.support.manual import BLOCKS
 from tests.support.mqtt import operator, running_daemon
-from tests.support.peers import free_port, program
+from tests.support.peers import free_port, process, program
+from tests.support.station import fast
 from tests.support.virtual_time import until
 
 pytestmark = pytest.mark.real_time
 
-PAGE = (Path(__file__).parents[2] / "docs" / "programs.md").read_text(encoding="utf-8")
-
-
-def block(language):
-    return re.search(rf"```{language}\n(.*?)```", PAGE.partition("## Scripts")[2], re.DOTALL)[1]
+NO_PANEL = {"web.enabled": False}
 
 
 async def output_of(*command):
@@ -36,16 +32,41 @@ def port():
 
 @pytest.fixture
 async def world(port, tmp_path):
-    async with running_daemon("demo", {"mqtt.port": port}, tmp_path) as world:
+    async with running_daemon("demo", {"mqtt.port": port} | NO_PANEL, tmp_path) as world:
         yield world
 
 
-async def test_the_one_liners(world, port):
-    async def run(line):
-        name, *words = shlex.split(line)
-        return await output_of(program(name), "-h", "127.0.0.1", "-p", str(port), *words)
+def aimed_at(port, words):
+    return program(words[0]), "-h", "127.0.0.1", "-p", str(port), *words[1:]
 
-    select, point, state, stop = block("sh").splitlines()
+
+async def test_the_first_mqtt_commands(port, tmp_path):
+    (*listen, _), point, tune = BLOCKS["mqtt#mqtt sh"].commands
+    changes = {"mqtt.port": port} | NO_PANEL | fast("north", "centre", "south")
+    heard = tmp_path / "heard"
+    listen += "-t", "stationd/status"  # retained, so it shows when the listener is there
+    async with running_daemon("demo", changes, tmp_path) as world:
+        with heard.open("w") as file, process(*aimed_at(port, listen), stdout=file):
+            await until(heard.read_text, 60)
+            await output_of(*aimed_at(port, point))
+            await output_of(*aimed_at(port, tune))
+            await until(lambda: re.search(r'"t1".*"done"', heard.read_text()), 60)
+            await until(lambda: abs(world.rotators["north"].bearing - 70) < 3, 60)
+
+
+async def test_rotctl_turns_an_antenna(port, tmp_path):
+    ((name, *words),) = BLOCKS["programs#rotctld sh"].commands
+    changes = {"mqtt.port": free_port(), "antennas.beam.rotctld_port": port} | NO_PANEL
+    async with running_daemon("scheduled", changes | fast("tower"), tmp_path) as world:
+        await output_of(program(name), *(word.replace("4533", str(port)) for word in words))
+        await until(lambda: world.rotators["tower"].target == 120, 60)
+
+
+async def test_the_one_liners(world, port):
+    async def run(words):
+        return await output_of(*aimed_at(port, words))
+
+    select, point, state, stop = BLOCKS["programs#from-a-shell sh"].commands
     array, mast = world.antennas["foursquare"], world.rotators["tower"]
     await run(select)
     await until(lambda: array.position and array.position.name == "SW", 10)
@@ -57,13 +78,13 @@ async def test_the_one_liners(world, port):
 
 
 async def test_the_python_client(world, port):
-    script = block("python").replace("1883", str(port))
+    script = BLOCKS["programs#from-python python"].text.replace("1883", str(port))
     assert (await output_of(sys.executable, "-c", script)).strip() == "SE"
     assert world.antennas["foursquare"].position.name == "SE"
 
 
 async def test_the_node_red_flow_is_wired_up_and_its_topics_are_real(world, port):
-    nodes = {node["id"]: node for node in json.loads(block("json"))}
+    nodes = {node["id"]: node for node in json.loads(BLOCKS["programs#from-node-red json"].text)}
     mast = world.rotators["tower"]
     async with operator(port) as me:
         for button, turns in (nodes["sd-point"], True), (nodes["sd-stop"], False):
