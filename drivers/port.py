@@ -29,7 +29,8 @@ class Port:
         self._line: Line | None = None
         self._closed_because = "the port is not open"
         self._received = b""
-        self._activity = asyncio.Event()
+        self._news: asyncio.Future[None] | None = None  # what the exchange under way waits on
+        self._is_overdue = False
         self._turns = Turns()
         self.closed = asyncio.Event()
         self.traced_as: str | None = None  # with a name, every byte is logged under it
@@ -54,7 +55,7 @@ class Port:
             self._line = None
             self._closed_because = reason
         self.closed.set()
-        self._activity.set()
+        self._stir()
 
     def require_open(self) -> None:
         self._open_line()
@@ -126,19 +127,33 @@ class Port:
     async def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float) -> T:
         self._received = b""
         await self._write(request)
+        loop, self._is_overdue = asyncio.get_running_loop(), False
+        deadline = loop.call_later(timeout_s, self._run_out_of_time)
         try:
-            async with asyncio.timeout(timeout_s):
-                while (reply := parse(self._received)) is None:
-                    self._open_line()
-                    self._activity.clear()
-                    await self._activity.wait()
-                return reply
-        except TimeoutError:
-            if self._received:
-                raise BadReply(
-                    f"unreadable reply {self._received[:40]!r}; check the baud rate and the driver"
-                ) from None
-            raise Silence(f"no reply to {request!r} in {timeout_s:g} s") from None
+            while (reply := parse(self._received)) is None:
+                if self._is_overdue:
+                    raise self._unanswered(request, timeout_s)
+                self._open_line()
+                self._news = loop.create_future()
+                await self._news
+            return reply
+        finally:
+            deadline.cancel()
+
+    def _unanswered(self, request: bytes, timeout_s: float) -> LinkError:
+        if self._received:
+            return BadReply(
+                f"unreadable reply {self._received[:40]!r}; check the baud rate and the driver"
+            )
+        return Silence(f"no reply to {request!r} in {timeout_s:g} s")
+
+    def _run_out_of_time(self) -> None:
+        self._is_overdue = True
+        self._stir()
+
+    def _stir(self) -> None:
+        if self._news and not self._news.done():
+            self._news.set_result(None)
 
     def _open_line(self) -> Line:
         if self._line is None:
@@ -159,7 +174,7 @@ class Port:
         self._trace("<", data)
         self.overhear(data)
         self._received = (self._received + data)[-_KEPT_BYTES:]
-        self._activity.set()
+        self._stir()
 
 
 def _kind_of_line(settings: LineSettings) -> type[Line]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import os
 import socket
 import struct
 import sys
@@ -58,8 +59,9 @@ class LineSettings:
 class SerialLine:
     """One connection, from open to close. It is not reused.
 
-    The loop watches the file descriptor where there is one. RFC 2217 and Windows COM ports
-    have none, and get a reader thread.
+    The loop watches the file descriptor where there is one, and reads and writes it directly:
+    pyserial would first `select` it, which is slow, and fails for a descriptor over 1023.
+    RFC 2217 and Windows COM ports have none, and get a reader thread.
     """
 
     def __init__(
@@ -82,6 +84,7 @@ class SerialLine:
             sys.platform != "win32" and "://" not in settings.url
         )
         self._serial: serial.Serial | None = None
+        self._socket: socket.socket | None = None  # a twin of pyserial's own
         self._watched: int | None = None
         self._closed = False
 
@@ -93,7 +96,7 @@ class SerialLine:
             raise LinkError(f"cannot open {self._settings.url}: {cause}") from error
         if self._has_descriptor:
             self._watched = port.fileno()
-            self._loop.add_reader(self._watched, self._read_ready, port)
+            self._loop.add_reader(self._watched, self._read_ready, self._watched)
         else:
             threading.Thread(target=self._read_until_closed, args=(port,), daemon=True).start()
 
@@ -101,8 +104,10 @@ class SerialLine:
         if self._closed or self._serial is None:
             raise LinkError("the port is closed")
         try:
-            if self._has_descriptor:
-                written = self._serial.write(data)
+            if self._socket:
+                written: int | None = self._socket.send(data)
+            elif self._watched is not None:
+                written = os.write(self._watched, data)
             else:
                 written = await self._loop.run_in_executor(self._worker, self._serial.write, data)
         except OSError as error:
@@ -133,10 +138,10 @@ class SerialLine:
         self._closed = True
         if self._watched is not None:
             self._loop.remove_reader(self._watched)
-            if self._is_socket:
+            if self._socket:
                 # A server that takes one client must see this one leave before the next comes.
-                with suppress(OSError), _socket_at(self._watched) as twin:
-                    twin.shutdown(socket.SHUT_RDWR)
+                with suppress(OSError):
+                    self._socket.shutdown(socket.SHUT_RDWR)
         self._worker.submit(self._close_blocking)
         self._worker.shutdown(wait=False)
 
@@ -163,9 +168,10 @@ class SerialLine:
         port.open()
         self._serial = port
         if self._is_socket:
+            self._socket = socket.fromfd(port.fileno(), socket.AF_INET, socket.SOCK_STREAM)
+            self._socket.setblocking(False)
             # Nagle's algorithm would hold a query back behind a command that has no reply.
-            with _socket_at(port.fileno()) as twin:
-                twin.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         elif self._settings.is_for_lines:
             _guard_outputs(port)
         return port
@@ -180,12 +186,17 @@ class SerialLine:
         leftover = getattr(self._serial, "_socket", None)
         with suppress(OSError):
             self._serial.close()
-        if leftover is not None:
-            leftover.close()
+        for each in filter(None, (leftover, self._socket)):
+            each.close()
 
-    def _read_ready(self, port: serial.Serial) -> None:
+    def _read_ready(self, descriptor: int) -> None:
         try:
-            self._on_data(port.read(4096))
+            if data := self._socket.recv(4096) if self._socket else os.read(descriptor, 4096):
+                self._on_data(data)
+            else:
+                self._on_lost("connection lost: it has hung up, or been unplugged")
+        except BlockingIOError:
+            pass
         except OSError as error:
             self._on_lost(f"connection lost: {error}")
 
@@ -200,10 +211,6 @@ class SerialLine:
     def _from_thread(self, callback: Callable[[], None]) -> None:
         with suppress(RuntimeError):  # the loop has ended
             self._loop.call_soon_threadsafe(lambda: None if self._closed else callback())
-
-
-def _socket_at(descriptor: int) -> socket.socket:
-    return socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM)
 
 
 def _guard_outputs(port: serial.Serial) -> None:

@@ -13,13 +13,16 @@ class Turns:
         self._busy = False
         self._urgent: deque[asyncio.Future[None]] = deque()
         self._routine: deque[asyncio.Future[None]] = deque()
+        self._under_way: asyncio.Task[None] | None = None  # the loop holds a task only weakly
 
     async def take(self, exchange: Callable[[], Coroutine[Any, Any, T]], urgent: bool) -> T:
         """Cancelled in the queue, nothing is sent. Cancelled later, the exchange still ends."""
         await self._wait_for_turn(urgent)
-        task = asyncio.create_task(exchange())
-        task.add_done_callback(self._exchange_ended)
-        return await asyncio.shield(task)
+        loop = asyncio.get_running_loop()
+        # Not asyncio.shield, which would add a round of the event loop to every exchange.
+        outcome: asyncio.Future[T] = loop.create_future()
+        self._under_way = loop.create_task(self._see_through(exchange, outcome))
+        return await outcome
 
     async def _wait_for_turn(self, urgent: bool) -> None:
         if not self._busy:
@@ -34,10 +37,21 @@ class Turns:
                 self._pass_turn()
             raise
 
-    def _exchange_ended(self, task: asyncio.Task[Any]) -> None:
-        if not task.cancelled():
-            task.exception()  # its caller may be gone
-        self._pass_turn()
+    async def _see_through(
+        self, exchange: Callable[[], Coroutine[Any, Any, T]], outcome: asyncio.Future[T]
+    ) -> None:
+        try:
+            try:
+                result = await exchange()
+            finally:
+                self._pass_turn()
+            if not outcome.done():  # its caller may be gone
+                outcome.set_result(result)
+        except Exception as error:
+            if not outcome.done():
+                outcome.set_exception(error)
+        finally:
+            outcome.cancel()  # if the exchange itself was
 
     def _pass_turn(self) -> None:
         while queue := self._urgent or self._routine:
