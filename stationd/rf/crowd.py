@@ -51,7 +51,7 @@ class _Guesses:
 
 
 class Crowd:
-    def __init__(self, circuit: Circuit, theory: Theory, rng: np.random.Generator) -> None:
+    def __init__(self, circuit: Circuit, theory: Theory, rng: "np.random.Generator") -> None:
         self._circuit = circuit
         self._theory = theory
         self._rng = rng

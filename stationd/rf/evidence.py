@@ -80,7 +80,7 @@ class Evidence:
             rows += [moves.real, moves.imag]
         return np.concatenate(rows, axis=1)
 
-    def tightest(self, rng: np.random.Generator, count: int) -> tuple[Setting, Complexes] | None:
+    def tightest(self, rng: "np.random.Generator", count: int) -> tuple[Setting, Complexes] | None:
         """A setting, and reflections spread over the little that is known of its reading."""
         split, rows = len(self._radii), len(self._radii) + len(self._points)
         lengths = np.concatenate([2 * math.pi * np.sinh(self._radii), 4 * self.noise[rows:]])
