@@ -125,7 +125,7 @@ class TerminalCable(Cable):
             tty.setraw(far)
             os.set_blocking(near, False)
             self._link.symlink_to(os.ttyname(far))
-            asyncio.get_running_loop().add_reader(near, self._serve, near, bytearray())
+            asyncio.get_running_loop().add_reader(near, self.serve, near, bytearray())
 
     def unplug(self) -> None:
         if self._ends is not None:
@@ -135,6 +135,7 @@ class TerminalCable(Cable):
             self._ends = None
             self._link.unlink()
 
-    def _serve(self, near: int, pending: bytearray) -> None:
+    def serve(self, near: int, pending: bytearray) -> None:
+        """Called when there are bytes to read from the terminal."""
         with suppress(BlockingIOError):  # like a UART, it drops what nobody reads
             os.write(near, self.converse(pending, os.read(near, 4096)))

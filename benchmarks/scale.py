@@ -1,0 +1,106 @@
+"""How the daemon's cost grows with its devices, and with its open panels."""
+
+import argparse
+import asyncio
+from collections import Counter
+from contextlib import AsyncExitStack
+from itertools import pairwise
+from typing import NamedTuple
+
+import aiohttp
+
+from benchmarks.real_daemon import figure, running, simulators, verdict
+from benchmarks.whole_station import print_header, print_row
+from stationd.station.concurrency import cancel
+from tests.support.station import document
+
+_SETTLE_S = 1
+_SAME_TRAFFIC = 0.05  # a window's edges cut through a few polls
+
+
+class Cost(NamedTuple):
+    ready_s: float
+    percent: float
+    megabytes: float
+    commands_a_second: float  # heard by all the simulated devices together
+    messages_a_second: float  # heard by the panel that heard fewest
+
+
+def station_of(devices: int) -> dict:
+    """A radio, and then a beam on a rotator and a four-square on a relay board by turns."""
+    demo = document("demo")
+    tables = {"station": {"radio": "rig"}, "devices": {"rig": demo["devices"]["rig"]}}
+    antennas = tables["antennas"] = {}
+    for number in range(1, devices):
+        name = f"device_{number}"
+        if number % 2:
+            device = demo["devices"]["north"]
+            antennas[f"beam_{number}"] = {"kind": "rotary", "rotator": name}
+        else:
+            device = demo["devices"]["box_c"]
+            positions = [
+                each | {"relays": [relay.replace("box_c", name) for relay in each["relays"]]}
+                for each in demo["antennas"]["foursquare"]["positions"]
+            ]
+            antennas[f"array_{number}"] = {"kind": "switched", "positions": positions}
+        tables["devices"][name] = device | {"port": f"/dev/serial/by-id/{name}"}
+    return tables
+
+
+async def cost(station: dict, seconds: float, panels: int = 0) -> Cost:
+    """With panels open the LARAE turns, so that they have much to be told."""
+    commands, messages = [], Counter()
+
+    async def read(socket: aiohttp.ClientWebSocketResponse) -> None:
+        async for _ in socket:
+            messages[socket] += 1
+
+    async with AsyncExitStack() as stack:
+        shack, tables = await stack.enter_async_context(simulators(station))
+        daemon = await stack.enter_async_context(running(tables))
+        client = aiohttp.ClientSession(daemon.url, connector=aiohttp.TCPConnector(limit=0))
+        await stack.enter_async_context(client)
+        sockets = [await client.ws_connect("/api/ws") for _ in range(panels)]
+        stack.push_async_callback(cancel, *(asyncio.create_task(read(each)) for each in sockets))
+        if panels:
+            await client.post("/api/cmd/larae/point?wait=false", data="350", raise_for_status=True)
+        await asyncio.sleep(_SETTLE_S)
+
+        messages.clear()
+        for cable in shack.cables.values():
+            cable.before_command = commands.append
+        percent = await daemon.percent_of_a_core(seconds)
+        fewest = min((messages[each] for each in sockets), default=0)
+        traffic = len(commands) / seconds
+        return Cost(daemon.ready_s, percent, daemon.megabytes, traffic, fewest / seconds)
+
+
+def print_growth(costs: dict[int, Cost], measure: str, field: str) -> None:
+    figures = {count: getattr(each, field) for count, each in costs.items()}
+    is_linear = all(figures[more] / more <= figures[few] / few for few, more in pairwise(figures))
+    print_row(measure, *map(figure, figures.values()), "linear", verdict(is_linear))
+
+
+async def main(seconds: float) -> None:
+    costs = {count: await cost(station_of(count), seconds) for count in (10, 100)}
+    print_header("Devices, idle", *costs, "Target", "")
+    print_growth(costs, "Ready, s", "ready_s")
+    print_growth(costs, "% of a core", "percent")
+    print_growth(costs, "Resident memory, MB", "megabytes")
+
+    costs = {count: await cost(document("demo"), seconds, count) for count in (1, 10, 100)}
+    print()
+    print_header("Panels, while the LARAE turns", *costs, "Target", "")
+    print_growth(costs, "% of a core", "percent")
+    print_growth(costs, "Resident memory, MB", "megabytes")
+    traffic = [each.commands_a_second for each in costs.values()]
+    is_same = max(traffic) <= (1 + _SAME_TRAFFIC) * min(traffic)
+    print_row("Commands a second to devices", *map(figure, traffic), "the same", verdict(is_same))
+    cells = (f"{each.messages_a_second:.0f}" for each in costs.values())
+    print_row("Messages a second to the worst-served panel", *cells, "", "")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=8, help="how long to watch each case")
+    asyncio.run(main(parser.parse_args().seconds))
