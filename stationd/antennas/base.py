@@ -56,13 +56,12 @@ class Antenna(Target):
         self._preferences = station.preferences
         self._preferences.changed.listen(self.changed)
         self.routing = station.routing(name, config.relays, self.feeders)
-        self.routing.changed.listen(self.changed)
+        self._switched_to: object = None
+        self.routing.changed.listen(self._note_relays)
         self._movers: list[Device[Any]] = [*self.rotators, *self.routing.boards.values()]
-        self._devices: list[Equipment] = [
-            *self._movers,
-            *filter(None, (self.tuner, self.meter, self.dump_meter)),
-        ]
-        for device in self._devices:
+        in_line: list[Equipment] = [*filter(None, (self.tuner, self.meter, self.dump_meter))]
+        self._devices = [*self._movers, *in_line]
+        for device in (*self.rotators, *in_line):
             device.changed.listen(self.changed)
 
     @property
@@ -122,6 +121,15 @@ class Antenna(Target):
             "receive_only": self.config.receive_only,
             **(self.matching.state() if self.matching else {}),
         }
+
+    def _note_relays(self) -> None:
+        """A board speaks up at every poll, and hardly ever has news."""
+        routing = self.routing
+        online = [board.online for board in routing.boards.values()]
+        switched_to = online, routing.closed, routing.home, routing.receiving
+        if switched_to != self._switched_to:
+            self._switched_to = switched_to
+            self.changed()
 
 
 class Steerable(Antenna):

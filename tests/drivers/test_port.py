@@ -28,6 +28,21 @@ async def test_a_cancelled_exchange_cannot_answer_the_next():
         assert await last == b"3\n"
 
 
+async def test_an_exchange_that_fails_unheard_passes_the_turn_on(caplog):
+    async with transcript((b"a", b""), (b"b", b"2\n")) as port:
+        abandoned = asyncio.create_task(port.ask(b"a", line))
+        await elapse(0.1)
+        abandoned.cancel()
+        assert await port.ask(b"b", line) == b"2\n"
+    assert not caplog.records
+
+
+async def test_a_deadline_does_not_outlive_its_exchange():
+    async with transcript((b"a", b"1\n"), (b"b", b"a long reply\n")) as port:
+        await port.ask(b"a", line, timeout_s=0.0005)
+        assert await port.ask(b"b", line, tries=1) == b"a long reply\n"
+
+
 async def test_closing_fails_everything_that_waits():
     async with transcript((b"a", b"")) as port:
         asks = [asyncio.create_task(port.ask(each, line)) for each in (b"a", b"b")]

@@ -1,4 +1,6 @@
 import asyncio
+from functools import partial
+from itertools import pairwise
 
 import pytest
 
@@ -123,6 +125,46 @@ async def test_shows_a_turn_made_by_hand_and_is_otherwise_quiet(start):
     await elapse(10)
     assert station.state("quad")["bearing"] == pytest.approx(160, abs=2)
     assert (station.state("quad")["moving"], station.state("quad")["target"]) == (False, None)
+
+
+async def test_a_mast_at_rest_is_read_once_before_it_is_turned(start):
+    station, _ = await tower(start)
+    heard = []
+    station.cables["tower"].before_command = heard.append
+    await station.send("quad", "point", 20).done()
+    assert heard[:2] == [b"C2", b"M020"]
+
+
+async def test_a_poll_with_no_news_does_not_stir_an_antenna(demo):
+    for mast in demo.world.rotators.values():
+        mast.reading_noise = 0
+    await elapse(2)
+    stirred = []
+    for name in ("quad", "foursquare", "larae"):
+        demo.station.targets[name].changed.listen(partial(stirred.append, name))
+    await elapse(5)
+    assert stirred == []
+
+    demo.world.boards["box_c"].drive(1, True)
+    await elapse(1)
+    assert stirred == ["foursquare"] and demo.state("foursquare")["position"] == "SE"
+
+
+async def test_the_time_that_a_reading_takes_does_not_delay_the_next(start):
+    station, _ = await tower(start)
+    cable, loop, asked_at = station.cables["tower"], asyncio.get_running_loop(), []
+    converse, (client,) = cable.converse, cable.clients
+
+    def slowly(pending, data):
+        asked_at.append(now())
+        loop.call_later(0.03, client.write, converse(pending, data))
+        return b""
+
+    cable.converse = slowly
+    turn = station.send("quad", "point", 90)
+    await elapse(10)
+    assert max(later - earlier for earlier, later in pairwise(asked_at[3:])) < 0.151
+    await turn.done()
 
 
 @pytest.mark.parametrize("driver", ROTATORS)

@@ -14,6 +14,7 @@ from stationd.station.failure import Code, Failure
 from stationd.station.target import Json
 
 _JITTER = 2  # readings this close together may be a still mast and a noisy potentiometer
+_WATCHING_S = 0.15  # the longest between readings of a turning mast
 _SLOW_DAY = 1.1  # how much longer than its speed implies an unwatched turn is given
 _START_UP_S = 1  # and this besides, to lift the brake and to coast
 
@@ -28,12 +29,12 @@ class Rotator(Device[RotatorDriver]):
         super().__init__(name, config)
         self.config = config
         self.travel = config.geometry
-        self.reading_interval_s = min(max(1 / config.speed, 0.004), 0.15)
+        self.reading_interval_s = min(max(1 / config.speed, 0.004), _WATCHING_S)
         self._still_after_s = 2 * _JITTER / config.speed
         self._position: float | None = None
         self._shown_position = 0.0
         self._reading = asyncio.Lock()
-        self._read_at = 0.0
+        self._read_at = self._reading_took_s = 0.0
         self._anchor = 0.0  # where it last clearly moved to, and when
         self._moved_at = -math.inf
         self._progress = (0.0, 0.0)  # the furthest it has got in this drive, and when
@@ -72,7 +73,8 @@ class Rotator(Device[RotatorDriver]):
         async with self._reading:  # on a slow line, waiting behind a poll would misdate it
             asked_at = now()
             reading = await self._use(lambda driver: driver.read_position())
-        self._read_at = (asked_at + now()) / 2
+        was = self._shown_position, self.moving
+        self._read_at, self._reading_took_s = (asked_at + now()) / 2, now() - asked_at
         position = self.travel.unwrap(reading, self._position)
         if self._position is None:
             self._anchor = self._shown_position = position
@@ -82,7 +84,8 @@ class Rotator(Device[RotatorDriver]):
         if self.moving or abs(position - self._shown_position) > 1:
             self._shown_position = position
         self._position = position
-        self.changed()
+        if self.moving or was != (self._shown_position, False):
+            self.changed()
         return position
 
     async def face(self, bearing: float, progress: Callable[[float], None]) -> None:
@@ -91,7 +94,7 @@ class Rotator(Device[RotatorDriver]):
         tolerance = self.config.tolerance
         goal = self.travel.nearest_position(bearing, start, tolerance)
         if goal != start and abs(turn_between(self.travel.bearing_at(start), bearing)) > tolerance:
-            await self.turn_to(goal, lambda _, at: progress((at - start) / (goal - start)))
+            await self._turn(start, goal, lambda _, at: progress((at - start) / (goal - start)))
         else:
             await self.release()
 
@@ -101,12 +104,15 @@ class Rotator(Device[RotatorDriver]):
         Cancelling leaves the motor running, so that a newer turn can carry straight on. The job
         that owns the rotator releases it, which stops it.
         """
+        await self._turn(await self.read_position(), goal, watch)
+
+    async def _turn(self, position: float, goal: float, watch: Watcher | None) -> None:
+        """From a position that has only just been read."""
         tolerance = self.config.tolerance / self.travel.scale
-        position = await self.read_position()
         if abs(goal - position) <= tolerance:
             return await self.release()
         if self._driving * (goal - position) <= 0:
-            position = await self._rest()
+            position = position if self._is_rested else await self._rest()
             self._driving = 1 if goal > position else -1
             self._progress, self._moved_at = (position, now()), now()
         await self._use(lambda driver: driver.turn_to(goal))
@@ -118,7 +124,7 @@ class Rotator(Device[RotatorDriver]):
                 self._require_progress(position, goal, deadline)
             elif self._still:
                 return await self.halt()
-            await asyncio.sleep(self.reading_interval_s)
+            await asyncio.sleep(self._pause_for(self.reading_interval_s))
             position = await self.read_position()
 
     async def release(self) -> None:
@@ -128,7 +134,10 @@ class Rotator(Device[RotatorDriver]):
     async def halt(self) -> None:
         self._stop_owed = self._stop_owed or self.moving
         self._driving = 0
-        await self._use(lambda driver: driver.stop())
+        try:
+            await self._use(lambda driver: driver.stop())
+        finally:
+            self.changed()
         deadline = now() + self.config.stall_s + self._still_after_s
         await self.read_position()
         while not self._still:
@@ -142,6 +151,15 @@ class Rotator(Device[RotatorDriver]):
     @property
     def _still(self) -> bool:
         return self._read_at - self._moved_at >= self._still_after_s
+
+    @property
+    def _is_rested(self) -> bool:
+        is_braked = now() >= self._rested_at + self.config.brake_delay_s
+        return is_braked and not (self.moving or self._stop_owed)
+
+    def _pause_for(self, interval_s: float) -> float:
+        """The reading's own time counts toward the interval, but a slow line is left some quiet."""
+        return max(interval_s - self._reading_took_s, interval_s / 2)
 
     async def _rest(self) -> float:
         """Starting or reversing a motor that has not come to rest blows fuses and breaks brakes."""
@@ -173,7 +191,8 @@ class Rotator(Device[RotatorDriver]):
 
     async def _poll(self) -> None:
         await self.read_position()
-        self.poll_interval_s = 0.15 if self.moving and not self._driving else 0.5
+        is_turned_by_hand = self.moving and not self._driving
+        self.poll_interval_s = self._pause_for(_WATCHING_S) if is_turned_by_hand else 0.5
 
     def _readings(self) -> Json:
         return {
