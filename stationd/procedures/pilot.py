@@ -42,6 +42,8 @@ class Pilot:
         self._under_way: _Order | None = None
         self._deferred: asyncio.TimerHandle | None = None
         self._stopping: asyncio.TimerHandle | None = None
+        self._halted_at = -math.inf
+        self._expects_preamble = False
         self._fault: tuple[Failure, float] | None = None  # and when it may be tried again
         self._is_submitting = False
         self._last_bearing = 0.0
@@ -76,8 +78,11 @@ class Pilot:
             self.point(nearest_limit)
 
     def stop(self) -> None:
+        """At once, unless the stop before it turned out to be only the preamble to an order."""
         self._drop_deferred()
-        if not self._stopping:
+        if not self._expects_preamble:
+            self._halt()
+        elif not self._stopping:
             self._stopping = asyncio.get_running_loop().call_later(_STOP_GRACE_S, self._halt)
 
     def close(self) -> None:
@@ -97,6 +102,7 @@ class Pilot:
             loop = asyncio.get_running_loop()
             self._deferred = loop.call_at(self._next_order_at, self._steer_unheard, order)
         self._drop_stop()
+        self._expects_preamble |= now() - self._halted_at < _STOP_GRACE_S
 
     def _steer(self, order: _Order) -> None:
         failures = []
@@ -129,6 +135,7 @@ class Pilot:
     def _halt(self) -> None:
         """Only the motion: the antenna's own `stop` would also end its tuner's following."""
         self._stopping = self._under_way = None
+        self._halted_at, self._expects_preamble = now(), False
         names = [each.name for each in self.antenna.rotators]
         if not names and self.antenna.state()["moving"]:
             names = [self.antenna.name]

@@ -49,12 +49,23 @@ async def test_a_stream_of_bearings_is_paced(tracked, bearings, preamble, gap_s)
 @pytest.mark.parametrize("then", [[], ["P 999 0"], ["S", "S"]])
 async def test_a_stop_that_no_good_bearing_follows_stops(tracked, then):
     station, client = await tracked()
-    await track(client, [150, 150])
+    await track(client, [150, 150], "S")
     for line in ["S", *then]:
         await client.ask(line)
     client.writer.write(b"q\n")
     await elapse(0.4)
     assert not station.mast.powered
+
+
+async def test_a_stop_is_held_back_only_after_one_that_was_a_preamble(tracked):
+    station, client = await tracked(changes=ROTATOR_ONLY)
+    for preamble, is_held_back in [(None, False), ("S", True), (None, False)]:
+        await track(client, [150, 150], preamble)
+        assert station.mast.powered
+        await client.ask("S")
+        await elapse(0.01)
+        assert station.mast.powered is is_held_back
+        await elapse(3)
 
 
 async def test_a_bearing_that_was_kept_waiting_does_not_outlive_a_stop(tracked):
