@@ -10,9 +10,9 @@ demo: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-bench: bench-tuning bench-steering bench-patterns
+bench: bench-tuning bench-steering bench-patterns bench-rotctld bench-idle bench-scale
 
-bench-%: .venv/.run
+bench-%: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$* $(ARGS)
 
 lint: .venv/.dev

@@ -6,8 +6,6 @@ import sys
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from stationd.cli import describe
 from stationd.cli.common import (
@@ -112,6 +110,10 @@ def _fits(model: type[Arguments], payload: Payload) -> bool:
 
 
 async def _send(mqtt: MqttConfig, name: str, verb: str, arguments: Json) -> Json:
+    # Imported here, so that the daemon does not carry it.
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
     is_watched = sys.stderr.isatty()
     columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     console = Console(stderr=True)

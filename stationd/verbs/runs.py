@@ -96,7 +96,10 @@ def delete(station: Station, _: Station, which: Numbered) -> Plan:
 class Pattern(Arguments):
     largest_bytes = LARGEST_BYTES
 
-    antenna: str = Field(pattern=r"^[\w-]{1,100}$", description="any name to list it under")
+    # Counted in the pattern, a hundred Unicode letters would compile to 11 MB.
+    antenna: str = Field(
+        pattern=r"^[\w-]+$", max_length=100, description="any name to list it under"
+    )
     points: list[tuple[_Angle, _Level]] = Field(
         min_length=3, max_length=_MOST_POINTS, description="a list of `[angle, dB]`"
     )

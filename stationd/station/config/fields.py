@@ -29,7 +29,10 @@ H = TypeVar("H", bound=Hashable)
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    # A station uses few of the kinds of section, and building them all would slow every start.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
 
 
 class Relay(NamedTuple):

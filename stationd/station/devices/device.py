@@ -78,7 +78,8 @@ class Device(Equipment, Generic[D]):
                 await self._connect()
                 while True:
                     with suppress(TimeoutError):
-                        await asyncio.wait_for(self._port.closed.wait(), self.poll_interval_s)
+                        async with asyncio.timeout(self.poll_interval_s):
+                            await self._port.closed.wait()
                     async with self.polling:
                         await self._poll()
                     retry_s = _FIRST_RETRY_S
