@@ -12,7 +12,8 @@ test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-bench: bench-tuning bench-steering bench-patterns bench-window bench-shutdown
+bench: bench-tuning bench-steering bench-patterns bench-window bench-shutdown \
+	bench-rotctld bench-mqtt_latency bench-idle bench-scale bench-week
 
 proof: bench-safety
 
