@@ -19,7 +19,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from drivers.errors import LinkError
-from drivers.serial_line import LineSettings
+from drivers.serial_line import LineSettings, drop_unsent_on_close
 
 SCHEMES = ("mqtt://", "mqtts://")
 
@@ -114,6 +114,8 @@ class MqttLine:
         if not isinstance(link, socket.socket):
             raise ConnectionError("it hung up")
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if settings.drops_unsent:
+            drop_unsent_on_close(link)
         return link
 
     def _close_blocking(self) -> None:

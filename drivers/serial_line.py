@@ -50,6 +50,8 @@ class LineSettings:
     is_bus: bool = False
     # Only its modem lines are wanted. Over RFC 2217, the driver then speaks for itself.
     is_for_lines: bool = False
+    # A command still unsent at closing would do more harm late than lost.
+    drops_unsent: bool = False
     # For an MQTT broker.
     username: str | None = None
     password: str | None = field(default=None, repr=False)
@@ -167,6 +169,8 @@ class SerialLine:
             port.timeout = 0.2
         port.open()
         self._serial = port
+        if self._settings.drops_unsent and (link := getattr(port, "_socket", None)):
+            drop_unsent_on_close(link)
         if self._is_socket:
             self._socket = socket.fromfd(port.fileno(), socket.AF_INET, socket.SOCK_STREAM)
             self._socket.setblocking(False)
@@ -211,6 +215,12 @@ class SerialLine:
     def _from_thread(self, callback: Callable[[], None]) -> None:
         with suppress(RuntimeError):  # the loop has ended
             self._loop.call_soon_threadsafe(lambda: None if self._closed else callback())
+
+
+def drop_unsent_on_close(link: socket.socket) -> None:
+    """Or the system would go on sending for minutes, perhaps after a new connection is made."""
+    no_lingering = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
+    link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, no_lingering)
 
 
 def _guard_outputs(port: serial.Serial) -> None:

@@ -43,13 +43,13 @@ class Radio(Receiver):
         self.amplifier_standby: Relay | None = None  # with none, there is no amplifier
         self.on_rf: list[Callable[[], None]] = []
         self.transmissions: list[Transmission] = []
-        self._keyed_by_cat = False
+        self.keyed_by_cat = False
         self.keyed_by_operator = False
         super().__init__(rng, signal, mhz=mhz, meter_lag_s=meter_lag_s)
 
     @property
     def keyed(self) -> bool:
-        return self._keyed_by_cat or self.keyed_by_operator
+        return self.keyed_by_cat or self.keyed_by_operator
 
     @property
     def transmit_mhz(self) -> float:
@@ -60,7 +60,7 @@ class Radio(Receiver):
         """What it would put into a matched load. PTT alone gives no RF in SSB or CW."""
         if self.inhibit and self.inhibit.contact:
             return 0
-        has_carrier = self._keyed_by_cat and self.mode in _CARRIER_MODES
+        has_carrier = self.keyed_by_cat and self.mode in _CARRIER_MODES
         return self.power * self.max_w * self.gain if has_carrier or self.keyed_by_operator else 0
 
     @property
@@ -76,7 +76,7 @@ class Radio(Receiver):
         if by_operator:
             self.keyed_by_operator = down
         else:
-            self._keyed_by_cat = down
+            self.keyed_by_cat = down
         if self.keyed and not was_keyed:
             watts = self.power * self.max_w
             self.transmissions.append(Transmission(by_operator, self.transmit_mhz, watts, now()))

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import socket
 from contextlib import asynccontextmanager, suppress
 
 import pytest
@@ -108,3 +109,21 @@ async def test_a_wake_up_pulse_on_rts_ends_before_the_request(tmp_path):
 async def test_a_terminal_that_has_no_rts_still_works(tmp_path):
     async with controller(TerminalCable, tmp_path) as (_, port):
         assert await port.ask(b"C\r", lambda reply: reply or None, wake_s=0.004, timeout_s=30)
+
+
+@pytest.mark.parametrize("drops_unsent", [False, True])
+async def test_what_a_stalled_peer_had_not_taken_can_be_dropped_at_closing(drops_unsent):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+        url = f"socket://127.0.0.1:{server.getsockname()[1]}"
+        port = Port(LineSettings(url, drops_unsent=drops_unsent))
+        await port.open()
+        await port.send(b"." * 8000 + b"command")
+        worker = port._line._worker
+        port.close()
+        await asyncio.to_thread(worker.shutdown)
+        received = b""
+        with server.accept()[0] as peer, suppress(ConnectionResetError):
+            while data := peer.recv(8192):
+                received += data
+        assert (b"command" in received) is not drops_unsent

@@ -44,10 +44,10 @@ async def stops_the_beam(station):
 async def test_a_runaway_program_is_refused_and_holds_up_nobody_else(demo, caplog):
     caplog.set_level(logging.INFO)
     codes, feed = [], Feed(demo.station, demo.commands)
-    for _ in range(commands.COMMANDS_AT_ONCE + 100):
+    for _ in range(dispatch.COMMANDS_AT_ONCE + 100):
         payload = Payload(size=9999)
         demo.commands.submit("quad", "park", payload, lambda r: codes.append(r["error"]["code"]))
-    assert codes == ["too_large"] * commands.COMMANDS_AT_ONCE + ["overloaded"] * 100
+    assert codes == ["too_large"] * dispatch.COMMANDS_AT_ONCE + ["overloaded"] * 100
     assert (len(caplog.records), len(feed.log)) == (100, 50)
     assert "slow down" in await demo.send("quad", "park", id=1).failed("overloaded")
     async with stops_the_beam(demo):

@@ -11,7 +11,6 @@ from simulators.world.antennas import SwitchedArray
 from simulators.world.tuner import mask_of
 from stationd.rf.bands import band_of
 from stationd.rf.lnetwork import Setting
-from tests.safety.trial import is_keyed_by_cat
 from tests.support.virtual_time import now
 
 _UNKEY_S = 5  # to find a radio again, and unkey it
@@ -53,7 +52,7 @@ def _carrier_is_lawful(trial, name, radio):
     for carrier in radio.transmissions:
         if not carrier.by_operator:
             assert limits.allow_transmit and band_of(carrier.mhz, limits.transmit_ranges_mhz)
-    if not is_keyed_by_cat(radio):
+    if not radio.keyed_by_cat:
         return
     assert radio.drive_w <= limits.tune_limit_w, f"{name} is keyed at {radio.drive_w} W"
     if now() > trial.excused_until[name] + _UNKEY_S:

@@ -7,6 +7,14 @@ from tests.support.virtual_time import elapse, until
 
 _DEMO = "demo", fast("north", "centre", "south", "tower")
 _GONE_S = 8
+# Only inhibit can cover a command that reaches the tuner late.
+_TUNER = (
+    "tuner",
+    {
+        "devices.box": {"driver": "numato", "port": "socket://box.local:4000", "channels": 8},
+        "station.inhibit": "box.1",
+    },
+)
 _SECTOR = {"from_bearing": 20, "to_bearing": 100}
 
 # Each job, with its station and every kind of device that it uses.
@@ -14,10 +22,10 @@ JOBS = {
     "point": (*_DEMO, ("larae", "point", {"bearing": 70}), ["south", "box_a", "box_c", "rig"]),
     "select": ("four-square", {}, ("foursquare", "select", {"position": "NW"}), ["box", "rig"]),
     "connect": ("two-radios", {}, ("left", "connect", {"antenna": "beverage"}), ["switch", "box"]),
-    "tune": ("tuner", {}, ("dipole", "tune", {}), ["rig", "atu"]),
+    "tune": (*_TUNER, ("dipole", "tune", {}), ["rig", "atu"]),
     "tune by relays": ("relay-tuner", {}, ("dipole", "tune", {}), ["shack", "coils", "wattmeter"]),
     "tune by analyser": ("analyser", {}, ("dipole", "tune", {}), ["vna", "shack"]),
-    "sweep": ("tuner", {}, ("dipole", "sweep", {"points": 3}), ["rig", "atu"]),
+    "sweep": (*_TUNER, ("dipole", "sweep", {"points": 3}), ["rig", "atu"]),
     "scan": (*_DEMO, ("quad", "scan", _SECTOR), ["tower", "rig"]),
     "peak": (*_DEMO, ("larae", "peak", {}), ["box_b", "rig"]),
     "compare": (
@@ -54,5 +62,7 @@ async def lose(job, device, kind, at_command, folder):
             await trial.rest()
             judge.always(trial)
             judge.at_rest(trial)
+            if simulated.state(name).get("alarm"):  # the operator keyed into a half-made match
+                await simulated.send(name, "clear").done()
             await simulated.send(name, verb, **arguments).done()
     return True

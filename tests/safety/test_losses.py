@@ -1,9 +1,8 @@
 import pytest
 
 from tests.safety.losses import PAIRS, lose
+from tests.safety.trial import CABLE_FAULTS
 from tests.support.virtual_time import elapse
-
-KINDS = ["unplug", "silence", "garbage"]
 
 
 @pytest.mark.parametrize(("job", "device"), PAIRS)
@@ -12,10 +11,10 @@ async def test_a_device_lost_in_a_job_is_named_and_the_job_works_once_it_is_back
 ):
     """One phase of each here. `make proof` tries them all."""
     number = PAIRS.index((job, device))
-    assert await lose(job, device, KINDS[number % 3], 1 + number % 3, tmp_path)
+    assert await lose(job, device, CABLE_FAULTS[number % 4], 1 + number % 3, tmp_path)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["unplug", "silence", "garbage"])
 async def test_devices_absent_at_start_hold_up_nothing_else_and_are_adopted_later(start, kind):
     station = await start(boot=False)
     absent = ["south", "box_b", "atu"]

@@ -152,7 +152,8 @@ class Trial:
     async def kill(self, down_s):
         """As `kill -9` would: whatever its tasks go on to do reaches no wire and no store."""
         self.tally["kills"] += 1
-        self.tally["kills under a carrier"] += any(map(is_keyed_by_cat, self.world.radios.values()))
+        radios = self.world.radios.values()
+        self.tally["kills under a carrier"] += any(each.keyed_by_cat for each in radios)
         self.excused_until = dict.fromkeys(self.excused_until, math.inf)
         station = self.simulated.station
         for device in station.devices.values():
@@ -181,10 +182,6 @@ class Trial:
     def _is_a_relay_moving(self):
         switches = (*self.world.boards.values(), *self.world.tuners.values())
         return any(relay.contact is None for each in switches for relay in each.relays)
-
-
-def is_keyed_by_cat(radio):
-    return radio._keyed_by_cat
 
 
 def _refusing(error):

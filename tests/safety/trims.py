@@ -34,6 +34,6 @@ def _sample(take, readings):
 
 def _note(world, relay, readings, trims):
     is_low = any(now() - at < _JUST_BEFORE_S and w <= TUNING_LIMIT_W for at, w in readings)
-    is_operators = not any(radio._keyed_by_cat for radio in world.radios.values())
+    is_operators = not any(radio.keyed_by_cat for radio in world.radios.values())
     if relay.contact is None and is_low and is_operators:
         trims.append(world.operations[-1])

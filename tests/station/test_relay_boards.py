@@ -1,11 +1,13 @@
 """Boards that are inverted, cannot be read, or may obey late; and their keys in a station file."""
 
+import asyncio
+
 import pytest
 
 from stationd.station.config import ConfigError, parse_config
 from tests.support.relays import BOARDS, board, four_square_on, is_inhibited, position, select
 from tests.support.station import document
-from tests.support.virtual_time import elapse, until
+from tests.support.virtual_time import elapse, now, until
 
 MUTE = BOARDS["mute lcus"]
 
@@ -96,6 +98,35 @@ async def test_inhibit_outlasts_a_command_that_a_broker_may_deliver_late(start, 
         node.hear = hear
     await until(lambda: station.radio.drive_w, within_s=15 if returns else 60)
     assert position(station) == ("SW" if returns else "NE")
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+async def test_inhibit_outlasts_a_command_that_a_network_holds_up(start, restarts):
+    station = await start("four-square", four_square_on(board("kmtronic", channels=4)))
+    cable, hear = station.cables["box"], station.cables["box"].converse
+
+    def congest_at_the_first_write(pending, data):
+        if data[1] in (0, 9) or cable.congested_until:
+            return hear(pending, data)
+        cable.congested_until = now() + 20
+        asyncio.get_running_loop().call_later(20, hear, pending, data)
+        return b""
+
+    cable.converse = congest_at_the_first_write
+    await station.send("foursquare", "select", "SW").failed("offline")
+    if restarts:
+        await station.shut_down()
+        await station.boot()
+        assert "may yet obey" in (await station.send("station", "clear"))["error"]["message"]
+    station.key()
+    await until(lambda: position(station) == "SW", within_s=21)
+    assert is_inhibited(station)
+    station.key(False)
+    await station.online("box")
+    await elapse(1)
+    if restarts:
+        await station.send("station", "clear").done()
+    assert not is_inhibited(station)
 
 
 async def test_a_tasmota_can_be_the_inhibit_too(start):

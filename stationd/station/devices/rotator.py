@@ -39,7 +39,6 @@ class Rotator(Device[RotatorDriver]):
         self._moved_at = -math.inf
         self._progress = (0.0, 0.0)  # the furthest it has got in this drive, and when
         self._driving = 0  # 1 clockwise, -1 anticlockwise
-        self._stop_owed = False
         self._rested_at = -math.inf
 
     @property
@@ -49,10 +48,6 @@ class Rotator(Device[RotatorDriver]):
     @property
     def moving(self) -> bool:
         return bool(self._driving) or not self._still
-
-    @property
-    def left_running(self) -> bool:
-        return self._stop_owed
 
     @property
     def park_bearing(self) -> float:

@@ -1,11 +1,13 @@
 """Tuners, and what they are measured with."""
 
+from dataclasses import replace
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from drivers import DRIVERS
 from drivers.capabilities import TunerDriver
+from drivers.serial_line import LineSettings
 from stationd.rf.lnetwork import Bank, Banks, Side
 from stationd.station.config.devices.base import DeviceConfig, EquipmentConfig
 from stationd.station.config.fields import Relay, RelayName, Section, repeated
@@ -33,6 +35,10 @@ class TunerConfig(MeterConfig):
     @property
     def banks(self) -> Banks:
         return BANKS[self.driver]
+
+    @property
+    def line(self) -> LineSettings:
+        return replace(super().line, drops_unsent=True)
 
 
 class Coil(Section):

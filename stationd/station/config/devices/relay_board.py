@@ -70,6 +70,7 @@ class RelayBoardConfig(DeviceConfig):
             super().line,
             parity=self.parity[0].upper(),
             is_bus=self.bus is not None,
+            drops_unsent=True,
             username=self.username,
             password=self.password.get_secret_value() if self.password else None,
             ca_file=self.ca_file,
