@@ -1,6 +1,8 @@
 import re
 import subprocess
 
+import pytest
+
 from stationd.examples import example
 from tests.support.cli import FROM_THE_CHECKOUT, invoke, serving
 from tests.support.peers import free_port, process
@@ -28,4 +30,5 @@ def test_a_guided_run_measures_three_db_s_units(tmp_path):
             table = re.search(rb"calibration = (.*)", guide.stdout.read())[1]
 
     low, low_db, high, high_db = map(float, re.findall(rb"-?[\d.]+", table))
-    assert high_db - low_db == 30 and 50 < high - low < 62
+    assert high_db - low_db == 30
+    assert low == pytest.approx(2 * (high - 30), abs=3)  # under S9, each dB reads as two

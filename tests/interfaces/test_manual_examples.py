@@ -59,7 +59,7 @@ async def test_rotctl_turns_an_antenna(port, tmp_path):
     changes = {"mqtt.port": free_port(), "antennas.beam.rotctld_port": port} | NO_PANEL
     async with running_daemon("scheduled", changes | fast("tower"), tmp_path) as world:
         await output_of(program(name), *(word.replace("4533", str(port)) for word in words))
-        await until(lambda: world.rotators["tower"].target == 120, 60)
+        await until(lambda: abs(world.rotators["tower"].bearing - 120) < 3, 60)
 
 
 async def test_the_one_liners(world, port):
@@ -93,4 +93,5 @@ async def test_the_node_red_flow_is_wired_up_and_its_topics_are_real(world, port
             await me.client.publish(button["topic"], button["payload"])
             await until(lambda turns=turns: mast.powered == turns, 10)
         heard = {node["topic"] for node in nodes.values() if node["type"] == "mqtt in"}
-        assert heard and heard <= {f"stationd/{topic}" for topic in me.latest}
+        assert heard
+        await until(lambda: heard <= {f"stationd/{topic}" for topic in me.latest}, 10)
