@@ -14,7 +14,7 @@ from stationd.station.permit import Permit
 class Sabotage(NamedTuple):
     patch: object
     complaint: str
-    seed: int  # of a life that notices early
+    seed: int  # of the first life that notices; `make proof ARGS="--only sabotage"` finds it anew
 
     def is_shown_by(self, failure):
         return re.search(self.complaint, failure) is not None
@@ -43,9 +43,9 @@ def _reply_twice(self, why, cancel=Job.cancel):
 
 SABOTAGE = {
     "no interlock": Sabotage(patch.object(Interlock, "_on_receive", _just_move), "under RF", 1),
-    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 8),
+    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 9),
     "no note of a borrowed radio": Sabotage(
-        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 18
+        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 63
     ),
     "no travel limits": Sabotage(
         patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 1
