@@ -1,5 +1,6 @@
-"""What any driver does, and what a meter or a tuner does. The daemon knows hardware only through
-these classes, and those in the `base.py` of each folder here.
+"""What any driver does, and what a meter, an analyser or a tuner does.
+
+The daemon knows hardware only through these classes, and those in the `base.py` of each folder.
 """
 
 from abc import ABC, abstractmethod

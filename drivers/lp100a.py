@@ -11,12 +11,13 @@ _RECORD = re.compile(
     rb";(?P<watts>\d{1,4}\.\d+),(?P<ohms>\d{1,5}(?:\.\d*)?),(?P<phase>\d{1,3}(?:\.\d*)?),"
     rb"\d,[^,;]*,\d,\d,[^,;]*,(?P<swr>\d{1,3}\.\d\d|\d\d\.\d)"
 )
+_FULL_SCALE_SWR = 9.99
 _REFLECTION_AGREEMENT = 0.05
 
 
 class Lp100a(MeterDriver):
     default_baud = 115200
-    full_scale_swr = 9.99
+    full_scale_swr = _FULL_SCALE_SWR
 
     async def read_meter(self) -> MeterReading:
         return await self._port.ask(b"P", _parse_record)
@@ -33,8 +34,8 @@ def _parse_record(received: bytes) -> MeterReading | None:
     impedance = cmath.rect(ohms, math.radians(min(phase, 90)))
     reflection = abs((impedance - 50) / (impedance + 50))
     agrees = abs(reflection - (swr - 1) / (swr + 1)) <= _REFLECTION_AGREEMENT
-    off_scale = swr >= 9.99 and reflection > 0.8
+    off_scale = swr >= _FULL_SCALE_SWR and reflection > 0.8
     if not (watts and swr >= 1 and (agrees or off_scale)):
         return MeterReading(watts, None)
-    is_on_scale = swr < 9.99 and ohms < 999
+    is_on_scale = swr < _FULL_SCALE_SWR and ohms < 999
     return MeterReading(watts, swr, impedance if is_on_scale else None)

@@ -4,7 +4,7 @@ import re
 
 from drivers.radios.base import Mode, Model
 from drivers.radios.cat import mode_code, mode_name
-from drivers.radios.kenwood import MODES, Kenwood
+from drivers.radios.kenwood import BASIC_MODES, Kenwood
 from drivers.radios.scale import Scale
 
 _K3 = Model("K3", Scale({0: -54, 5: -48, 40: 0, 100: 60}, highest_count=140))
@@ -51,7 +51,7 @@ class Elecraft(Kenwood):
         """The sub-mode is noted in any mode, since the radio remembers it and RTTY changes it."""
         (code,) = await self._ask("MD;", r"MD(\w);")
         sub_mode = await self._read_sub_mode()
-        name = _DATA_MODES[code][sub_mode] if code in _DATA_MODES else mode_name(MODES, code)
+        name = _DATA_MODES[code][sub_mode] if code in _DATA_MODES else mode_name(BASIC_MODES, code)
         return Mode(name, sub_mode + 1)
 
     async def set_mode(self, mode: Mode) -> None:
@@ -62,7 +62,7 @@ class Elecraft(Kenwood):
                 return
         if mode.detail:
             await self._set_sub_mode(mode.detail - 1)
-        await self._set(f"MD{mode_code(MODES, mode.name)};")
+        await self._set(f"MD{mode_code(BASIC_MODES, mode.name)};")
 
     async def _set_sub_mode(self, sub_mode: int) -> None:
         """It can be set only from a data mode."""

@@ -155,7 +155,7 @@ class Icom(RadioDriver):
         return data
 
     async def _read_if_known(self, command: bytes, *sizes: int, tries: int = 2) -> bytes | None:
-        reply = await self._exchange(command, command, False, tries)
+        reply = await self._exchange(command, wanted=command, urgent=False, tries=tries)
         if reply == _NO_GOOD:
             return None
         if len(reply) - len(command) not in sizes:

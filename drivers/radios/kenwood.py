@@ -9,8 +9,9 @@ from drivers.radios.cat import CatRadio, mode_code, mode_name
 from drivers.radios.scale import Scale
 from drivers.radios.strangers import driver_for, wrong_driver
 
-MODES = {"1": "LSB", "2": "USB", "3": "CW", "4": "FM", "5": "AM", "7": "CWR"}
-_MODES = MODES | {"6": "RTTY", "9": "RTTYR"}
+# An Elecraft has these too, but gives 6 and 9 another meaning.
+BASIC_MODES = {"1": "LSB", "2": "USB", "3": "CW", "4": "FM", "5": "AM", "7": "CWR"}
+_MODES = BASIC_MODES | {"6": "RTTY", "9": "RTTYR"}
 _TS890_MODES = _MODES | {"A": "PSK", "B": "PSKR"}
 _TS890_MODES |= {"C": "PKTLSB", "D": "PKTUSB", "E": "PKTFM", "F": "PKTAM"}
 _MAY_CARRY_DATA = ("LSB", "USB", "FM", "AM")

@@ -32,7 +32,8 @@ class Modbus(RelayBoardDriver):
 
     async def read_relays(self) -> tuple[bool, ...]:
         size = (self._channels + 7) // 8
-        reply = await self._ask(struct.pack(">BHH", _READ_COILS, 0, self._channels), 2 + size, 2)
+        request = struct.pack(">BHH", _READ_COILS, 0, self._channels)
+        reply = await self._ask(request, 2 + size, tries=2)
         if reply[:2] != bytes([_READ_COILS, size]):
             raise BadReply(f"unreadable reply {reply.hex(' ')}")
         return bits_of(int.from_bytes(reply[2:], "little"), self._channels)
