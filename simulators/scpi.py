@@ -5,7 +5,8 @@ import re
 from simulators.wire import Firmware
 from simulators.world.receiver import Law, Receiver
 
-DBM: Law = ((0, -73), (1, -72))
+S9_DBM = -73
+DBM: Law = ((0, S9_DBM), (1, S9_DBM + 1))
 AGC_VOLTS: Law = ((-50, 4.6), (-20, 4.0), (0, 3.0), (30, 2.0), (60, 1.4))
 
 _OVERLOAD, _NOT_A_NUMBER = 9.9e37, 9.91e37

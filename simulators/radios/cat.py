@@ -21,6 +21,7 @@ class CatPort(Firmware):
         self.identity = identity
         self.settings = {"AI": "0", "PS": "1", **self.settings_at_first}
         self.busy_until = 0.0
+        self.on_b = False
         self.on_memory = False
         self._idle_vfo_mhz = radio.mhz
         self._announced = ""
@@ -66,6 +67,10 @@ class CatPort(Firmware):
     def _vfo_hz(self, *, in_use: bool) -> int:
         radio = self._radio
         return round(1e6 * (radio.mhz if in_use else radio.split_mhz or self._idle_vfo_mhz))
+
+    def _is_in_use(self, vfo: str) -> bool:
+        """Of `FA` and `FB`, the one that it listens on."""
+        return self.on_b == (vfo == "FB")
 
     def _turn_vfo(self, hertz: int, *, in_use: bool) -> None:
         if not 30_000 <= hertz <= 470_000_000:

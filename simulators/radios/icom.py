@@ -25,7 +25,6 @@ class Ic7300(Firmware):
         self.address = address
         self.identity = 0x94
         self.echoes = True
-        self.transceive = True
         self.busy_until = 0.0  # until then, every frame meets a collision
         self.filter = 2
         self._announced_mhz = radio.mhz
@@ -107,7 +106,7 @@ class Ic7300(Firmware):
     def _news(self) -> bytes:
         """A turn of the dial is told to the whole bus, here between the echo and the reply."""
         before, self._announced_mhz = self._announced_mhz, self._radio.mhz
-        if before == self._radio.mhz or not self.transceive:
+        if before == self._radio.mhz:
             return b""
         return self._frame(0, [0x00, *_frequency(self._radio.mhz)])
 

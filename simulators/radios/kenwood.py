@@ -21,13 +21,12 @@ class Ts590(CatPort):
 
     def __init__(self, radio: Radio, bridge: Bridge, identity: str = "023") -> None:
         super().__init__(radio, bridge, identity)
-        self.on_b = False
 
     def _get(self, name: str, value: str) -> str | None:
         radio, meters = self._radio, self._meters
         match name, value:
             case "FA" | "FB", "":
-                return f"{self._vfo_hz(in_use=self.on_b == (name == 'FB')):011}"
+                return f"{self._vfo_hz(in_use=self._is_in_use(name)):011}"
             case "FR" | "FT", "":
                 return self._vfo_for(sending=name == "FT")
             case "IF", "":
@@ -49,7 +48,7 @@ class Ts590(CatPort):
         voice_mode = radio.mode.removeprefix("PKT")
         match name, value:
             case "FA" | "FB", _ if len(value) == 11:
-                self._turn_vfo(int(value), in_use=self.on_b == (name == "FB"))
+                self._turn_vfo(int(value), in_use=self._is_in_use(name))
             case "MD", _:
                 radio.mode = _MODES[value]
             case "DA", "0" | "1" if voice_mode in ("LSB", "USB", "FM", "AM"):

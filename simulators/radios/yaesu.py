@@ -20,13 +20,12 @@ class Ft991(CatPort):
 
     def __init__(self, radio: Radio, bridge: Bridge, identity: str = "0570") -> None:
         super().__init__(radio, bridge, identity)
-        self.on_b = False
 
     def _get(self, name: str, value: str) -> str | None:
         radio, meters = self._radio, self._meters
         match name, value:
             case "FA" | "FB", "":
-                return f"{self._vfo_hz(in_use=self.on_b == (name == 'FB')):09}"
+                return f"{self._vfo_hz(in_use=self._is_in_use(name)):09}"
             case "IF", "":
                 hertz, mode = self._vfo_hz(in_use=not self.on_b), code_of(radio.mode, _MODES)
                 return f"001{hertz:09}+000000{mode}{self.on_memory:d}0000"
@@ -47,7 +46,7 @@ class Ft991(CatPort):
     def _set(self, name: str, value: str) -> None:
         match name, value:
             case "FA" | "FB", _ if len(value) == 9:
-                self._turn_vfo(int(value), in_use=self.on_b == (name == "FB"))
+                self._turn_vfo(int(value), in_use=self._is_in_use(name))
             case "MD", _ if value.startswith("0"):
                 self._radio.mode = _MODES[value[1:]]
             case "PC", _ if len(value) == 3:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from simulators.world import loads
-from simulators.world.relay import Relay
+from simulators.world.relay import Relay, closed_among
 from simulators.world.rotator import Rotator
 from simulators.world.tuner import Tuner
 
@@ -46,13 +46,6 @@ def beam_field(off_axis: float) -> float:
 def loop_field(off_axis: float) -> float:
     """A figure of eight, with nulls 35 dB deep."""
     return math.hypot(math.cos(math.radians(off_axis)), 10 ** (-35 / 20))
-
-
-def closed_among(relays: Sequence[Relay]) -> frozenset[Relay] | None:
-    """None while a contact travels."""
-    if any(relay.contact is None for relay in relays):
-        return None
-    return frozenset(relay for relay in relays if relay.contact)
 
 
 def four_square_field(off_axis: float) -> float:

@@ -51,7 +51,7 @@ class Bridge:
         return self._shown
 
     def indicate(self, impedance: complex, mhz: float, noisiness: float = 1) -> complex:
-        delay = cmath.rect(1, -2 * math.tau * self.line_m * mhz / 299.792458)
+        delay = cmath.rect(1, -2 * math.tau * self.line_m * mhz / loads.METRES_MHZ)
         noise = complex(self._rng.gauss(), self._rng.gauss()) * self.reflection_noise * noisiness
         return (impedance - 50) / (impedance + 50) * delay + self._leak + noise
 

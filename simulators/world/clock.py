@@ -1,3 +1,5 @@
+"""The world keeps the event loop's time, so that it skips ahead when a test does."""
+
 import asyncio
 
 

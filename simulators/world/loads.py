@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 Load = Callable[[float], complex]
 
+METRES_MHZ = 299.792458  # a wavelength times its frequency
 OPEN_CIRCUIT = complex(1e6, 0)
 
 
@@ -25,7 +26,7 @@ def matched(mhz: float) -> complex:
 def resonant(mhz: float, centre_mhz: float, ohms: float, q: float, line_m: float) -> complex:
     """A series-tuned circuit at the end of a lossless line of this electrical length."""
     feed_point = ohms * complex(1, q * (mhz / centre_mhz - centre_mhz / mhz))
-    return _through_line(feed_point, 1j * math.tau * line_m * mhz / 299.792458)
+    return _through_line(feed_point, 1j * math.tau * line_m * mhz / METRES_MHZ)
 
 
 def measured(points: Sequence[tuple[float, complex]]) -> Load:

@@ -1,7 +1,7 @@
 """Relays whose contacts take time to follow the coil, and the record of what they went through."""
 
 import asyncio
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from simulators.world.clock import now
@@ -75,6 +75,13 @@ class Relay:
         self.contact = contact
         for listener in self.on_change:
             listener()
+
+
+def closed_among(relays: Sequence[Relay]) -> frozenset[Relay] | None:
+    """None while a contact travels."""
+    if any(relay.contact is None for relay in relays):
+        return None
+    return frozenset(relay for relay in relays if relay.contact)
 
 
 class RelayBoard:

@@ -117,8 +117,8 @@ def _put_in_path(relay: Relay, radios: Sequence[Radio]) -> None:
         radio.on_rf.append(relay.feel_rf)
 
 
-def _patch(radio: Receiver, antenna: Antenna) -> None:
-    # An antenna that is turning keeps the radio: someone may be watching its meter.
-    if not (radio.is_in_use or any(rotator.powered for rotator in radio.antenna.rotators)):
-        radio.listen_on(antenna)
-    radio.follow_signal()
+def _patch(receiver: Receiver, antenna: Antenna) -> None:
+    # An antenna that is turning keeps the receiver: someone may be watching its meter.
+    if not (receiver.is_in_use or any(rotator.powered for rotator in receiver.antenna.rotators)):
+        receiver.listen_on(antenna)
+    receiver.follow_signal()

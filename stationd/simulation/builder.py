@@ -58,12 +58,12 @@ class Builder:
         self._config = config
         self.world = world
         speeds = [each.speed for each in config.devices.values() if isinstance(each, RotatorConfig)]
-        self._pace = max([_USUAL_SPEED, *speeds]) / _USUAL_SPEED
+        self._pace = max([_USUAL_SPEED, *speeds]) / _USUAL_SPEED  # lags shrink by as much
         lines = [each for each in config.antennas.values() if isinstance(each, LaraeConfig)]
         self.mhz = lines[0].design_mhz if lines else _FIRST_MHZ
 
     def build(self) -> dict[str, Firmware]:
-        """A radio with no CAT link has none."""
+        """Returns each device's firmware. A radio with no CAT link has none."""
         made = {name: self._device(name, each) for name, each in self._config.devices.items()}
         firmware = {name: each for name, each in made.items() if each}
         for name, tuner in self._config.relay_tuners.items():
@@ -159,7 +159,7 @@ class Builder:
     def _equip(self, name: str, config: ReceiverConfig) -> None:
         world = self.world
         if config.calibration:
-            s9 = -73 if world.receivers[name].law == scpi.DBM else 0
+            s9 = scpi.S9_DBM if world.receivers[name].law == scpi.DBM else 0
             world.receivers[name].law = sorted((db - s9, read) for read, db in config.calibration)
         if config.antennas:
             ports = {self._closed(on): world.antennas[to] for to, on in config.antennas.items()}

@@ -8,7 +8,7 @@ from typing import Any
 
 from simulators.wire import Firmware
 from simulators.world.world import World
-from stationd.simulation import shack
+from stationd.simulation.shack import Shack, Sweeps, build_shack
 from stationd.station.config import Config
 from stationd.station.config.devices import DeviceConfig, RotatorConfig
 from stationd.station.config.devices.plugins import is_plugin, own_simulator
@@ -29,8 +29,8 @@ _GS232_SPAN = 450
 
 @asynccontextmanager
 async def simulated(
-    config: Config, seed: int = 0, sweeps: shack.Sweeps | None = None
-) -> AsyncIterator[shack.Shack]:
+    config: Config, seed: int = 0, sweeps: Sweeps | None = None
+) -> AsyncIterator[Shack]:
     """The world is built for stand-ins. Then a plug-in's own simulator takes over its cable."""
     devices, simulators = dict(config.devices), {}
     for name, device in config.devices.items():
@@ -41,7 +41,7 @@ async def simulated(
             else:
                 log.warning("%s is simulated as a %s", name, devices[name].driver)
                 devices[name] = _within_reach(devices[name])
-    async with shack.simulated(replace(config, devices=devices), seed, sweeps) as built:
+    async with build_shack(replace(config, devices=devices), seed, sweeps) as built:
         devices = dict(built.config.devices)
         for name, simulator in simulators.items():
             with _blaming_the_simulator(name):

@@ -38,7 +38,7 @@ class Shack:
 
 
 @asynccontextmanager
-async def simulated(
+async def build_shack(
     config: Config, seed: int = 0, sweeps: Sweeps | None = None
 ) -> AsyncIterator[Shack]:
     """A device path becomes a pseudo-terminal, and a network port a loopback one."""
