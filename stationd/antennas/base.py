@@ -77,6 +77,10 @@ class Antenna(Target):
     def receiver(self) -> Receiver | None:
         return self._level_meter or self.radio
 
+    @property
+    def receiver_switch(self) -> AntennaSwitch | None:
+        return self.switch_to(self.receiver) if self.receiver else None
+
     def switch_to(self, receiver: Receiver) -> AntennaSwitch | None:
         return next((each for each in self._switches if each.receiver is receiver), None)
 

@@ -35,6 +35,12 @@ class Larae(Steerable):
         radio = self.radio
         return radio.mhz if radio and radio.tells_frequency else self.config.design_mhz
 
+    @property
+    def phasing(self) -> Phasing | None:
+        """As read back. None if the relays are unknown, or make no phasing at all."""
+        closed = self.routing.closed
+        return None if closed is None else self.config.phasing_with(closed)
+
     def require_reach(self, bearing: float) -> None:
         for rotator in self.rotators:
             rotator.require_reach(bearing)
@@ -48,10 +54,10 @@ class Larae(Steerable):
             await self.phase(job, bearing)
 
     def state(self) -> Json:
-        mhz, closed, heading = self.mhz, self.routing.closed, self.heading
+        mhz, heading = self.mhz, self.heading
         delays: list[float | None] = [None] * len(self.rotators)
         loss_db = None
-        if closed is not None and mhz and (phasing := self.config.phasing_with(closed)):
+        if mhz and (phasing := self.phasing):
             delays = [round(each, 1) for each in self.config.line.delays(phasing, mhz)]
             if heading is not None:
                 loss_db = self.config.line.loss_db(phasing, heading, mhz)

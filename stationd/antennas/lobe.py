@@ -43,8 +43,7 @@ def _of_position(antenna: Switched) -> Reals | None:
 
 
 def _of_line(antenna: Larae) -> Reals | None:
-    config, closed, mhz = antenna.config, antenna.routing.closed, antenna.mhz
-    phasing = None if closed is None else config.phasing_with(closed)
+    config, phasing, mhz = antenna.config, antenna.phasing, antenna.mhz
     headings = [each.bearing for each in antenna.rotators if each.bearing is not None]
     if not (mhz and phasing and len(headings) == len(antenna.rotators)):
         return None

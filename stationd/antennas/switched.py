@@ -12,9 +12,10 @@ from stationd.station.validation import brief
 
 
 class Switched(Steerable):
+    config: SwitchedConfig
+
     def __init__(self, name: str, config: SwitchedConfig, station: Station) -> None:
         super().__init__(name, config, station)
-        self._config = config
         self._target_position: Position | None = None
 
     @property
@@ -28,11 +29,11 @@ class Switched(Steerable):
 
     @property
     def positions(self) -> list[Position]:
-        return self._config.positions
+        return self.config.positions
 
     @property
     def receives_apart(self) -> bool:
-        return self._config.separate_receive
+        return self.config.separate_receive
 
     @property
     def bearing(self) -> float | None:
@@ -45,10 +46,10 @@ class Switched(Steerable):
         return self.transmit_position.name
 
     def position_called(self, name: str) -> Position:
-        for position in self._config.positions:
+        for position in self.positions:
             if position.name.casefold() == name.strip().casefold():
                 return position
-        choices = suggest(name, (each.name for each in self._config.positions))
+        choices = suggest(name, (each.name for each in self.positions))
         raise Failure(Code.BAD_ARGUMENT, f"{self.name} has no position {brief(name)}; {choices}")
 
     def require_reach(self, bearing: float) -> None:
@@ -71,9 +72,9 @@ class Switched(Steerable):
 
     async def park(self, job: Job) -> None:
         """Unless the file says otherwise, with as few coils energised as can be."""
-        restful = min(self._config.positions, key=lambda position: len(position.relays))
+        restful = min(self.positions, key=lambda position: len(position.relays))
         await self.routing.receive_at_home()
-        await self.select(job, self.position_called(self._config.park or restful.name))
+        await self.select(job, self.position_called(self.config.park or restful.name))
 
     def state(self) -> Json:
         return super().state() | {
@@ -81,9 +82,7 @@ class Switched(Steerable):
             "target_position": _name(self._target_position),
             "transmit_position": _name(self.transmit_position),
             "receive_position": _name(self._position_with(self.routing.receiving)),
-            "positions": [
-                {"name": each.name, "bearing": each.bearing} for each in self._config.positions
-            ],
+            "positions": [{"name": each.name, "bearing": each.bearing} for each in self.positions],
         }
 
     def forget_target(self) -> None:
@@ -94,12 +93,12 @@ class Switched(Steerable):
         """Of two that are equally near, the one it is on."""
         ranked = [
             (abs(turn_between(each.bearing, bearing)), each is not self.transmit_position, index)
-            for index, each in enumerate(self._config.positions)
+            for index, each in enumerate(self.positions)
             if each.bearing is not None
         ]
         if not ranked:
             raise Failure(Code.UNSUPPORTED, f"no position of {self.name} has a bearing; use select")
-        return self._config.positions[min(ranked)[-1]]
+        return self.positions[min(ranked)[-1]]
 
     def _position_with(self, closed: Closed | None) -> Position | None:
         return next((each for each in self.positions if frozenset(each.relays) == closed), None)

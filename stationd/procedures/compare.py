@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from stationd.antennas import Antenna, Switched
-from stationd.procedures.ear import Ear
+from stationd.procedures.ear import Ear, no_switch
 from stationd.procedures.keeper import Keeper
 from stationd.rf.levels import Block, interval
 from stationd.station.clock import utc_now
@@ -44,21 +44,22 @@ class Compare:
         self._keeper = Keeper(station.store, antenna.name, "compare")
         self._rounds = rounds
         self._log = log
-        self._began = 0.0, ""
+        self._began_at = 0.0
+        self._began_utc = ""
         self._sittings: list[list[Block]] = []
-        self._points: list[list[float | None]] = []
+        self._points: list[list[float | None]] = []  # a sitting's seconds, dB, low and high
         self.parts = self._ear.parts
 
     async def run(self, job: Job) -> Json:
         await self._ear.open(job, connect=self._pair.are_positions)
-        self._began = now(), utc_now()
+        self._began_at, self._began_utc = now(), utc_now()
         work = self._keep_log(job, *self._log) if self._log else self._sit(job)
         if kept := await self._keeper.measure(job, work, self._result):
             return kept
         raise Failure(Code.INTERLOCK, "a radio was transmitting the whole time")
 
     async def _keep_log(self, job: Job, duration_s: float, interval_s: float) -> None:
-        start, due_s = self._began[0], 0.0
+        start, due_s = self._began_at, 0.0
         while due_s <= duration_s:
             while (wait_s := start + due_s - now()) > 0.001:
                 self._ear.require_same_frequency()  # the operator wants the radio back
@@ -91,7 +92,7 @@ class Compare:
                 differences = [each.difference_db for each in blocks]
                 found = interval(differences, blocks, self._ear.receiver.step_db)
                 self._sittings.append(blocks)
-                self._points.append([round(began - self._began[0], 1), *found])
+                self._points.append([round(began - self._began_at, 1), *found])
 
     def _result(self) -> Json | None:
         """Rounds of one sitting share their conditions, so a log's interval is across sittings."""
@@ -105,7 +106,7 @@ class Compare:
         return {
             **self._ear.describe(),
             "unit": "dB",
-            "began": self._began[1],
+            "began": self._began_utc,
             **dict(zip(("a", "b"), self._pair.labels, strict=True)),
             **dict(zip(("difference_db", "low_db", "high_db"), found, strict=True)),
             "limited": any(heard.limit for block in blocks for heard in block),
@@ -114,7 +115,7 @@ class Compare:
 
 
 def _pair(antenna: Antenna, other: str) -> _Pair:
-    switch = antenna.switch_to(antenna.receiver) if antenna.receiver else None
+    switch = antenna.receiver_switch
     names = [name for name in (switch.ports if switch else ()) if name != antenna.name]
     if switch and other in names:
         for name in (antenna.name, other):
@@ -132,8 +133,7 @@ def _pair(antenna: Antenna, other: str) -> _Pair:
             return _positions(antenna, other)
         names += positions
     if not names:
-        problem = f"{antenna.name} is on no antenna switch, so nothing can be heard in its place"
-        raise Failure(Code.UNSUPPORTED, problem)
+        raise no_switch(antenna)
     problem = f"{antenna.name} cannot be switched with {brief(other)}; {suggest(other, names)}"
     raise Failure(Code.BAD_ARGUMENT, problem)
 

@@ -22,7 +22,7 @@ _PASSING = {Code.BUSY, Code.SUPERSEDED, Code.INTERLOCK, Code.OFFLINE}
 @dataclass(frozen=True)
 class Spot:
     setting: str  # what else must be the same for it to be the same spot
-    mhz: float = 1
+    mhz: float = 1  # left as it is by a follower to which only the setting matters
 
     def is_near(self, other: "Spot | None") -> bool:
         if other is None or other.setting != self.setting:

@@ -112,3 +112,8 @@ class Ear:
                 await asyncio.sleep(max(self._sample_s, 0.05))
         finally:
             job.wait_for(None)
+
+
+def no_switch(antenna: Antenna) -> Failure:
+    problem = f"{antenna.name} is on no antenna switch, so nothing can be heard in its place"
+    return Failure(Code.UNSUPPORTED, problem)

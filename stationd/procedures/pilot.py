@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from stationd.antennas import Steerable, Switched
+from stationd.rf.bearings import rounded
 from stationd.station.commands import Commands
 from stationd.station.concurrency import now
 from stationd.station.devices import Rotator
@@ -59,7 +60,7 @@ class Pilot:
         """
         self.antenna.require_online()
         bearing = self.antenna.bearing
-        return round(self._last_bearing if bearing is None else bearing, 1) % 360
+        return rounded(self._last_bearing if bearing is None else bearing)
 
     def point(self, bearing: float) -> None:
         self._order(_Order("point", {"bearing": bearing % 360}))

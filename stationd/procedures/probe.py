@@ -33,7 +33,11 @@ class Sample:
         if self.swr >= self.full_scale_swr:
             return Reading(setting, self.full_scale_swr, pinned=True)
         return Reading(
-            setting, self.swr, False, self.reflection, self.mirror is None, self.mirror or 1
+            setting,
+            self.swr,
+            reflection=self.reflection,
+            signed=self.mirror is None,
+            mirror=self.mirror or 1,
         )
 
 

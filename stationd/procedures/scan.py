@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import asdict, dataclass
 
 from stationd.antennas import Larae, Rotary, Steerable, Switched
-from stationd.procedures.ear import Ear
+from stationd.procedures.ear import Ear, no_switch
 from stationd.procedures.keeper import Keeper
 from stationd.procedures.stepping import Reference, Stepping
 from stationd.procedures.survey import survey
@@ -139,10 +139,9 @@ class Scan:
 
 
 def _reference(antenna: Steerable, name: str) -> Reference:
-    switch = antenna.switch_to(antenna.receiver) if antenna.receiver else None
+    switch = antenna.receiver_switch
     if switch is None:
-        problem = f"{antenna.name} is on no antenna switch, so nothing can be heard in its place"
-        raise Failure(Code.UNSUPPORTED, problem)
+        raise no_switch(antenna)
     if name == antenna.name:
         raise Failure(Code.BAD_ARGUMENT, f"{name} cannot be its own reference")
     switch.require_free(name)

@@ -31,11 +31,11 @@ _MOST_TURNS = 3
 class Care:
     """How a search goes about it."""
 
-    likely_within: float = 20
-    chance_of_more: float = 0.3
-    nats_a_db: float = 0
+    likely_within: float = 20  # degrees from the heading
+    chance_of_more: float = 0.3  # the odds that the signal is further off than that
+    nats_a_db: float = 0  # information given up to keep the signal a dB louder
     looks_before_splaying: int = ROUND
-    before_look: Callable[[], None] = lambda: None
+    before_look: Callable[[], None] = lambda: None  # may raise, to end the search
 
 
 @dataclass(frozen=True)

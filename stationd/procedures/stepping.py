@@ -18,7 +18,7 @@ from stationd.station.jobs import Job
 
 Reference = tuple[AntennaSwitch, str]
 
-USUAL_STEP = 10
+_USUAL_STEP = 10
 _HEADING_READINGS = 3
 
 
@@ -68,7 +68,7 @@ class Stepping:
             everywhere = [at for heading in headings for at in travel.positions_for(heading)]
             stops = sorted(at for at in everywhere if low - 0.01 <= at <= high + 0.01) or [low]
         else:
-            count = max(1, round((high - low) * travel.scale / (self._step or USUAL_STEP)))
+            count = max(1, round((high - low) * travel.scale / (self._step or _USUAL_STEP)))
             stops = [float(at) for at in np.linspace(low, high, count + 1)]
         if abs(stops[-1] - here) < abs(stops[0] - here):
             stops.reverse()

@@ -39,12 +39,13 @@ class Track:
         minutes: float | None,
     ) -> None:
         self._inhibit = station.interlock.inhibit
-        self._relays = len(antenna.config.relays) + 2 * bool(self._inhibit)  # on, and off again
-        self._to_begin = self._relays * _MOVES_TO_BEGIN
-        if budget < self._to_begin:
+        # At worst every relay changes, and the inhibit goes on and off again.
+        self._operations_a_move = len(antenna.config.relays) + 2 * bool(self._inhibit)
+        self._cost_to_begin = self._operations_a_move * _MOVES_TO_BEGIN
+        if budget < self._cost_to_begin:
             raise Failure(
                 Code.BAD_ARGUMENT,
-                f"one look may take {self._to_begin} relay operations; give a larger budget",
+                f"one look may take {self._cost_to_begin} relay operations; give a larger budget",
             )
         self._finder = SkewFinder(station, antenna)
         self._antenna = antenna
@@ -83,7 +84,7 @@ class Track:
                 job.wait_for(None)
             elif not self._finder.ear.is_quiet:
                 job.wait_for("the end of a transmission")
-            elif self._spare() < self._to_begin:
+            elif self._spare() < self._cost_to_begin:
                 job.wait_for(f"its budget of {self._budget} relay operations an hour")
             else:
                 break
@@ -126,7 +127,7 @@ class Track:
         return self._antenna.routing.operations + (self._inhibit.operations if self._inhibit else 0)
 
     def _afford(self) -> None:
-        if self._spare() < self._relays * _MOVES_TO_END:
+        if self._spare() < self._operations_a_move * _MOVES_TO_END:
             raise _OverBudget
 
     def _spare(self) -> int:

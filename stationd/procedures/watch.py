@@ -11,7 +11,7 @@ from stationd.station.station import Station
 
 _SAMPLE_S = 0.1
 _SAMPLES_FOR_AN_ALARM = 2  # one may be the edge of a syllable
-_SAMPLES_FOR_A_CHANGE = 10
+_SAMPLES_BETWEEN_COMPARISONS = 10  # with memory
 _LEAST_FORWARD_W = 1  # below this, a bridge's diodes make SWR meaningless
 
 
@@ -21,7 +21,7 @@ class Watch:
         self._antenna = antenna
         self._stirred = asyncio.Event()
         self._over_limit = 0
-        self._unlike_memory = 0
+        self._samples_this_over = 0
         for source in filter(None, (*antenna.feeders, antenna.meter, antenna.dump_meter)):
             source.changed.listen(self._stirred.set)
         station.preferences.changed.listen(self._drive_inhibit)
@@ -36,7 +36,7 @@ class Watch:
                 await asyncio.sleep(_SAMPLE_S)
                 self._stirred.set()
             else:
-                self._over_limit = self._unlike_memory = 0
+                self._over_limit = self._samples_this_over = 0
 
     def _is_on_the_air(self) -> bool:
         """RF on a meter counts too: not every way of keying a radio is reported by it."""
@@ -100,8 +100,8 @@ class Watch:
         matching, radio = self._antenna.matching, self._antenna.radio
         if not matching or matching.has_changed or not (radio and radio.transmitting):
             return
-        self._unlike_memory += 1
-        if self._unlike_memory % _SAMPLES_FOR_A_CHANGE:
+        self._samples_this_over += 1
+        if self._samples_this_over % _SAMPLES_BETWEEN_COMPARISONS:
             return
         mhz = await self._antenna.transmit_mhz()
         circuit = Circuit(matching.tuner.banks, mhz)

@@ -19,7 +19,7 @@ from stationd.station.jobs import Job
 ROUND = 3  # looks
 
 _SETTLED_DB = 2.5
-_NATS_A_RELAY = 0.02
+_NATS_A_RELAY = 0.02  # the information that moving one must bring, to be worth the wear
 _GRID_RADIANS = 0.2  # of phase at the end towers, between one trial bearing and the next
 
 
@@ -99,9 +99,9 @@ class Wobble:
         relays = self._antenna.config.relays
         closed = np.array([[r in self.relays(each) for r in relays] for each in self.phasings], int)
         changes: Reals = closed @ (1 - closed).T + (1 - closed) @ closed.T
-        each = _NATS_A_RELAY * changes[self._anchor]
-        each -= nats_a_db * self.arrival.responses_db(self.delays)
-        costs = each[:, None] + each + _NATS_A_RELAY * changes
+        alone = _NATS_A_RELAY * changes[self._anchor]
+        alone -= nats_a_db * self.arrival.responses_db(self.delays)
+        costs = alone[:, None] + alone + _NATS_A_RELAY * changes
         return self.arrival.most_telling(self.delays, self._anchor, headings, costs)
 
     def _headings(self) -> list[float]:

@@ -1,4 +1,4 @@
-"""Verbs that set a tuner."""
+"""Verbs that set a tuner, and the one that clears an antenna's alarm."""
 
 from collections.abc import Awaitable, Callable
 from typing import Self
