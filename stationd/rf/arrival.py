@@ -62,9 +62,8 @@ class Arrival:
     def learn(self, looks: Sequence[Look]) -> None:
         """From all of them at once, in place of whatever it had learnt."""
         times, heard = np.transpose([(each.at, each.db) for each in looks])
-        delays, headings = (
-            np.array([getattr(x, k) for x in looks]) for k in ("delays", "headings")
-        )
+        delays = np.array([each.delays for each in looks])
+        headings = np.array([each.headings for each in looks])
         expected, doubts = self._expect(np.arange(len(self._which)), delays, headings)
         fading = _fading(times)
         jumps = np.abs(np.diff(heard, prepend=heard[0]))
@@ -85,9 +84,8 @@ class Arrival:
         likely, chances = self._likely_bearings()
         losses = self._losses_db(self._bearings[likely], self._needed[likely], likely)
         best = int(np.argmin(np.minimum(losses, 6) @ chances))
-        return float(self._bearings[likely[best]]), float(
-            chances[losses[best] < _GOOD_ENOUGH_DB].sum()
-        )
+        chance = chances[losses[best] < _GOOD_ENOUGH_DB].sum()
+        return float(self._bearings[likely[best]]), float(chance)
 
     def loss_db(self, delays: Reals, heading: float) -> float:
         """What a phasing and a heading are expected to lose, against the best."""

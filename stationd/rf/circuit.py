@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from stationd.rf.chart import LINE_OHMS, Complexes, Reals, flip
 from stationd.rf.lnetwork import Banks, Setting, bits, every_mask
 
+_PART_ERROR = 0.035  # one standard deviation, as a fraction of the marked value
 # Each pair is a typical value and its standard deviation.
-_PART_ERROR = 0.035
 _STRAY_HENRIES = (75e-9, 30e-9)
 _STRAY_FARADS = (8e-12, 3e-12)
 _COIL_LOSS = (1 / 160, 1 / 600)

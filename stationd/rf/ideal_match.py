@@ -61,11 +61,11 @@ class IdealNetwork:
 def ideal_networks(load: complex) -> list[IdealNetwork]:
     """Two or four, low-pass first; fewer where one part is enough, and none for 50 Ω."""
     z = load / LINE_OHMS
-    found = [("source", x, b) for x, b in _solutions(z)]
+    found: list[tuple[Side, float, float]] = [("source", x, b) for x, b in _solutions(z)]
     found += [("load", x, b) for b, x in _solutions(1 / z)]
     distinct = {(round(x, 6), round(b, 6)): (side, x, b) for side, x, b in found}
     networks = [
-        IdealNetwork("load" if side == "load" else "source", x * LINE_OHMS, b / LINE_OHMS)
+        IdealNetwork(side, x * LINE_OHMS, b / LINE_OHMS)
         for side, x, b in distinct.values()
         if x or b
     ]

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationd.rf.bearings import rounded, turn_between
+from stationd.rf.chart import Reals
 from stationd.rf.numerics import peak_flanks
 
 Point = tuple[float, float]  # bearing, dB
-Levels = NDArray[np.float64]  # all round from north, NaN where nothing was measured
+Levels = Reals  # all round from north, NaN where nothing was measured
 
 _WIDEST_GAP = 30  # degrees; nothing is known about the inside of a wider one
 _STEPS_PER_DEGREE = 10
@@ -61,10 +62,10 @@ def figures(points: Sequence[Point]) -> Figures:
     )
 
 
-def with_gaps(points: Sequence[Point]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def with_gaps(points: Sequence[Point]) -> tuple[Reals, Reals]:
     """Bearings from 0 to 360 and their levels, NaN where nothing was measured."""
     bearings, decibels = np.transpose(sorted(points))
-    grid = np.arange(360 * _STEPS_PER_DEGREE + 1) / _STEPS_PER_DEGREE
+    grid = np.arange(_TURN + 1) / _STEPS_PER_DEGREE
     levels = np.interp(grid, bearings, decibels, period=360)
     for start, end in zip(bearings, np.append(bearings[1:], bearings[0] + 360), strict=True):
         if end - start > _WIDEST_GAP:

@@ -11,10 +11,10 @@ from stationd.rf.local_search import next_nearby
 from stationd.rf.recall import Expectation, Memory
 
 ACCEPTABLE_SWR = 1.5
-MOST_READINGS = 40
+_MOST_READINGS = 40
 
 _WORTH_A_READING = 0.04  # in ln SWR
-_AS_BEFORE = 0.07
+_AS_BEFORE = 0.07  # in ln SWR: this near to what was remembered, the search is over
 _FAMILIAR = 0.15  # a memory this good is worth a reading
 _MISSES_WHEN_ACCEPTABLE = 4
 _MISSES_BEFORE_FALLING_BACK = 8
@@ -22,7 +22,7 @@ _FITTED_READINGS = 10  # thinking time grows faster than this does
 _SAFELY_ACCEPTABLE_SWR = 1.33  # even through a bridge of poor directivity
 _PHASE_READINGS = 5  # true phases have found the match by now
 _MOST_RELAY_TESTS = 3
-_SUSPICIOUS = 0.1
+_SUSPICIOUS = 0.1  # the chance that a relay is stuck
 _SURE = 0.98
 
 
@@ -140,7 +140,7 @@ class Search:
 
     @property
     def _is_out_of_readings(self) -> bool:
-        return len(self.readings) >= MOST_READINGS - 1
+        return len(self.readings) >= _MOST_READINGS - 1
 
     def _worth_trying(self) -> Setting | None:
         best, swrs = self.best, {each.setting: each.swr for each in self.readings}

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from stationd.rf.chart import METRES_MHZ
+from stationd.rf.chart import METRES_MHZ, Reals
 
 Phasing = tuple[int, ...]
 
@@ -85,7 +85,7 @@ class PhasedLine:
         }
         return sorted(headings)
 
-    def needed(self, bearings: ArrayLike, mhz: float) -> NDArray[np.float64]:
+    def needed(self, bearings: ArrayLike, mhz: float) -> Reals:
         """Radians of delay, towers last. The tower nearest the far station needs the most."""
         off_line = np.radians(np.asarray(bearings, float) - self.line_bearing)
         projection = math.cos(math.radians(self.takeoff)) * np.cos(off_line)
@@ -93,18 +93,18 @@ class PhasedLine:
         return np.array(np.multiply.outer(radians_per_metre, self.distances_m))
 
 
-def beam_db(off_axis: NDArray[np.float64], beamwidth: float) -> NDArray[np.float64]:
+def beam_db(off_axis: Reals, beamwidth: float) -> Reals:
     """A typical Yagi's level, from its peak."""
     wrapped = (off_axis + 180) % 360 - 180
     return np.maximum(-12 * (wrapped / beamwidth) ** 2, _BACK_OF_BEAM_DB)
 
 
-def array_power(delays: NDArray[np.float64], needed: NDArray[np.float64]) -> NDArray[np.float64]:
+def array_power(delays: Reals, needed: Reals) -> Reals:
     """By phasing and bearing, where perfect phasing gives 1."""
     return np.array(np.abs(np.exp(-1j * delays) @ np.exp(1j * needed).T / delays.shape[1]) ** 2)
 
 
-def _midpoints(angles: NDArray[np.float64]) -> NDArray[np.float64]:
+def _midpoints(angles: Reals) -> Reals:
     """Halfway between neighbours round a circle."""
     ordered = np.sort(angles % (2 * math.pi))
     return (ordered + np.append(ordered[1:], ordered[0] + 2 * math.pi)) / 2
