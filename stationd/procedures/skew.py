@@ -148,7 +148,8 @@ class _Splay:
             return [each.travel.within(at + by / each.travel.scale) for each, at, by in moves]
 
         # If one is against its stop, the others turn further.
-        asides += max(np.subtract(goals(), starts) - asides, key=abs)
+        turns = np.subtract(goals(), starts) * [each.travel.scale for each in self._rotators]
+        asides += max(turns - asides, key=abs)
         for rotator, goal in zip(self._rotators, goals(), strict=True):
             self.headings.append(rotator.travel.bearing_at(goal))
             self._turning.append(asyncio.create_task(rotator.turn_to(goal)))

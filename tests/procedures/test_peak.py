@@ -1,5 +1,6 @@
 import pytest
 
+from stationd.procedures.skew import _Splay
 from stationd.rf.bearings import turn_between
 from tests.support.station import RADIO_RANGE, fast
 from tests.support.virtual_time import elapse, now, until
@@ -179,3 +180,16 @@ async def test_a_switched_antenna_with_no_signal_stays(start):
     await elapse(3)
     await station.send("foursquare", "peak").failed("no_signal")
     assert station.world.antennas["foursquare"].position.name == "NW"
+
+
+async def test_the_splay_is_even_whatever_the_rotators_scale(start):
+    scaled = {f"devices.{name}.scale": 0.8 for name in ("north", "centre", "south")}
+    station = await start("larae", scaled, boot=False)
+    for rotator in station.world.rotators.values():
+        rotator.reading_noise = 0
+        rotator.place(100)
+    await station.boot()
+    splay = _Splay(station.station.targets["larae"].rotators)
+    await splay.begin()
+    await splay.leave_off()
+    assert splay.headings == pytest.approx([70, 80, 90])
