@@ -7,7 +7,7 @@ from collections import Counter
 
 import aiohttp
 
-from stationd.interfaces.client import station_client
+from stationd.interfaces.mqtt.client import station_client
 from stationd.station.concurrency import cancel, now
 from stationd.station.config import Config
 from tests.support.programs import Tracker

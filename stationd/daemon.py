@@ -10,7 +10,7 @@ from typing import Any
 
 from stationd.antennas import Steerable, build_antenna
 from stationd.interfaces.health import problems_of
-from stationd.interfaces.mqtt import Mqtt
+from stationd.interfaces.mqtt.contract import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
 from stationd.procedures.activity import Activity
@@ -103,7 +103,7 @@ async def serving(
         # A second daemon must find something taken before it touches hardware or the broker.
         require_unclaimed(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
-            from stationd.interfaces.broker import embedded_broker  # slow to load
+            from stationd.interfaces.mqtt.broker import embedded_broker  # slow to load
 
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None

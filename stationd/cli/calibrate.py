@@ -14,7 +14,7 @@ from stationd.cli.common import (
     require_name,
     run_or_fail,
 )
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 
 _MOST_DB = 140
 _MOST_DRIFT = 0.03  # of the range that the readings cover

@@ -24,7 +24,7 @@ from stationd.cli.common import (
     writing,
 )
 from stationd.files.memories import read_memories, write_memories
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 from stationd.rf.chart import impedance_of
 from stationd.rf.sweep import bands_in, reflections_at
 from stationd.station.store.memories import MOST_MEMORIES

@@ -19,7 +19,7 @@ from stationd.cli.common import (
     run_or_fail,
 )
 from stationd.files.patterns import Angles, read_pattern
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 from stationd.plots import captions
 
 if TYPE_CHECKING:

@@ -22,7 +22,7 @@ from stationd.cli.common import (
 from stationd.cli.patterns import AnglesOption, ColumnsOption, load_pattern
 from stationd.files.exports import TEXT_FORMS, times_of, write_csv
 from stationd.files.patterns import completed
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 from stationd.plots import captions, comparison, sweep
 from stationd.plots.layout import MOST_RUNS, Look, View
 from stationd.plots.pattern import draw_patterns

@@ -22,7 +22,7 @@ from stationd.cli.common import (
     run_or_fail,
 )
 from stationd.cli.reference import every_verb
-from stationd.interfaces.client import station_client
+from stationd.interfaces.mqtt.client import station_client
 from stationd.station.commands import Arguments
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Failure

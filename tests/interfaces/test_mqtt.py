@@ -8,8 +8,8 @@ from contextlib import AsyncExitStack
 import pytest
 import trustme
 
-from stationd.interfaces.broker import embedded_broker
-from stationd.interfaces.client import station_client
+from stationd.interfaces.mqtt.broker import embedded_broker
+from stationd.interfaces.mqtt.client import station_client
 from stationd.station.config import parse_config
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Failure

@@ -9,10 +9,10 @@ import aiomqtt
 import pytest
 from amqtt.session import Session
 
-from stationd.interfaces import broker, mqtt_inbox
-from stationd.interfaces.broker import embedded_broker
-from stationd.interfaces.client import station_client
-from stationd.interfaces.mqtt_outbox import Outbox
+from stationd.interfaces.mqtt import broker, inbox
+from stationd.interfaces.mqtt.broker import embedded_broker
+from stationd.interfaces.mqtt.client import station_client
+from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Failure
 from tests.support.mqtt import connection, operator, running_daemon
@@ -78,7 +78,7 @@ def run_on_mosquitto(mosquitto, tmp_path):
 async def test_a_stop_overtakes_a_flood_and_nothing_before_it_undoes_it(
     run_on_mosquitto, mosquitto, monkeypatch
 ):
-    monkeypatch.setattr(mqtt_inbox, "_OVERTAKE_AFTER_S", 0)  # so that a small flood will do
+    monkeypatch.setattr(inbox, "_OVERTAKE_AFTER_S", 0)  # so that a small flood will do
     flood = publication("stationd/cmd/yagis/dance") * 800
     last = publication("stationd/cmd/yagis/point", b'{"id": "last", "bearing": 200}')
     stop = publication("stationd/cmd/yagis/stop", b'{"id": "stop"}')
@@ -107,7 +107,7 @@ async def test_a_backlog_that_is_all_too_late_is_discarded_whole(
         operator(mosquitto.port) as me,
         plain_client(mosquitto.port, "flood") as (_, writer),
     ):
-        monkeypatch.setattr(mqtt_inbox, "_LATE_S", 0)
+        monkeypatch.setattr(inbox, "_LATE_S", 0)
         writer.write(publication("stationd/cmd/yagis/point", b"200") * 1000)
         await until(lambda: "discarded a backlog" in caplog.text)
         await me.do("yagis", "stop")
@@ -118,10 +118,10 @@ async def test_a_backlog_that_is_all_too_late_is_discarded_whole(
 
 async def test_stops_that_cannot_be_answered_are_run_and_leave_nothing_behind(demo):
     outbox = Outbox("stationd")  # whose broker takes nothing
-    inbox = mqtt_inbox.Inbox(MqttConfig(), demo.commands, outbox)
+    hear = inbox.Inbox(MqttConfig(), demo.commands, outbox).hear
 
     def stop(name):
-        inbox.hear(aiomqtt.Message(f"stationd/cmd/{name}/stop", b"", 0, False, 0, None))
+        hear(aiomqtt.Message(f"stationd/cmd/{name}/stop", b"", 0, False, 0, None))
 
     turn = demo.send("quad", "point", 170)
     await turn.says("turning")

@@ -7,7 +7,7 @@ from unittest.mock import AsyncMock
 
 import pytest
 
-from stationd.interfaces import mqtt_inbox
+from stationd.interfaces.mqtt import inbox
 from tests.support.mqtt import TwoListeners, operator, running_daemon
 from tests.support.peers import program
 from tests.support.virtual_time import until
@@ -74,7 +74,7 @@ def site(rules, tmp_path, monkeypatch):
     if rules is one_at_a_time:
         # Mosquitto 2.0.11 miscounts: whoever leaves makes room for two.
         monkeypatch.setattr(
-            "stationd.interfaces.mqtt.is_prefix_in_use", AsyncMock(return_value=False)
+            "stationd.interfaces.mqtt.contract.is_prefix_in_use", AsyncMock(return_value=False)
         )
     with Site(tmp_path, rules) as site:
         site.start()
@@ -130,8 +130,8 @@ async def test_a_broker_with_no_such_rule_keeps_both(site, caplog):
 async def test_on_one_a_late_backlog_is_passed_over_but_not_its_stop(site, caplog, monkeypatch):
     async with site.daemon() as world, site.operator() as me:
         await me.do(BEAM, "stop")
-        monkeypatch.setattr(mqtt_inbox, "_LATE_S", 0)
-        monkeypatch.setattr(mqtt_inbox, "_MOST_LATE", 5)
+        monkeypatch.setattr(inbox, "_LATE_S", 0)
+        monkeypatch.setattr(inbox, "_MOST_LATE", 5)
         for _ in range(20):
             await me.publish(f"{BEAM}/point", "200")
         await me.do(BEAM, "stop")

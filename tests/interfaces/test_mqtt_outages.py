@@ -5,8 +5,8 @@ import json
 
 import pytest
 
-from stationd.interfaces import connection
-from stationd.interfaces.client import station_client
+from stationd.interfaces.mqtt import connection
+from stationd.interfaces.mqtt.client import station_client
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Failure
 from tests.support.mqtt import FallibleMosquitto, operator, running_daemon

@@ -30,7 +30,7 @@ class Shell:
             case ["stationd", "send", *command]:
                 await self._see_through(command)
             case ["stationd", name, *rest] if name in _OPENS_NOTHING:
-                with patch("stationd.interfaces.client.station_client", self._client):
+                with patch("stationd.interfaces.mqtt.client.station_client", self._client):
                     ended = await asyncio.to_thread(invoke, name, *rest, cwd=self._folder)
                 assert ended.returncode == 0, ended
                 return ended.stdout

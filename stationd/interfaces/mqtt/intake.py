@@ -6,8 +6,8 @@ from contextlib import AsyncExitStack
 
 import aiomqtt
 
-from stationd.interfaces.connection import OWN_CLIENTS, Connection, connect
-from stationd.interfaces.mqtt_inbox import Inbox
+from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, connect
+from stationd.interfaces.mqtt.inbox import Inbox
 from stationd.station.concurrency import all_or_none, until_one_ends
 from stationd.station.config.general import MqttConfig
 

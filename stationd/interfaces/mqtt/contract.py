@@ -8,12 +8,12 @@ from functools import partial
 
 import aiomqtt
 
-from stationd.interfaces.client import is_prefix_in_use
-from stationd.interfaces.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
-from stationd.interfaces.home_assistant import Discovery
-from stationd.interfaces.mqtt_inbox import Inbox
-from stationd.interfaces.mqtt_intake import Displaced, OneConnection, TwoConnections
-from stationd.interfaces.mqtt_outbox import Outbox
+from stationd.interfaces.mqtt.client import is_prefix_in_use
+from stationd.interfaces.mqtt.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
+from stationd.interfaces.mqtt.home_assistant import Discovery
+from stationd.interfaces.mqtt.inbox import Inbox
+from stationd.interfaces.mqtt.intake import Displaced, OneConnection, TwoConnections
+from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.station.commands import Commands
 from stationd.station.concurrency import cancel, until_one_ends
 from stationd.station.payload import read_payload

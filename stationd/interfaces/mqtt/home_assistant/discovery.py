@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import aiomqtt
 
-from stationd.interfaces.home_assistant.entities import Entity, entities_of
+from stationd.interfaces.mqtt.home_assistant.entities import Entity, entities_of
 from stationd.station.station import Station
 from stationd.station.target import Json, Target
 

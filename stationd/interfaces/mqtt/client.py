@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
 
-from stationd.interfaces.connection import OWN_CLIENTS, Connection, TurnedAway, connect
+from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, TurnedAway, connect
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
 from stationd.station.target import Json

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from amqtt.adapters import ReaderAdapter, StreamWriterAdapter
 
-from stationd.interfaces.connection import LARGEST_PACKET
+from stationd.interfaces.mqtt.connection import LARGEST_PACKET
 
 log = logging.getLogger(__name__)
 

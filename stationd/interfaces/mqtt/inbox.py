@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import aiomqtt
 
-from stationd.interfaces.connection import Connection
-from stationd.interfaces.mqtt_outbox import Outbox
+from stationd.interfaces.mqtt.connection import Connection
+from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.station.commands import Commands
 from stationd.station.concurrency import now
 from stationd.station.config.general import MqttConfig
