@@ -7,7 +7,7 @@ from unittest.mock import AsyncMock
 
 import pytest
 
-from stationd.interfaces.mqtt import inbox
+from stationd.interfaces.mqtt import contract, inbox
 from tests.support.mqtt import TwoListeners, operator, running_daemon
 from tests.support.peers import program
 from tests.support.virtual_time import until
@@ -73,9 +73,7 @@ class Site(TwoListeners):
 def site(rules, tmp_path, monkeypatch):
     if rules is one_at_a_time:
         # Mosquitto 2.0.11 miscounts: whoever leaves makes room for two.
-        monkeypatch.setattr(
-            "stationd.interfaces.mqtt.contract.is_prefix_in_use", AsyncMock(return_value=False)
-        )
+        monkeypatch.setattr(contract, "is_prefix_in_use", AsyncMock(return_value=False))
     with Site(tmp_path, rules) as site:
         site.start()
         yield site
@@ -110,7 +108,8 @@ async def test_it_keeps_to_one_says_so_once_and_runs_each_command_once(site, why
         async with site.operator() as me:
             await steer_stop_and_steer(me, world)
             assert [m.payload for topic, m in me.messages if topic == "status"] == [b"online"]
-        (warning,) = (each.getMessage() for each in caplog.records if each.levelname != "INFO")
+        records = [each for each in caplog.records if each.name.startswith(contract.__package__)]
+        (warning,) = (each.getMessage() for each in records if each.levelname != "INFO")
         assert f"{why}, so stationd uses one" in warning
         site.stop()
         site.start()
