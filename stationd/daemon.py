@@ -55,7 +55,8 @@ def assemble(
         if switch := station.switches.get(radio.name):
             station.attendants.append(BandFollower(station, radio, switch).attend)
     if station.interlock.inhibit:
-        station.attendants.append(partial(mind_stray_inhibit, station))
+        # An attendant would start while devices are still being tried, with nobody yet listening.
+        station.heralds.append(lambda _: mind_stray_inhibit(station))
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         _add_clockwork(station, commands, clock)

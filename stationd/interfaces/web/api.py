@@ -30,12 +30,12 @@ _STOP_BODY_S = 0.25
 
 
 class Api:
-    def __init__(self, station: Station, commands: Commands, access: Access) -> None:
+    def __init__(self, station: Station, commands: Commands, access: Access, feed: Feed) -> None:
         self.connections = Connections()
         self._station = station
         self._commands = commands
         self._access = access
-        self._feed = Feed(station, commands)
+        self._feed = feed
         self._downloads = Downloads(station.store)
 
     @property

@@ -15,6 +15,7 @@ from aiohttp.typedefs import Handler
 from stationd.interfaces.web.access import Access
 from stationd.interfaces.web.api import Api
 from stationd.interfaces.web.connections import MOST_CONNECTIONS
+from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.monitoring import Monitoring
 from stationd.interfaces.web.pages import page_routes
 from stationd.interfaces.web.statuses import status_of
@@ -66,6 +67,7 @@ async def serving_web(
     broker: asyncio.Event | None = None,
 ) -> AsyncIterator[None]:
     """`broker` is set while MQTT is connected."""
+    feed = Feed(station, commands)  # before any await, or it would miss what was found at start
     access = Access(station.config.web, listener.getsockname()[1], await _signing_key(station))
 
     @web.middleware
@@ -81,7 +83,7 @@ async def serving_web(
             return web.json_response(reply, status=status_of(reply), headers=challenge)
 
     app = web.Application(middlewares=[guard], client_max_size=LARGEST_BYTES)
-    api = Api(station, commands, access)
+    api = Api(station, commands, access, feed)
     app.add_routes([*api.routes, *await asyncio.to_thread(page_routes)])
     monitoring = Monitoring(station, commands, access, broker)
     app.add_routes(monitoring.routes)

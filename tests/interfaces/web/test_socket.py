@@ -7,6 +7,7 @@ import aiohttp
 import pytest
 
 from stationd.interfaces.web.api import MOST_SOCKETS
+from stationd.station.store import FILE_NAME
 from tests.support.virtual_time import elapse, until
 from tests.support.web import heard
 
@@ -110,3 +111,17 @@ async def test_past_the_limit_a_panel_is_refused_and_stop_still_gets_through(ser
     with pytest.raises(aiohttp.WSServerHandshakeError, match="429"):
         await site.socket()
     assert (await site.command("station/stop"))[0] == 200
+
+
+async def test_the_log_has_what_was_found_at_start_though_a_device_held_that_up(serve, tmp_path):
+    site = await serve()
+    await site.station.fault("north", "silence")
+    await site.aclose()
+    await site.station.shut_down()
+    (tmp_path / FILE_NAME).write_bytes(b"garbage" * 999)
+    site.station.radio.inhibit.drive(True)
+    await site.station.boot()
+    await site.open()
+    await until(lambda: len(site.station.events) == 2)
+    hello = await heard(await site.socket(), type="hello")
+    assert {"store_damaged", "inhibit_found_on"} <= {each["event"] for each in hello["log"]}
