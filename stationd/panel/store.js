@@ -14,6 +14,7 @@ export const store = {
   jobs: new Map(), // the newest of each name and verb, whoever sent it
   log: [],
   time: null, // of the last beat, by the daemon's clock
+  problems: [], // as /health names them, at the last beat
   connections: 0,
   runsVersion: 0,
 };
@@ -37,8 +38,8 @@ const handlers = {
     const connections = store.connections + 1;
     arriving = { access, layout, log, connections, states: {}, jobs: new Map() };
   },
-  beat({ time }) {
-    update({ ...arriving, link: "up", time: time * 1000 });
+  beat({ time, problems }) {
+    update({ ...arriving, link: "up", time: time * 1000, problems });
     arriving = null;
   },
   state({ name, state }) {
@@ -69,6 +70,9 @@ export const isUp = () => store.link === "up";
 
 export const mayCommand = () => isUp() && store.access === "control";
 
+export const wasInhibitFoundOn = () =>
+  Boolean(store.states.station.inhibit) && store.problems.includes("inhibited");
+
 export const jobOf = (name, verb) => store.jobs.get(`${name}/${verb}`);
 
 export const can = (name, verb) => store.layout.verbs[name].includes(verb);
@@ -82,7 +86,7 @@ export const isRunning = (name, verb) =>
   runningJobs().some((job) => job.name === name && job.verb === verb);
 
 /** Everything in the station, as its state with its `name`. */
-export const parts = () =>
+const parts = () =>
   store.states.station.names.map((name) => ({ ...store.states[name], name }));
 
 export const devices = () => parts().filter((part) => part.driver);

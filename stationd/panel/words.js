@@ -50,7 +50,7 @@ export const sUnits = known((overS9) =>
   overS9 >= 2.5 ? `S9+${Math.round(overS9)}` : `S${Math.max(0, Math.round(9 + overS9 / 6))}`,
 );
 
-export function setting({ bypassed, inductance_uh, capacitance_pf, side }) {
+function setting({ bypassed, inductance_uh, capacitance_pf, side }) {
   if (bypassed) return "bypassed";
   return `${inductance_uh} µH, ${capacitance_pf} pF on the ${sideName(side)} side`;
 }
@@ -71,6 +71,9 @@ export function refusal({ code, message }) {
   return `${HEADLINES[code] ?? "Not done"}: ${plain}`;
 }
 
+/** Likewise for an event. */
+export const news = (message) => capital(message.replace(/send station\/clear$/, "press Release"));
+
 /** What a command's result says, if it has anything to say. */
 export function outcome(result) {
   const say = (key, form) => result[key] != null && form(result[key]);
@@ -88,6 +91,7 @@ export function outcome(result) {
     say("run", (number) => `run ${number}`),
     say("title", (title) => `“${title}”`),
     say("deleted", (number) => `run ${number} deleted`),
+    say("cleared", (what) => `cleared: ${what}`),
     say("peak_bearing", (at) => `peak ${degrees(at)}`),
     say("lowest_swr", (swr) => `lowest SWR ${fixed(swr, 2)}`),
     say("difference_db", (db) => `${result.a} is ${signed(db)} dB on ${result.b}`),

@@ -111,7 +111,8 @@ class Api:
         hello = {"access": level, "layout": self._layout, "log": list(self._feed.log)}
         try:
             with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
-                await Live(socket, outbox, partial(self._submit, level)).converse(hello)
+                submit = partial(self._submit, level)
+                await Live(self._station, socket, outbox, submit).converse(hello)
         finally:
             if request.transport and not socket.closed:
                 request.transport.abort()  # a polite close would wait on a client that is stuck

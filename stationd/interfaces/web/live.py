@@ -9,11 +9,13 @@ from dataclasses import replace
 
 from aiohttp import WSMsgType, web
 
+from stationd.interfaces.health import problems_of
 from stationd.interfaces.web.feed import Outbox, message
 from stationd.station.concurrency import cancel, now
 from stationd.station.failure import Code, Failure
 from stationd.station.jobs import failed
 from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
+from stationd.station.station import Station
 from stationd.station.target import Json
 
 Submit = Callable[[str, str, Payload, Callable[[Json], None]], object]
@@ -28,7 +30,10 @@ _BATCH_S = 0.04  # no eye needs more than 25 changes a second
 
 
 class Live:
-    def __init__(self, socket: web.WebSocketResponse, outbox: Outbox, submit: Submit) -> None:
+    def __init__(
+        self, station: Station, socket: web.WebSocketResponse, outbox: Outbox, submit: Submit
+    ) -> None:
+        self._station = station
         self._socket = socket
         self._outbox = outbox
         self._submit = submit
@@ -55,7 +60,9 @@ class Live:
 
     async def _beat(self) -> None:
         while True:
-            self._outbox.replace((), message("beat", **_pulse()))
+            # Some problems arise with time alone, and so are in no state.
+            problems = [each.problem for each in problems_of(self._station, broker=None)]
+            self._outbox.replace((), message("beat", **_pulse(), problems=problems))
             await asyncio.sleep(_BEAT_S)
 
     async def _listen(self) -> None:

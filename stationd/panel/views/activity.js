@@ -1,39 +1,43 @@
 // One line under the readouts. It never changes height, so nothing moves under a finger.
 
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, jobOf, runningJobs, store } from "../store.js";
+import { antennas, jobOf, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html } from "../ui.js";
 import { clock, doing } from "../words.js";
 
 export function Activity() {
   const command = useCommand();
-  const alarmed = antennas().filter((each) => each.alarm);
+  const alarms = [...eachAlarm((name) => command.send(name, "clear"))];
   const jobs = [...runningJobs()].sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
   return html`
     <div class="activity" role="region" aria-label="Activity" tabindex="0">
       ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
-      ${alarmed.map(
-        ({ name, alarm }) => html`
-          <span class="job alarm" role="alert">
-            <${Mark} /><b>${name}</b> alarm: ${alarm}
-            <${Act} kind="quiet" onClick=${() => command.send(name, "clear")}>Clear<//>
-          </span>
-        `,
-      )}
-      ${
-        store.states.station.store?.error &&
-        html`
-        <span class="job alarm" role="alert">
-          <${Mark} /><b>The store</b> cannot be written. See the log.
-        </span>
-      `
-      }
+      ${alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`)}
       ${jobs.map((job) => html`<${Job} ...${job} command=${command} />`)}
-      ${jobs.length + alarmed.length === 0 && html`<span class="idle">Nothing is running</span>`}
+      ${jobs.length + alarms.length === 0 && html`<span class="idle">Nothing is running</span>`}
     </div>
     ${store.access === "view" && html`<span class="tag">View only</span>`}
     <time class="roomy">${clock(store.time)} UTC</time>
   `;
+}
+
+function* eachAlarm(clear) {
+  const button = (name, words) =>
+    html`<${Act} kind="quiet" onClick=${() => clear(name)}>${words}<//>`;
+  for (const { name, alarm } of antennas()) {
+    if (alarm) yield html`<b>${name}</b> alarm: ${alarm} ${button(name, "Clear")}`;
+  }
+  if (wasInhibitFoundOn()) {
+    yield html`
+      <b>Inhibit found on.</b>
+      <span class="roomy">No radio can transmit.</span>
+      <span>Check relays.</span>
+      ${button("station", "Release")}
+    `;
+  }
+  if (store.states.station.store.error) {
+    yield html`<b>The store</b> cannot be written. <a href="#log">See the log</a>`;
+  }
 }
 
 function Job({ name, verb, waiting, command }) {

@@ -3,7 +3,7 @@
 import { Act, Note, useCommand } from "../command.js";
 import { devices, store } from "../store.js";
 import { Card, Empty, Mark, Table, Warning, classes, html } from "../ui.js";
-import { UNKNOWN, capital, clock, isExpected, moment, outcome, refusal } from "../words.js";
+import { UNKNOWN, capital, clock, isExpected, moment, news, outcome, refusal } from "../words.js";
 
 const GOOD_NEWS = ["online", "parked", "schedule_held", "store_recovered"];
 
@@ -40,17 +40,18 @@ function EventLog() {
 }
 
 function read({ event, message, verb, error, result }) {
-  if (event) return [event.replaceAll("_", " "), capital(message), !GOOD_NEWS.includes(event)];
+  if (event) return [event.replaceAll("_", " "), news(message), !GOOD_NEWS.includes(event)];
   if (error) return [verb, refusal(error), !isExpected(error)];
   return [verb, capital(outcome(result) || "done"), false];
 }
 
 function Storage() {
-  const { error, set_aside = [] } = store.states.station.store ?? {};
+  const { error, unwritten, set_aside } = store.states.station.store;
   if (!error && !set_aside.length) return null;
   return html`
     <${Card} title="Store">
       ${error && html`<${Warning}>${error}<//>`}
+      ${unwritten > 0 && html`<p>Changes that will be lost if stationd stops: ${unwritten}.</p>`}
       ${set_aside.map((name) => html`<${Warning}>A damaged store is kept as ${name}.<//>`)}
     <//>
   `;

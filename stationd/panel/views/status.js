@@ -2,7 +2,7 @@
 
 import { Note, useCommand } from "../command.js";
 import { stopEverything } from "../link.js";
-import { antennas, devices, isUp, runningJobs, store } from "../store.js";
+import { antennas, devices, isUp, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html, useKeys } from "../ui.js";
 import { UNKNOWN, fixed, sUnits } from "../words.js";
 
@@ -96,6 +96,7 @@ function interlockState(radios) {
   const waiting = runningJobs().filter((job) => job.waiting).length;
   if (protection === "unprotected") return ["Unprotected", "bad"];
   if (protection === "inhibit" && inhibit == null) return ["Inhibit offline", "bad"];
+  if (wasInhibitFoundOn()) return ["Inhibited", "bad"];
   if (radios.some((radio) => radio.transmitting !== false)) {
     return [waiting ? `Holding ${waiting}` : "Relays held", "held"];
   }
