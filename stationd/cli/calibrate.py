@@ -61,9 +61,7 @@ def calibrate(
 
 def _prompt(words: str) -> bool:
     """Whether the answer was done."""
-    while (answer := typer.prompt(words, "", show_default=False).strip().lower()) not in (
-        "",
-        "done",
-    ):
-        pass
-    return bool(answer)
+    while True:
+        answer: str = typer.prompt(words, "", show_default=False).strip().lower()
+        if answer in ("", "done"):
+            return answer == "done"

@@ -79,10 +79,12 @@ def default_state_dir() -> Path:
     return platformdirs.user_data_path("stationd", appauthor=False)
 
 
-def state_dir_of(config: Config) -> Path:
+def state_dir_of(config: Config, *, simulated: bool = False) -> Path:
     """The station file's, or else the one that systemd made, or else the user's."""
     from_systemd = os.environ.get("STATE_DIRECTORY", "").partition(os.pathsep)[0]
-    return config.station.state_dir or Path(from_systemd or default_state_dir())
+    folder = config.station.state_dir or Path(from_systemd or default_state_dir())
+    # Simulated memories and patterns must never be taken for measured ones.
+    return folder / "simulated" if simulated else folder
 
 
 def load_sweep(path: Path, if_missing: str = "") -> Points:
@@ -101,6 +103,14 @@ def require_name(word: str) -> None:
 def require_suffix(path: Path | None, suffixes: Sequence[str]) -> None:
     if path and path.suffix.lower() not in suffixes:
         fail(f"{path}: the name should end in one of {', '.join(suffixes)}", BAD_INPUT)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        fail(f"{path}: {error}", BAD_INPUT)
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from stationd.cli.common import (
     broker,
     fail,
     load_sweep,
+    reading,
     require_name,
     run_or_fail,
     writing,
@@ -70,10 +71,8 @@ def memories(
 
 
 def _read(path: Path) -> list[Json]:
-    try:
+    with reading(path):
         return read_memories(path)
-    except ValueError as error:
-        fail(f"{path}: {error}", BAD_INPUT)
 
 
 def _seeds(path: Path) -> list[Json]:

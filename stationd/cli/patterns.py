@@ -15,6 +15,7 @@ from stationd.cli.common import (
     Prefix,
     broker,
     fail,
+    reading,
     require_name,
     run_or_fail,
 )
@@ -71,9 +72,7 @@ def load_pattern(path: Path, columns: str | None, angles: Angles | None) -> "Pat
         if not numbers or numbers[1] == numbers[2]:
             fail("--columns should be two different numbers, such as 3,1", BAD_INPUT)
         chosen = int(numbers[1]) - 1, int(numbers[2]) - 1
-    try:
+    with reading(path):
         pattern, understanding = read_pattern(path, chosen, angles)
-    except ValueError as error:
-        fail(f"{path}: {error}", BAD_INPUT)
     print(f"{path}: read {understanding}", file=sys.stderr)
     return pattern

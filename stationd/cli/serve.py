@@ -5,11 +5,10 @@ import logging
 import math
 import shlex
 import shutil
-import signal
 import socket
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, AsyncExitStack, suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -30,8 +29,9 @@ from stationd.cli.common import (
 )
 from stationd.examples import example
 from stationd.rf.sweep import Points
-from stationd.service.logs import Writer, logging_to_standard_error
+from stationd.service.logs import daemon_log
 from stationd.service.notify import notifying
+from stationd.service.signals import catch_signals
 from stationd.station.claims import Taken, require_unclaimed
 from stationd.station.concurrency import favour_the_loop
 from stationd.station.config import Config
@@ -39,7 +39,6 @@ from stationd.station.config.antennas import LaraeConfig
 from stationd.station.failure import suggest
 from stationd.station.places.countries import Countries
 from stationd.station.places.cty import read_cty
-from stationd.station.redaction import secrets_in
 
 log = logging.getLogger(__name__)
 
@@ -81,12 +80,10 @@ def run(
 ) -> None:
     """Run a station until Ctrl-C or SIGTERM."""
     config = read_station(file, with_schedule=True)
-    folder = state_dir_of(config)
-    # Simulated patterns must never be taken for measured ones.
-    folder = state_dir or (folder / "simulated" if simulate else folder)
     if loads and not simulate:
         fail("--load needs --simulate", BAD_INPUT)
     sweeps = _sweeps(config, loads) if simulate else None
+    folder = state_dir or state_dir_of(config, simulated=simulate)
     _serve(config, folder, sweeps, f"stationd is ready{', simulated' * simulate}.")
 
 
@@ -170,26 +167,6 @@ async def _until_signalled(
         await signalled.wait()
         connected.cancel()
         log.info("shutting down")
-
-
-def daemon_log(config: Config) -> AbstractContextManager[Writer]:
-    return logging_to_standard_error(secrets_in(config.mqtt, config.web, *config.devices.values()))
-
-
-def catch_signals() -> asyncio.Event:
-    """A second Ctrl-C is caught too, so that nothing can cut short the dropping of a carrier."""
-    loop, signalled = asyncio.get_running_loop(), asyncio.Event()
-
-    def handle(*_: object) -> None:
-        if not loop.is_closed():
-            loop.call_soon_threadsafe(signalled.set)
-
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        under_nohup = name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
-        if number and not under_nohup:
-            signal.signal(number, handle)
-    return signalled
 
 
 def _cautions(config: Config) -> list[str]:

@@ -19,7 +19,8 @@ from stationd.cli.common import (
     run_or_fail,
     state_dir_of,
 )
-from stationd.cli.serve import catch_signals, daemon_log
+from stationd.service.logs import daemon_log
+from stationd.service.signals import catch_signals
 from stationd.service.unit import STATE_DIR, Site, unit_for
 from stationd.station.claims import Taken
 from stationd.station.config import Config

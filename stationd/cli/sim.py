@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from stationd.cli.common import StationFile, read_station, run_or_fail, state_dir_of, writing
-from stationd.cli.serve import catch_signals
 from stationd.files.station_copy import repointed, written_for_now
+from stationd.service.signals import catch_signals
 from stationd.station.config import Config
 
 
@@ -30,9 +30,7 @@ async def _serve(file: Path, config: Config, out: Path | None) -> None:
     async with simulation.simulated(config) as shack:
         with ExitStack() as stack:
             if out:
-                # Simulated memories and patterns must never be taken for measured ones.
-                state_dir = state_dir_of(config) / "simulated"
-                copy = repointed(file, config, shack.config, state_dir)
+                copy = repointed(file, config, shack.config, state_dir_of(config, simulated=True))
                 with writing(out):
                     stack.enter_context(written_for_now(out, copy))
             _print_ports(shack.config)

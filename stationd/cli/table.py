@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station
+from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station, reading
 from stationd.rf.bearings import turn_between
 from stationd.station.config.antennas import LaraeConfig
 from stationd.station.config.antennas.steering_table import read_steering_table
@@ -58,10 +58,8 @@ def table(
 
 
 def _steered_by(path: Path, larae: LaraeConfig) -> LaraeConfig:
-    try:
+    with reading(path):
         rows = read_steering_table(path, larae.towers, larae.line_bearing)
-    except ValueError as error:
-        fail(f"{path}: {error}", BAD_INPUT)
     return larae.model_copy(update={"table": rows})
 
 

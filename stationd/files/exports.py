@@ -13,13 +13,13 @@ _SCAN_COLUMNS = ("level_db", "relative_db", "limit", "unit", "calibrated", "subj
 _COMPARISON_COLUMNS = ("time", "seconds", "difference_db", "low_db", "high_db")
 
 
-def json_text(run: Json) -> str:
+def _json_text(run: Json) -> str:
     """One key to a line, which a list of points would otherwise bury."""
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in run.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-TEXT_FORMS = {".json": json_text, ".msi": msi_text, ".pln": msi_text, ".ant": ant_text}
+TEXT_FORMS = {".json": _json_text, ".msi": msi_text, ".pln": msi_text, ".ant": ant_text}
 
 
 def write_csv(path: Path, run: Json) -> None:

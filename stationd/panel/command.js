@@ -63,6 +63,20 @@ export const Act = ({ kind, on, children, ...more }) => html`
   </button>
 `;
 
+/** For what cannot be undone. The second button appears beside the first, never under it. */
+export function Confirmed({ what, verb, onConfirm }) {
+  const [isAsking, setAsking] = useState(false);
+  const word = isAsking ? "Keep" : verb;
+  return html`
+    <span class="confirm">
+      <${Act} kind="quiet" aria-label="${word} ${what}" onClick=${() => setAsking(!isAsking)}>
+        ${word}
+      <//>
+      ${isAsking && html`<${Act} kind="quiet danger" onClick=${onConfirm}>${verb} for good<//>`}
+    </span>
+  `;
+}
+
 /** The result of a verb that only reads, asked for again when `reasons` or the link change. */
 export function useReading(name, verb, args, reasons = []) {
   const [reading, setReading] = useState({});

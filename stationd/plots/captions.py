@@ -1,6 +1,6 @@
 """What a scan is, and what it shows, in words."""
 
-from stationd.plots.style import Run, when
+from stationd.plots.style import Run
 from stationd.rf.bearings import turn_between
 from stationd.rf.trace import STEADY_DB
 
@@ -21,6 +21,10 @@ def name(run: Run) -> str:
 
 def number(run: Run) -> str:
     return f"run {run['run']}" + (f" ({run['title']})" if run.get("title") else "")
+
+
+def when(run: Run) -> str:
+    return f"{run['time'][:16].replace('T', ' ')} UTC"
 
 
 def subject(run: Run) -> str:

@@ -24,10 +24,6 @@ _PRINT_DOTS_PER_INCH = 200
 _SWR_TICKS = (1, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100)
 
 
-def when(run: Run) -> str:
-    return f"{run['time'][:16].replace('T', ' ')} UTC"
-
-
 @contextmanager
 def picture(
     path: Path, size: tuple[float, float], title: str, lines: Sequence[str]

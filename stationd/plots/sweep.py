@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from stationd.plots import captions, smith
-from stationd.plots.style import DOTS_PER_INCH, MUTED, TRACES, Run, swr_axes, when
+from stationd.plots.style import DOTS_PER_INCH, MUTED, TRACES, Run, swr_axes
 from stationd.rf.chart import reflection_of
 
 _WIDTH_WITH_IMPEDANCE = 4  # MHz, SWR, R and X
@@ -17,14 +17,14 @@ def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
     """With a Smith chart if any was taken with an analyser."""
     from matplotlib.figure import Figure
 
-    widths = [7.0, 5.0] if any(map(has_impedance, runs)) else [9.0]
+    widths = [7.0, 5.0] if any(map(_has_impedance, runs)) else [9.0]
     figure = Figure((sum(widths), 5.4), layout="constrained")
     curves, *chart = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
     if chart:
         smith.draw_chart(chart[0], swr=2)
     for run, color, marker in zip(runs, cycle(TRACES), cycle("os^Dv")):
         mhz, swr, *load = np.array(run["points"], float).T
-        label = f"{_name(run)}, {captions.number(run)}, {when(run)}"
+        label = f"{_name(run)}, {captions.number(run)}, {captions.when(run)}"
         every = max(1, len(mhz) // 20)
         curves.plot(mhz, swr, color=color, marker=marker, ms=3.5, markevery=every, label=label)
         if run["resonance_mhz"]:
@@ -40,12 +40,12 @@ def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
     if len(runs) > 1:
         for text in figure.legend(loc="outside lower center", ncols=2, frameon=False).get_texts():
             text.set_parse_math(False)
-    title = f"{_name(runs[0])}, run {runs[0]['run']}: {when(runs[0])}"
+    title = f"{_name(runs[0])}, run {runs[0]['run']}: {captions.when(runs[0])}"
     figure.suptitle(f"{title}\n{summary(runs[0])}", parse_math=False)
     figure.savefig(path, dpi=DOTS_PER_INCH)
 
 
-def has_impedance(run: Run) -> bool:
+def _has_impedance(run: Run) -> bool:
     return len(run["points"][0]) == _WIDTH_WITH_IMPEDANCE
 
 

@@ -11,7 +11,8 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from stationd.service.repeats import Repeats
-from stationd.station.redaction import without_logins, without_secrets
+from stationd.station.config import Config
+from stationd.station.redaction import secrets_in, without_logins, without_secrets
 
 _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
 _DEBUG_PRIORITY = 7
@@ -113,7 +114,8 @@ class Writer(logging.Handler):
 
 
 @contextmanager
-def logging_to_standard_error(secrets: Sequence[str]) -> Iterator[Writer]:
+def daemon_log(config: Config) -> Iterator[Writer]:
+    secrets = secrets_in(config.mqtt, config.web, *config.devices.values())
     writer, root = Writer(sys.stdout, sys.stderr), logging.getLogger()
     writer.setFormatter(Formatter(secrets, for_journal=is_journal(sys.stderr)))
     level = root.level

@@ -40,17 +40,14 @@ class Client:
     ) -> Json:
         """Return the final reply. `on_reply` is given each of those before it."""
         command = {"id": uuid.uuid4().hex, **arguments}
+        ours = [command["id"], name, verb]
         await self._mqtt.subscribe(f"{self._prefix}/reply", qos=1)
         self.awaits_reply = True
         await self._mqtt.publish(f"{self._prefix}/cmd/{name}/{verb}", json.dumps(command), qos=1)
         async with asyncio.timeout(_ACCEPTANCE_S) as patience:
             while True:
                 _, reply = await self._next_object()
-                if [reply.get(key) for key in ("id", "name", "verb")] == [
-                    command["id"],
-                    name,
-                    verb,
-                ]:
+                if [reply.get(key) for key in ("id", "name", "verb")] == ours:
                     if reply["status"] in ("done", "failed"):
                         self.awaits_reply = False
                         return reply

@@ -1,7 +1,7 @@
 // Stored runs: choosing which to draw, and renaming, downloading and deleting them.
 
 import { MOST_TRACES, Swatch } from "../charts/axes.js";
-import { Act, Note, useCommand } from "../command.js";
+import { Act, Confirmed, Note, useCommand } from "../command.js";
 import { send } from "../link.js";
 import { isUp, store } from "../store.js";
 import { Warning, html, useEffect, useRef, useState } from "../ui.js";
@@ -195,19 +195,5 @@ function Download({ run, forms, command }) {
           html`<button class="chip" onClick=${() => save(form)}>${form.toUpperCase()}</button>`,
       )
     }
-  `;
-}
-
-/** For what cannot be undone. The second button appears beside the first, never under it. */
-export function Confirmed({ what, verb, onConfirm }) {
-  const [isAsking, setAsking] = useState(false);
-  const word = isAsking ? "Keep" : verb;
-  return html`
-    <span class="confirm">
-      <${Act} kind="quiet" aria-label="${word} ${what}" onClick=${() => setAsking(!isAsking)}>
-        ${word}
-      <//>
-      ${isAsking && html`<${Act} kind="quiet danger" onClick=${onConfirm}>${verb} for good<//>`}
-    </span>
   `;
 }

@@ -1,10 +1,9 @@
 import { Smith } from "../charts/smith.js";
-import { Act, Note, useCommand, useReading } from "../command.js";
+import { Act, Confirmed, Note, useCommand, useReading } from "../command.js";
 import { antennas, isRunning, jobOf, store } from "../store.js";
 import { Card, Empty, Figure, Figures, Frequency, Table, Warning } from "../ui.js";
 import { html, megahertz, useAntenna, useState } from "../ui.js";
 import { UNKNOWN, capital, fixed, refusal, sideName } from "../words.js";
-import { Confirmed } from "./runs.js";
 import { Sweeps } from "./sweeps.js";
 
 const SET_BY = { tune: "a tune", manual: "hand" };
