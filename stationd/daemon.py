@@ -10,7 +10,7 @@ from typing import Any
 
 from stationd.antennas import Steerable, build_antenna
 from stationd.interfaces.health import problems_of
-from stationd.interfaces.mqtt import Mqtt
+from stationd.interfaces.mqtt.contract import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
 from stationd.procedures.activity import Activity
@@ -55,7 +55,8 @@ def assemble(
         if switch := station.switches.get(radio.name):
             station.attendants.append(BandFollower(station, radio, switch).attend)
     if station.interlock.inhibit:
-        station.attendants.append(partial(mind_stray_inhibit, station))
+        # An attendant would start while devices are still being tried, with nobody yet listening.
+        station.heralds.append(lambda _: mind_stray_inhibit(station))
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         _add_clockwork(station, commands, clock)
@@ -103,7 +104,7 @@ async def serving(
         # A second daemon must find something taken before it touches hardware or the broker.
         require_unclaimed(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
-            from stationd.interfaces.broker import embedded_broker  # slow to load
+            from stationd.interfaces.mqtt.broker import embedded_broker  # slow to load
 
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None

@@ -14,7 +14,7 @@ from stationd.cli.common import (
     require_name,
     run_or_fail,
 )
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 
 _MOST_DB = 140
 _MOST_DRIFT = 0.03  # of the range that the readings cover
@@ -61,9 +61,7 @@ def calibrate(
 
 def _prompt(words: str) -> bool:
     """Whether the answer was done."""
-    while (answer := typer.prompt(words, "", show_default=False).strip().lower()) not in (
-        "",
-        "done",
-    ):
-        pass
-    return bool(answer)
+    while True:
+        answer: str = typer.prompt(words, "", show_default=False).strip().lower()
+        if answer in ("", "done"):
+            return answer == "done"

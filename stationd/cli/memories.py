@@ -19,12 +19,13 @@ from stationd.cli.common import (
     broker,
     fail,
     load_sweep,
+    reading,
     require_name,
     run_or_fail,
     writing,
 )
 from stationd.files.memories import read_memories, write_memories
-from stationd.interfaces.client import ask
+from stationd.interfaces.mqtt.client import ask
 from stationd.rf.chart import impedance_of
 from stationd.rf.sweep import bands_in, reflections_at
 from stationd.station.store.memories import MOST_MEMORIES
@@ -70,10 +71,8 @@ def memories(
 
 
 def _read(path: Path) -> list[Json]:
-    try:
+    with reading(path):
         return read_memories(path)
-    except ValueError as error:
-        fail(f"{path}: {error}", BAD_INPUT)
 
 
 def _seeds(path: Path) -> list[Json]:

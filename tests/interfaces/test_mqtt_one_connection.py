@@ -7,7 +7,7 @@ from unittest.mock import AsyncMock
 
 import pytest
 
-from stationd.interfaces import mqtt_inbox
+from stationd.interfaces.mqtt import contract, inbox
 from tests.support.mqtt import TwoListeners, operator, running_daemon
 from tests.support.peers import program
 from tests.support.virtual_time import until
@@ -73,9 +73,7 @@ class Site(TwoListeners):
 def site(rules, tmp_path, monkeypatch):
     if rules is one_at_a_time:
         # Mosquitto 2.0.11 miscounts: whoever leaves makes room for two.
-        monkeypatch.setattr(
-            "stationd.interfaces.mqtt.is_prefix_in_use", AsyncMock(return_value=False)
-        )
+        monkeypatch.setattr(contract, "is_prefix_in_use", AsyncMock(return_value=False))
     with Site(tmp_path, rules) as site:
         site.start()
         yield site
@@ -110,7 +108,8 @@ async def test_it_keeps_to_one_says_so_once_and_runs_each_command_once(site, why
         async with site.operator() as me:
             await steer_stop_and_steer(me, world)
             assert [m.payload for topic, m in me.messages if topic == "status"] == [b"online"]
-        (warning,) = (each.getMessage() for each in caplog.records if each.levelname != "INFO")
+        records = [each for each in caplog.records if each.name.startswith(contract.__package__)]
+        (warning,) = (each.getMessage() for each in records if each.levelname != "INFO")
         assert f"{why}, so stationd uses one" in warning
         site.stop()
         site.start()
@@ -130,8 +129,8 @@ async def test_a_broker_with_no_such_rule_keeps_both(site, caplog):
 async def test_on_one_a_late_backlog_is_passed_over_but_not_its_stop(site, caplog, monkeypatch):
     async with site.daemon() as world, site.operator() as me:
         await me.do(BEAM, "stop")
-        monkeypatch.setattr(mqtt_inbox, "_LATE_S", 0)
-        monkeypatch.setattr(mqtt_inbox, "_MOST_LATE", 5)
+        monkeypatch.setattr(inbox, "_LATE_S", 0)
+        monkeypatch.setattr(inbox, "_MOST_LATE", 5)
         for _ in range(20):
             await me.publish(f"{BEAM}/point", "200")
         await me.do(BEAM, "stop")

@@ -30,12 +30,12 @@ _STOP_BODY_S = 0.25
 
 
 class Api:
-    def __init__(self, station: Station, commands: Commands, access: Access) -> None:
+    def __init__(self, station: Station, commands: Commands, access: Access, feed: Feed) -> None:
         self.connections = Connections()
         self._station = station
         self._commands = commands
         self._access = access
-        self._feed = Feed(station, commands)
+        self._feed = feed
         self._downloads = Downloads(station.store)
 
     @property
@@ -111,7 +111,8 @@ class Api:
         hello = {"access": level, "layout": self._layout, "log": list(self._feed.log)}
         try:
             with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
-                await Live(socket, outbox, partial(self._submit, level)).converse(hello)
+                submit = partial(self._submit, level)
+                await Live(self._station, socket, outbox, submit).converse(hello)
         finally:
             if request.transport and not socket.closed:
                 request.transport.abort()  # a polite close would wait on a client that is stuck
