@@ -10,7 +10,7 @@ from stationd.rf.recall import SAME_FREQUENCY
 from stationd.station.antenna_switch import AntennaSwitch
 from stationd.station.concurrency import now
 from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Job, Plan
+from stationd.station.jobs import Job, Plan, is_final
 from stationd.station.station import Station
 from stationd.station.target import Json
 
@@ -84,7 +84,7 @@ class DialFollower(ABC):
             self._job.cancel(Failure(Code.SUPERSEDED, "the dial has moved on"))
 
     def _hear(self, spot: Spot, reply: Json) -> None:
-        if reply["status"] not in ("done", "failed"):
+        if not is_final(reply):
             return
         self._job, error = None, reply.get("error")
         if error and error["code"] in _PASSING:

@@ -7,7 +7,7 @@ from stationd.procedures import schedule
 from stationd.procedures.activity import Activity
 from stationd.station.concurrency import now
 from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Job, Manner, Plan, failed
+from stationd.station.jobs import Job, Manner, Plan, failed, is_final
 from stationd.station.station import Station
 from stationd.station.target import Json
 
@@ -65,7 +65,7 @@ class Parker:
         return {}
 
     def _hear(self, reply: Json) -> None:
-        if reply["status"] not in ("done", "failed"):
+        if not is_final(reply):
             return
         self._job, error = None, reply.get("error")
         if error is None:

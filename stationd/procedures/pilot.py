@@ -15,7 +15,7 @@ from stationd.station.commands import Commands
 from stationd.station.concurrency import now
 from stationd.station.devices import Rotator
 from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Job
+from stationd.station.jobs import Job, is_final
 from stationd.station.payload import Payload
 from stationd.station.target import Json
 
@@ -112,7 +112,7 @@ class Pilot:
             if reply["status"] == "failed":
                 failures.append(Failure(Code(reply["error"]["code"]), reply["error"]["message"]))
                 self._rest_after(failures[0])
-            if reply["status"] in ("done", "failed") and self._under_way is order:
+            if is_final(reply) and self._under_way is order:
                 self._under_way = None
 
         if not self._submit(self.antenna.name, order, hear):

@@ -19,6 +19,10 @@ _STOPS_SIDE_BY_SIDE = 8  # of one name; any more share the next
 _PROGRESS_STEP = 0.05
 
 
+def is_final(reply: Json) -> bool:
+    return reply["status"] in ("done", "failed")
+
+
 class Manner(Enum):
     """How a job treats others that own what it needs."""
 

@@ -11,6 +11,7 @@ import aiomqtt
 from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, TurnedAway, connect
 from stationd.station.config.general import MqttConfig
 from stationd.station.failure import Code, Failure
+from stationd.station.jobs import is_final
 from stationd.station.target import Json
 
 _PRESENCE_S = 3
@@ -48,7 +49,7 @@ class Client:
             while True:
                 _, reply = await self._next_object()
                 if [reply.get(key) for key in ("id", "name", "verb")] == ours:
-                    if reply["status"] in ("done", "failed"):
+                    if is_final(reply):
                         self.awaits_reply = False
                         return reply
                     patience.reschedule(None)

@@ -17,7 +17,7 @@ from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
 from stationd.station.failure import Code, Failure, suggest
-from stationd.station.jobs import failed
+from stationd.station.jobs import failed, is_final
 from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
 from stationd.station.station import Station
 from stationd.station.target import Json
@@ -81,7 +81,7 @@ class Api:
         def hear(reply: Json) -> None:
             newest.clear()
             newest.update(reply)
-            if reply["status"] in ("done", "failed"):
+            if is_final(reply):
                 ended.set()
 
         if self._submit(level, name, verb, payload, hear) and wait != "false":

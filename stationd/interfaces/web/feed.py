@@ -11,6 +11,7 @@ from stationd.antennas.lobe import predicted_lobe
 from stationd.station.allowance import Allowance
 from stationd.station.clock import utc_now
 from stationd.station.commands import Commands
+from stationd.station.jobs import is_final
 from stationd.station.station import Station
 from stationd.station.target import Json
 
@@ -109,7 +110,7 @@ class Feed:
         if reply["status"] == "accepted" or was_accepted:
             self._tell(text := message("job", job=number, **reply))
             self._running.setdefault(number, deque(maxlen=_REPLIES_A_JOB)).append(text)
-        if reply["status"] in ("done", "failed") and (was_accepted or self._refusals.spend()):
+        if is_final(reply) and (was_accepted or self._refusals.spend()):
             self._running.pop(number, None)
             self._write_down(**_outline(reply))
 

@@ -10,6 +10,7 @@ from stationd.interfaces.health import Problem
 from stationd.station.commands import Commands
 from stationd.station.concurrency import now
 from stationd.station.histogram import BOUNDS_S, Histogram
+from stationd.station.jobs import is_final
 from stationd.station.station import Station
 from stationd.station.target import Json
 from stationd.station.wear import Wear
@@ -85,7 +86,7 @@ class Metrics:
         yield Figure("turning_seconds_total", "Time seen turning.", "device", turning)
 
     def _count_reply(self, _: int, reply: Json) -> None:
-        if reply["status"] in ("done", "failed"):
+        if is_final(reply):
             verb = reply["verb"] if reply["verb"] in self._verbs else "unknown"
             self._outcomes[verb, reply["error"]["code"] if "error" in reply else "done"] += 1
 
