@@ -13,6 +13,7 @@ class RotatorDriver(Driver, ABC):
     widest_travel: ClassVar[tuple[float, float]]
     counts_below_zero: ClassVar[bool] = False  # otherwise -90 goes on the wire as 270
     reads_back: ClassVar[bool] = True  # otherwise `read_position` is refused
+    turn_lag_s: ClassVar[float] = 0  # how long `turn_to` takes to give the order that counts
 
     @abstractmethod
     async def read_position(self) -> float: ...

@@ -17,6 +17,7 @@ class Dcu1(RotatorDriver):
     default_baud = 4800
     widest_travel = (-180, 360)
     reads_back = False
+    turn_lag_s = _BETWEEN_COMMANDS_S
 
     async def read_position(self) -> float:
         raise Refused("a DCU-1 cannot report its position")
@@ -44,6 +45,8 @@ class RotorEz(Dcu1):
 
 
 class Rt21(RotorEz):
+    turn_lag_s = 0
+
     async def read_position(self) -> float:
         return await self._port.ask(b"BI1;", _parse_tenths, timeout_s=_REPLY_S)
 

@@ -89,7 +89,10 @@ def _device_truths(simulated):
         yield name, {"transmitting": False, "frequency_mhz": pytest.approx(radio.mhz)}
     for name, rotator in world.rotators.items():
         if station.config.devices[name].reads_back:
-            yield name, {"position": pytest.approx(rotator.position, abs=3), "moving": False}
+            position = rotator.position
+            if position > 359 and rotator.travel[1] == 360 and station.states[name]["position"] < 3:
+                position -= 360  # such a controller says 0 at both ends
+            yield name, {"position": pytest.approx(position, abs=3), "moving": False}
     for name, board in world.boards.items():
         if station.config.devices[name].has_read_back:
             yield name, {"relays": [relay.contact for relay in board.relays]}

@@ -80,6 +80,21 @@ async def test_rapid_opposite_commands_never_reverse_a_turning_motor(start):
     assert len(mast.starts) <= 7
 
 
+@pytest.mark.parametrize("ahead", [3, 4])
+async def test_a_goal_that_it_would_pass_before_obeying_does_not_reverse_it(start, ahead):
+    station, mast = await tower(start, driver="rotorez", travel=[0, 360], speed=10)
+    station.send("quad", "point", 200)
+    await until(lambda: mast.position > 50)
+    await station.send("quad", "point", 50 + ahead).done()
+    assert mast.position == pytest.approx(50 + ahead, abs=2.5) and not mast.hard_reversals
+
+
+async def test_a_mast_found_at_the_far_end_of_its_travel_is_followed_the_long_way(start):
+    station, mast = await tower(start, at=360, driver="rotorez", travel=[0, 360], speed=30)
+    await station.send("quad", "point", 10).done()
+    assert mast.position == pytest.approx(10, abs=2.5)
+
+
 async def test_a_stall_is_named_and_the_motor_switched_off(start):
     station, mast = await tower(start)
     turn = station.send("quad", "point", 200)

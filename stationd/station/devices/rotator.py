@@ -15,6 +15,7 @@ from stationd.station.target import Json
 
 _JITTER = 2  # readings this close together may be a still mast and a noisy potentiometer
 _WATCHING_S = 0.15  # the longest between readings of a turning mast
+_OTHER_END = 300  # a jump that shows a reading of 0 to have meant 360
 _SLOW_DAY = 1.1  # how much longer than its speed implies an unwatched turn is given
 _START_UP_S = 1  # and this besides, to lift the brake and to coast
 
@@ -106,12 +107,11 @@ class Rotator(Device[RotatorDriver]):
         tolerance = self.config.tolerance / self.travel.scale
         if abs(goal - position) <= tolerance:
             return await self.release()
-        if self._driving * (goal - position) <= 0:
+        if self._driving * (goal - position) <= self._degrees_before_it_obeys:
             position = position if self._is_rested else await self._rest()
-            self._driving = 1 if goal > position else -1
-            self._progress, self._moved_at = (position, now()), now()
+            self._set_course(position, goal)
         await self._use(lambda driver: driver.turn_to(goal))
-        deadline = now() + 3 * abs(goal - position) / self.config.speed + self.config.stall_s
+        deadline, may_be_at_far_end = self._deadline_for(position, goal), True
         while True:
             if watch:
                 watch(self._read_at, position)
@@ -120,7 +120,10 @@ class Rotator(Device[RotatorDriver]):
             elif self._still:
                 return await self.halt()
             await asyncio.sleep(self._pause_for(self.reading_interval_s))
-            position = await self.read_position()
+            before, position = position, await self.read_position()
+            if may_be_at_far_end and abs(position - before) > _OTHER_END:
+                self._set_course(position, goal)
+                deadline, may_be_at_far_end = self._deadline_for(position, goal), False
 
     async def release(self) -> None:
         if self._driving or self._stop_owed:
@@ -151,6 +154,20 @@ class Rotator(Device[RotatorDriver]):
     def _is_rested(self) -> bool:
         is_braked = now() >= self._rested_at + self.config.brake_delay_s
         return is_braked and not (self.moving or self._stop_owed)
+
+    @property
+    def _degrees_before_it_obeys(self) -> float:
+        """A nearer goal would be behind a turning mast by then, and its motor would reverse."""
+        # The reading has aged, a poll may be ahead on the line, and then the order must travel.
+        seconds = 3 * self._reading_took_s + self._driver.turn_lag_s
+        return self.config.speed * seconds
+
+    def _set_course(self, position: float, goal: float) -> None:
+        self._driving = 1 if goal > position else -1
+        self._progress, self._moved_at = (position, now()), now()
+
+    def _deadline_for(self, position: float, goal: float) -> float:
+        return now() + 3 * abs(goal - position) / self.config.speed + self.config.stall_s
 
     def _pause_for(self, interval_s: float) -> float:
         """The reading's own time counts toward the interval, but a slow line is left some quiet."""
