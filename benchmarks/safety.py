@@ -15,10 +15,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.whole_station import print_header, print_row, run_one
 from tests.safety.life import STEPS, live
 from tests.safety.losses import PAIRS, lose
-from tests.safety.sabotage import SABOTAGE
+from tests.safety.sabotage import MOST_LIVES, SABOTAGE
 from tests.safety.trial import CABLE_FAULTS
-
-_MOST_SABOTAGED_LIVES = 200
 
 
 def main() -> None:
@@ -75,7 +73,7 @@ def _life(seed: int) -> Counter[str] | str:
 
 def _first_to_notice(name: str) -> int | None:
     with SABOTAGE[name].patch:
-        return next((s for s in range(_MOST_SABOTAGED_LIVES) if _notices(name, s)), None)
+        return next((s for s in range(MOST_LIVES) if _notices(name, s)), None)
 
 
 def _notices(name: str, seed: int) -> bool:

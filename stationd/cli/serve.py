@@ -36,6 +36,7 @@ from stationd.station.claims import Taken, require_unclaimed
 from stationd.station.concurrency import favour_the_loop
 from stationd.station.config import Config
 from stationd.station.config.antennas import LaraeConfig
+from stationd.station.config.devices import RelayBoardConfig
 from stationd.station.failure import suggest
 from stationd.station.places.countries import Countries
 from stationd.station.places.cty import read_cty
@@ -173,6 +174,9 @@ def _cautions(config: Config) -> list[str]:
     notes = []
     if config.station.unprotected:
         notes.append("unprotected = true, so a relay may move under power")
+    for name, board in config.devices.items():
+        if isinstance(board, RelayBoardConfig) and board.may_obey_late_unseen:
+            notes.append(f"{name} never answers, so a slow network may move its relays under power")
     for name, antenna in config.antennas.items():
         if isinstance(antenna, LaraeConfig) and (doubt := antenna.doubt_table(antenna.design_mhz)):
             notes.append(f"{name}: {doubt} (see `stationd table`)")

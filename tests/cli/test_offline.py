@@ -16,6 +16,14 @@ def test_check_passes_a_good_file():
     assert "foursquare" in ended.stdout
 
 
+@pytest.mark.parametrize(("port", "warns"), [("socket://shed.local:7000", True), ("COM9", False)])
+def test_check_warns_of_a_board_on_a_network_that_never_answers(port, warns, tmp_path):
+    board = f'[devices.shed]\ndriver = "lcus"\nport = "{port}"\nread_back = false\n'
+    (file := tmp_path / "station.toml").write_text(f"{example('demo').read_text()}\n{board}")
+    ended = invoke("check", file)
+    assert ended.returncode == 0 and ("shed never answers" in ended.stdout) is warns
+
+
 @pytest.mark.parametrize("command", ["check", "run"])
 def test_a_bad_file_gets_every_fault(command, tmp_path):
     text = example("demo").read_text().replace("takeoff", "takeof").replace("kat500", "kat50")

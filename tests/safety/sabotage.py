@@ -10,11 +10,13 @@ from stationd.station.interlock import Interlock
 from stationd.station.jobs import Job
 from stationd.station.permit import Permit
 
+MOST_LIVES = 200
+
 
 class Sabotage(NamedTuple):
     patch: object
     complaint: str
-    seed: int  # of the first life that notices; `make proof ARGS="--only sabotage"` finds it anew
+    seed: int  # to begin at, as a short cut; `make proof ARGS="--only sabotage"` finds it anew
 
     def is_shown_by(self, failure):
         return re.search(self.complaint, failure) is not None

@@ -5,7 +5,7 @@ import pytest
 from stationd.verbs import VERBS
 from tests.safety.life import live
 from tests.safety.orders import arguments_by_verb
-from tests.safety.sabotage import SABOTAGE
+from tests.safety.sabotage import MOST_LIVES, SABOTAGE
 from tests.safety.stations import STATIONS
 
 
@@ -22,6 +22,7 @@ def test_every_verb_is_among_the_random_orders():
 
 @pytest.mark.parametrize("name", SABOTAGE)
 async def test_it_fails_when_a_safeguard_is_taken_away(name, tmp_path):
-    patch, complaint, seed = SABOTAGE[name]
+    patch, complaint, first = SABOTAGE[name]
     with patch, pytest.raises(AssertionError, match=complaint):
-        await live(seed, tmp_path)
+        for seed in range(first, first + MOST_LIVES):
+            await live(seed, tmp_path / str(seed))

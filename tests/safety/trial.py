@@ -87,7 +87,10 @@ class Trial:
         self.tally["faults"] += 1
         self.excused_until[device] = math.inf
         self.faults[device] = asyncio.create_task(mend_later())
-        if kind == "congestion":
+        config = self.simulated.station.config.devices.get(device)
+        if kind == "congestion" and getattr(config, "may_obey_late_unseen", False):
+            self.tally["congestions spared a board that never answers"] += 1  # see docs/safety.md
+        elif kind == "congestion":
             cable = self.simulated.cables[device]
             getattr(cable, "trunk", cable).congested_until = now() + seconds
         else:

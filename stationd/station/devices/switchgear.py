@@ -27,11 +27,7 @@ class Switchgear(Device[D]):
     @property
     def is_unheard(self) -> bool:
         """Whether a command from before this start could be, for all that is known."""
-        return self._is_remote and not self._has_answered
-
-    @property
-    def _is_remote(self) -> bool:
-        return "://" in self._config.port
+        return self._config.is_remote and not self._has_answered
 
     async def _command(self, permit: Permit, command: Callable[[D], Awaitable[None]]) -> None:
         await permit.renew()
@@ -52,7 +48,7 @@ class Switchgear(Device[D]):
 
     def _doubt(self) -> None:
         self._is_unconfirmed = False
-        if self._is_remote:
+        if self._config.is_remote:
             self._in_doubt_until = now() + LATE_S
             self.changed()
 

@@ -27,6 +27,10 @@ class DeviceConfig(EquipmentConfig):
     trace: bool = False
 
     @property
+    def is_remote(self) -> bool:
+        return "://" in self.port
+
+    @property
     def line(self) -> LineSettings:
         baud = self.baud or DRIVERS[self.driver].default_baud
         return LineSettings(self.port, baud, self.dtr, self.rts)

@@ -56,6 +56,10 @@ class RelayBoardConfig(DeviceConfig):
         return self.read_back and self.driver_class.has_read_back
 
     @property
+    def may_obey_late_unseen(self) -> bool:
+        return self.is_remote and not self.read_back
+
+    @property
     def bus(self) -> str | None:
         """Its port, if other boards may have that too."""
         return self.port if self.driver_class.shares_a_bus else None
