@@ -23,6 +23,10 @@ def test_every_verb_is_among_the_random_orders():
 @pytest.mark.parametrize("name", SABOTAGE)
 async def test_it_fails_when_a_safeguard_is_taken_away(name, tmp_path):
     patch, complaint, first = SABOTAGE[name]
-    with patch, pytest.raises(AssertionError, match=complaint):
+
+    async def live_on():
         for seed in range(first, first + MOST_LIVES):
             await live(seed, tmp_path / str(seed))
+
+    with patch, pytest.raises(AssertionError, match=complaint):
+        await live_on()
