@@ -339,3 +339,14 @@ async def test_without_read_back_whatever_needs_a_heading_is_refused(start):
     result = await station.send("larae", "step").done()
     assert station.world.rotators["south"].bearing == pytest.approx(result["target"], abs=2)
     assert (result["bearing"], result["gain_dbd"], result["read_back"]) == (None, None, False)
+
+
+@pytest.mark.parametrize("bearing", [100, 101, 102])
+async def test_a_flicker_after_a_turn_is_not_a_new_turn(start, bearing):
+    station, mast = await tower(start)
+    mast.reading_noise = 0
+    await station.send("quad", "point", bearing).done()
+    mast.place(mast.position + 1)
+    for _ in range(40):
+        await elapse(0.05)
+        assert not station.state("tower")["moving"]

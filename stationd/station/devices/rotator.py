@@ -137,14 +137,15 @@ class Rotator(Device[RotatorDriver]):
         finally:
             self.changed()
         deadline = now() + self.config.stall_s + self._still_after_s
-        await self.read_position()
+        position = await self.read_position()
         while not self._still:
             if self._moved_at > deadline:
                 raise Failure(Code.STALLED, f"{self.name} is still turning after a stop")
             await asyncio.sleep(self.reading_interval_s)
-            await self.read_position()
+            position = await self.read_position()
         if self._stop_owed:
             self._stop_owed, self._rested_at = False, now()
+            self._anchor = position  # or its last two degrees, with a flicker, would be a new turn
 
     @property
     def _still(self) -> bool:
