@@ -18,11 +18,9 @@ import aiohttp
 import numpy as np
 import tomli_w
 
+from benchmarks.real_daemon import simulators
 from benchmarks.whole_station import print_header, print_row
-from stationd import simulation
-from stationd.files.station_copy import repointed
 from stationd.station.concurrency import cancel
-from stationd.station.config import load_config
 from tests.support.cli import serving
 from tests.support.mqtt import connection, operator
 from tests.support.peers import Mosquitto, free_port
@@ -106,10 +104,9 @@ async def measure(folder, samples):
         mosquitto.start()
         web_port, file = free_port(), folder / "station.toml"
         places = {"mqtt": {"host": "127.0.0.1", "port": mosquitto.port}, "web.port": web_port}
-        file.write_text(tomli_w.dumps(document("demo", places | _QUICK_TO_REST)))
-        config = load_config(file)
-        shack = await stack.enter_async_context(simulation.simulated(config))
-        file.write_text(repointed(file, config, shack.config, folder))
+        station = document("demo", places | _QUICK_TO_REST)
+        shack, tables = await stack.enter_async_context(simulators(station))
+        file.write_text(tomli_w.dumps(tables))
         # From a thread, since the devices must answer while it starts and ends.
         daemon = ExitStack()
         stack.push_async_callback(asyncio.to_thread, daemon.close)

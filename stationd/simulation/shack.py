@@ -81,7 +81,7 @@ def _cable(device: DeviceConfig, link: Path, firmware: Firmware) -> Cable:
         return LoopbackCable(firmware, "rfc2217")
     if isinstance(device, LoggerRadioConfig):
         return DatagramCable(firmware)
-    if isinstance(device, LevelMeterConfig) or "://" in device.port or sys.platform == "win32":
+    if isinstance(device, LevelMeterConfig) or device.is_remote or sys.platform == "win32":
         return LoopbackCable(firmware)
     return TerminalCable(firmware, link)
 

@@ -11,7 +11,8 @@ async def test_a_device_lost_in_a_job_is_named_and_the_job_works_once_it_is_back
 ):
     """One phase of each here. `make proof` tries them all."""
     number = PAIRS.index((job, device))
-    assert await lose(job, device, CABLE_FAULTS[number % 4], 1 + number % 3, tmp_path)
+    kind = CABLE_FAULTS[number % len(CABLE_FAULTS)]
+    assert await lose(job, device, kind, 1 + number % 3, tmp_path)
 
 
 @pytest.mark.parametrize("kind", ["unplug", "silence", "garbage"])

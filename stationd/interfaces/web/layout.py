@@ -36,7 +36,7 @@ def _places(station: Station) -> list[Json]:
 
 def _antenna(antenna: Antenna) -> Json:
     meter = antenna.analyser or antenna.meter
-    switch = antenna.switch_to(antenna.receiver) if antenna.receiver else None
+    switch = antenna.receiver_switch
     layout: Json = {
         "meter": meter.name if meter else None,
         "takes_mhz": bool(antenna.analyser)
