@@ -21,6 +21,7 @@ from stationd.cli.common import (
 from stationd.plots.match import draw_networks, draw_plans
 from stationd.plots.style import PICTURES
 from stationd.rf.band_plan import BandPlan, plan_band
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.chart import impedance_of, reflection_of, swr_of
 from stationd.rf.circuit import Circuit
 from stationd.rf.ideal_match import ideal_networks
@@ -35,7 +36,9 @@ _STEP = 0.0006  # as a fraction of the frequency, unless the sweep is finer
 _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 _IMPEDANCE = rf"([-+]?{_NUMBER})(?:([-+])(?:[ji]({_NUMBER})|({_NUMBER})[ji]))?(?:ohms?|ω)?"
 
-Mhz = Annotated[float | None, typer.Option(min=0.1, max=1300, help="The frequency to match at.")]
+Mhz = Annotated[
+    float | None, typer.Option(min=LOWEST_MHZ, max=HIGHEST_MHZ, help="The frequency to match at.")
+]
 
 
 def match(

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station, reading
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.bearings import turn_between
 from stationd.station.config.antennas import LaraeConfig
 from stationd.station.config.antennas.steering_table import read_steering_table
@@ -20,7 +21,8 @@ def table(
     file: StationFile,
     antenna: Annotated[str, typer.Argument(metavar="ANTENNA", help="A LARAE in that file.")],
     mhz: Annotated[
-        float | None, typer.Option(min=0.1, max=1300, help="[default: its design_mhz]")
+        float | None,
+        typer.Option(min=LOWEST_MHZ, max=HIGHEST_MHZ, help="[default: its design_mhz]"),
     ] = None,
     step: Annotated[
         float | None,

@@ -2,6 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+# The limits of any frequency that a user gives.
+LOWEST_MHZ = 0.1
+HIGHEST_MHZ = 1300
+
 # Where stationd keys unless told otherwise. A licence may allow less.
 AMATEUR_BANDS_MHZ = (
     (1.8, 2.0),

@@ -9,6 +9,7 @@ from simulators.wire import Cable
 from simulators.world import loads
 from simulators.world.antennas import Wave
 from simulators.world.radio import Radio
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.simulation.shack import Shack
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.failure import Code, Failure, suggest
@@ -86,7 +87,7 @@ def key(station: Station, sim: Controls, key: Key) -> Plan:
 
 
 class Dial(Arguments):
-    mhz: float = Field(ge=0.1, le=1300, description="the new frequency")
+    mhz: float = Field(ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="the new frequency")
     radio: str | None = Field(None, description="if not the station's")
 
 

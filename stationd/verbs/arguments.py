@@ -2,11 +2,12 @@
 
 from pydantic import Field
 
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.station.commands import Arguments
 
 
 class Frequency(Arguments):
-    mhz: float | None = Field(None, ge=0.1, le=1300, description="if not the radio's")
+    mhz: float | None = Field(None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="if not the radio's")
 
 
 class OnOrOff(Arguments):

@@ -9,6 +9,7 @@ from stationd.antennas import Antenna, Larae, Rotary, Steerable, Switched
 from stationd.procedures.compare import Compare
 from stationd.procedures.scan import Route, Scan
 from stationd.procedures.sweep import Sweep
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.bearings import rounded
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.jobs import Plan
@@ -21,8 +22,10 @@ _MOST_POINTS = 2016  # a week, at the usual interval
 
 
 class Span(Arguments):
-    from_mhz: float | None = Field(None, ge=0.1, le=1300, description="if not the band's edge")
-    to_mhz: float | None = Field(None, ge=0.1, le=1300, description="likewise")
+    from_mhz: float | None = Field(
+        None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="if not the band's edge"
+    )
+    to_mhz: float | None = Field(None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="likewise")
     points: int = Field(21, ge=3, le=401, description="how many")
     tuned: bool = Field(False, description="through the tuner as it is set, instead of bypassed")
 

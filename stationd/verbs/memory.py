@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from stationd.antennas import Antenna, Switched
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.chart import inside, reflection_of, swr_of
 from stationd.rf.circuit import Circuit
 from stationd.rf.lnetwork import Side
@@ -84,7 +85,7 @@ def forget(station: Station, antenna: Antenna, which: Unwanted) -> Plan:
 class Entry(Arguments):
     """A memory as `memories` lists it. A setting alone will do, or a load alone."""
 
-    frequency_mhz: float = Field(ge=0.1, le=1300)
+    frequency_mhz: float = Field(ge=LOWEST_MHZ, le=HIGHEST_MHZ)
     position: str | None = None
     inductance_uh: float | None = Field(None, ge=0)
     capacitance_pf: float | None = Field(None, ge=0)

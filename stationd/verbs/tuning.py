@@ -9,6 +9,7 @@ from stationd.antennas import Antenna
 from stationd.antennas.matching import Matching
 from stationd.procedures.follow import recall
 from stationd.procedures.tune import USUAL_TARGET_SWR, Tune
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.lnetwork import Bank, Setting, Side
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.failure import Code, Failure
@@ -25,7 +26,10 @@ class Match(Arguments):
         USUAL_TARGET_SWR, ge=1, le=5, description="stop searching at this SWR"
     )
     mhz: float | None = Field(
-        None, ge=0.1, le=1300, description="with an analyser, or a radio that has no CAT"
+        None,
+        ge=LOWEST_MHZ,
+        le=HIGHEST_MHZ,
+        description="with an analyser, or a radio that has no CAT",
     )
 
 

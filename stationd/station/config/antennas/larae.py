@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationInfo, field_validator
 
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.bearings import rounded, turn_between
 from stationd.rf.steering import PhasedLine, Phasing
 from stationd.station.config.antennas.base import RelayedConfig
@@ -24,7 +25,7 @@ class LaraeConfig(RelayedConfig):
     line_bearing: Bearing
     spacing_m: list[float]
     takeoff: float = Field(ge=0, lt=90)
-    design_mhz: float = Field(ge=0.1, le=1300)
+    design_mhz: float = Field(ge=LOWEST_MHZ, le=HIGHEST_MHZ)
     yagi_gain_dbd: float = Field(7.25, ge=-20, le=30)
     yagi_beamwidth: float = Field(70, ge=10, le=180)
     table: SteeringRows | None = None
