@@ -178,3 +178,22 @@ async def test_the_state_shows_how_the_station_is_protected(start, changes, show
     station = await start("four-square", changes)
     await station.send("foursquare", "select", "SE").done()
     assert station.state("station")["protection"] == shown
+
+
+async def test_a_shared_tuner_waits_for_every_radio_that_feeds_it(start):
+    station = await start(
+        "tuner",
+        {
+            "devices.other": {"driver": "rigctld", "port": "socket://127.0.0.1:4534"},
+            "antennas.dipole.fed_by": ["rig"],
+            "antennas.wire": {"kind": "fixed", "tuner": "atu", "radio": "other"},
+            "antennas.wire.fed_by": ["other"],
+        },
+    )
+    other = station.world.radios["other"]
+    other.key(True, by_operator=True)
+    command = station.send("dipole", "set", inductance_uh=2)
+    await elapse(3)
+    assert not station.world.operations and not command.finals
+    other.key(False, by_operator=True)
+    await command.done()

@@ -93,9 +93,13 @@ class Config:
         return self.antennas[antenna].radio or next(iter(switching + usual), None)
 
     def feeders_of(self, antenna: str) -> list[str]:
-        """The radios that can put RF on an antenna: all of them, unless the file says less."""
-        named = {*(self.antennas[antenna].fed_by or self.radios), self.radio_for(antenna)}
-        named |= self._radios_switching(antenna)
+        """The radios that can put RF on an antenna or its tuner: all, unless the file says less."""
+        tuner = self.antennas[antenna].tuner
+        named: set[str | None] = set()
+        for name, each in self.antennas.items():
+            if name == antenna or (tuner and each.tuner == tuner):
+                named |= {*(each.fed_by or self.radios), self.radio_for(name)}
+                named |= self._radios_switching(name)
         return [radio for radio in self.radios if radio in named]
 
     def _radios_switching(self, antenna: str) -> set[str]:
