@@ -6,6 +6,7 @@ import tomllib
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from simulators.world import loads
 from simulators.world.antennas import Wave
@@ -29,9 +30,13 @@ def fast(*rotators, radios=("rig",)):
     return turning | {f"devices.{name}.meter_lag_s": 0.03 for name in radios}
 
 
+def _file(name):
+    return name if isinstance(name, Path) else example(name)
+
+
 def document(name, changes=None):
-    """An example station, with dotted keys set, or removed by None."""
-    tables = tomllib.loads(example(name).read_text())
+    """An example station, or any station file, with dotted keys set, or removed by None."""
+    tables = tomllib.loads(_file(name).read_text())
     for key, value in (changes or {}).items():
         *path, last = key.split(".")
         table = tables
@@ -177,7 +182,7 @@ class Simulated:
 
 @asynccontextmanager
 async def simulated_station(name, changes, folder, seed=0, boot=True):
-    config = parse_config(document(name, changes), example(name).parent)
+    config = parse_config(document(name, changes), _file(name).parent)
     # Virtual time can account for bytes on a socket, but not for those in a terminal.
     ports = [device.port for device in config.devices.values()]  # boards on a bus keep sharing one
     on_sockets = {
