@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import product
 
-from stationd.rf.lnetwork import Banks, Setting
+from stationd.rf.matching.lnetwork import Banks, Setting
 
 
 def hill_climb(

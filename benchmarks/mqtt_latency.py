@@ -20,7 +20,7 @@ import tomli_w
 
 from benchmarks.real_daemon import simulators
 from benchmarks.whole_station import print_header, print_row
-from stationd.station.concurrency import cancel
+from stationd.core.concurrency import cancel
 from tests.support.cli import serving
 from tests.support.mqtt import connection, operator
 from tests.support.peers import Mosquitto, free_port

@@ -21,8 +21,8 @@ from benchmarks.whole_station import (
     unbooted,
 )
 from simulators.world.antennas import Wave, beam_field
-from stationd.rf.bearings import turn_between
-from stationd.rf.pattern import figures
+from stationd.rf.geo.bearings import turn_between
+from stationd.rf.patterns.pattern import figures
 from tests.support.station import RADIO_RANGE
 from tests.support.virtual_time import elapse, now
 

@@ -7,9 +7,9 @@ from collections import Counter
 
 import aiohttp
 
+from stationd.config.loader import Config
+from stationd.core.concurrency import cancel, now
 from stationd.interfaces.mqtt.client import station_client
-from stationd.station.concurrency import cancel, now
-from stationd.station.config import Config
 from tests.support.programs import Tracker
 
 _SWITCHED_OFF = ("rig", "atu", "tower")

@@ -16,8 +16,8 @@ import psutil
 import tomli_w
 
 from stationd import simulation
+from stationd.config.loader import load_config
 from stationd.files.station_copy import repointed
-from stationd.station.config import load_config
 from tests.support.peers import free_port
 
 _ROOT = Path(__file__).parent.parent

@@ -11,7 +11,7 @@ import aiohttp
 
 from benchmarks.real_daemon import figure, running, simulators, verdict
 from benchmarks.whole_station import print_header, print_row
-from stationd.station.concurrency import cancel
+from stationd.core.concurrency import cancel
 from tests.support.station import document
 
 _SETTLE_S = 1

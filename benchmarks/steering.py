@@ -22,7 +22,7 @@ from benchmarks.whole_station import (
     unbooted,
 )
 from simulators.world.antennas import Wave, beam_field
-from stationd.rf.bearings import turn_between
+from stationd.rf.geo.bearings import turn_between
 from tests.support.virtual_time import elapse, now
 
 SWEPT = 30  # degrees each side: the least that holds a lobe 25° off

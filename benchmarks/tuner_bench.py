@@ -13,8 +13,8 @@ from simulators.world import loads
 from simulators.world.bridge import Bridge
 from simulators.world.network import Network
 from simulators.world.radio import fold_back
-from stationd.rf.evidence import Reading
-from stationd.rf.lnetwork import Bank, Banks, Setting
+from stationd.rf.matching.evidence import Reading
+from stationd.rf.matching.lnetwork import Bank, Banks, Setting
 
 PINNED_SWR = 9.99
 TUNING_W = 10

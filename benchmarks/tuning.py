@@ -20,10 +20,10 @@ from benchmarks.tuner_bench import KAT500, Bench, Build, random_load
 from simulators.world import loads
 from stationd.files.sweeps import read_sweep
 from stationd.rf.bands import AMATEUR_BANDS_MHZ
-from stationd.rf.circuit import Circuit
-from stationd.rf.recall import Memory, expect
-from stationd.rf.search import Search
-from stationd.rf.sweep import Points, bands_in
+from stationd.rf.matching.circuit import Circuit
+from stationd.rf.matching.recall import Memory, expect
+from stationd.rf.matching.search import Search
+from stationd.rf.matching.sweep import Points, bands_in
 
 FREQUENCIES_MHZ = (1.85, 3.55, 3.9, 5.36, 7.1, 10.12, 14.2, 18.1, 21.2, 24.93, 28.5)
 HF_BANDS_MHZ = [band for band in AMATEUR_BANDS_MHZ if band[1] < 30]

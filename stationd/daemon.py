@@ -8,26 +8,27 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stationd.antennas import Steerable, build_antenna
+from stationd.antennas.base import Steerable
+from stationd.antennas.kinds import antenna_class
+from stationd.automation.activity import Activity
+from stationd.automation.band_follower import BandFollower
+from stationd.automation.parking import Parker
+from stationd.automation.schedule import Schedule, schedule_faults
+from stationd.automation.stray_inhibit import mind_stray_inhibit
+from stationd.automation.swr_alarm import SwrAlarm
+from stationd.automation.tuner_follower import TunerFollower
+from stationd.config.loader import Config, ConfigError
+from stationd.core.clock import WallClock, system_clock, watch_clock
+from stationd.core.target import Target
+from stationd.features.table import VERBS
 from stationd.interfaces.health import problems_of
 from stationd.interfaces.mqtt.contract import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
-from stationd.procedures.activity import Activity
-from stationd.procedures.band_change import BandFollower
-from stationd.procedures.follow import TunerFollower
-from stationd.procedures.idle import Parker
-from stationd.procedures.schedule import Schedule, schedule_faults
-from stationd.procedures.stray_inhibit import mind_stray_inhibit
-from stationd.procedures.watch import Watch
-from stationd.station.claims import claiming_folder, claiming_ports, require_unclaimed
-from stationd.station.clock import WallClock, system_clock, watch_clock
 from stationd.station.commands import Commands, Verb
-from stationd.station.config import Config, ConfigError
+from stationd.station.instance_lock import locking_folder, locking_ports, require_unlocked
 from stationd.station.station import Station
-from stationd.station.store import Store
-from stationd.station.target import Target
-from stationd.verbs import VERBS
+from stationd.store import Store
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,15 @@ def assemble(
     station = Station(config, store)
     station.heralds.append(partial(watch_clock, clock))
     for name, section in config.antennas.items():
-        antenna = build_antenna(name, section, station)
+        antenna = antenna_class(section)(name, section, station)
         station.add(antenna)
         if antenna.tuner:
-            station.attendants.append(TunerFollower(station, antenna).attend)
+            station.background_tasks.append(TunerFollower(station, antenna).attend)
         if antenna.meter or antenna.dump_meter:
-            station.attendants.append(Watch(station, antenna).attend)
+            station.background_tasks.append(SwrAlarm(station, antenna).attend)
     for radio in station.radios:
         if switch := station.switches.get(radio.name):
-            station.attendants.append(BandFollower(station, radio, switch).attend)
+            station.background_tasks.append(BandFollower(station, radio, switch).attend)
     if station.interlock.inhibit:
         # An attendant would start while devices are still being tried, with nobody yet listening.
         station.heralds.append(lambda _: mind_stray_inhibit(station))
@@ -71,11 +72,11 @@ def _add_clockwork(station: Station, commands: Commands, clock: WallClock) -> No
     commands.watch(activity.note)
     schedule = Schedule(station, commands, activity, clock)
     station.schedule_state = schedule.state
-    station.attendants.append(schedule.attend)
+    station.background_tasks.append(schedule.attend)
     if after_s := station.config.station.park_after_s:
         for antenna in station.parts:
             if isinstance(antenna, Steerable):
-                station.attendants.append(Parker(station, antenna, activity, after_s).attend)
+                station.background_tasks.append(Parker(station, antenna, activity, after_s).attend)
 
 
 async def check_schedule(config: Config) -> None:
@@ -102,17 +103,17 @@ async def serving(
     """Once `stopping` is set, the start waits for no device."""
     async with AsyncExitStack() as stack:
         # A second daemon must find something taken before it touches hardware or the broker.
-        require_unclaimed(state_dir)  # first, since that says best what is wrong
+        require_unlocked(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
             from stationd.interfaces.mqtt.broker import embedded_broker  # slow to load
 
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None
-        stack.enter_context(claiming_folder(state_dir))
+        stack.enter_context(locking_folder(state_dir))
         store = await stack.enter_async_context(Store(state_dir))
         station, commands = assemble(config, store, *guests)
         await stack.enter_async_context(serving_programs(station, commands))
-        stack.enter_context(claiming_ports(config.devices))
+        stack.enter_context(locking_ports(config.devices))
         await stack.enter_async_context(station.running(stopping))
         mqtt = Mqtt(station, commands)
         await stack.enter_async_context(mqtt.serving())

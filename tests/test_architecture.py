@@ -10,10 +10,10 @@ SOURCE = Path(__file__).parent.parent / "stationd"
 @pytest.mark.parametrize(
     ("words", "files"),
     [
-        ("Permit(", {"station/interlock.py"}),
-        (".set_relay(", {"station/devices/relay_board.py"}),
-        ("driver.set_network(", {"station/devices/tuner.py"}),
-        ("driver.key(", {"station/devices/radio.py"}),
+        ("Permit(", {"safety/interlock.py"}),
+        (".set_relay(", {"devices/relay_board.py"}),
+        ("driver.set_network(", {"devices/tuner.py"}),
+        ("driver.key(", {"devices/radio.py"}),
     ],
 )
 def test_there_is_one_gate_to_every_relay_and_to_the_key(words, files):

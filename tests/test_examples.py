@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 from stationd import simulation
+from stationd.config.loader import load_config, parse_config
 from stationd.daemon import check_schedule
 from stationd.examples import example
 from stationd.files.station_copy import repointed
-from stationd.station.config import load_config, parse_config
 from tests.support.cli import invoke, serving
 from tests.support.manual import BLOCKS, ROOT
 from tests.support.peers import free_port, program

@@ -16,9 +16,9 @@ import pytest
 from simulators.world import loads
 from simulators.world.antennas import beam_field
 from stationd import simulation
+from stationd.config.loader import load_config
 from stationd.examples import example
-from stationd.rf.bearings import turn_between
-from stationd.station.config import load_config
+from stationd.rf.geo.bearings import turn_between
 from tests.support.cli import serving, stationd
 from tests.support.mqtt import operator
 from tests.support.peers import free_port, process, program

@@ -6,8 +6,8 @@ import pytest
 import typer
 
 from stationd.cli import app, reference
-from stationd.station.config.fields import Section
-from stationd.station.failure import Code
+from stationd.config.fields import Section
+from stationd.core.failure import Code
 from tests.support.manual import PAGES, ROOT, anchors
 
 

@@ -12,11 +12,11 @@ from jsonschema import Draft7Validator
 
 from drivers import plugins
 from stationd import plugin
+from stationd.config.loader import ConfigError, parse_config
+from stationd.config.schema import station_schema
+from stationd.core.failure import Failure
+from stationd.devices.tuner import BANKS
 from stationd.station.commissioning.first_contact import read_devices
-from stationd.station.config import ConfigError, parse_config
-from stationd.station.config.devices import BANKS
-from stationd.station.config.schema import station_schema
-from stationd.station.failure import Failure
 from tests.support.station import document
 
 PAGE = (Path(__file__).parent.parent / "docs/new-driver.md").read_text(encoding="utf-8")

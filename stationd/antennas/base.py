@@ -4,34 +4,97 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import Field, field_validator, model_validator
 
 from stationd.antennas.matching import Matching
-from stationd.rf.bearings import rounded
-from stationd.station.antenna_switch import AntennaSwitch
-from stationd.station.concurrency import all_or_none
-from stationd.station.config.antennas import AntennaConfig
-from stationd.station.devices import (
-    Analyser,
-    Device,
-    Equipment,
-    Meter,
-    Radio,
-    Receiver,
-    Rotator,
-    Tuner,
+from stationd.config.fields import (
+    BandName,
+    LevelMeterName,
+    MeterName,
+    RadioName,
+    Relay,
+    Section,
+    TcpPort,
+    TunerName,
+    WattmeterName,
 )
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Job
-from stationd.station.station import Station
-from stationd.station.target import Json, Target
+from stationd.core.concurrency import all_or_none
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import Job
+from stationd.core.target import Json, Target
+from stationd.devices.analyser import Analyser
+from stationd.devices.device import Device, Equipment
+from stationd.devices.meter import Meter
+from stationd.devices.radio import Radio
+from stationd.devices.receiver import Receiver
+from stationd.devices.rotator import Rotator
+from stationd.devices.tuner import Tuner
+from stationd.rf.geo.bearings import rounded
+from stationd.safety.antenna_switch import AntennaSwitch
+
+if TYPE_CHECKING:
+    from stationd.station.station import Station
+
+
+class AntennaConfig(Section):
+    kind: str
+    radio: RadioName | None = None
+    fed_by: list[RadioName] | None = Field(None, min_length=1)
+    level_meter: LevelMeterName | None = None
+    bands: list[BandName] | None = Field(None, min_length=1)
+    receive_only: bool = False
+
+    tuner: TunerName | None = None
+    meter: MeterName | None = None
+    meter_line_m: float = Field(0, ge=0, le=1000)
+    bypass_swr: float = Field(1.2, ge=1, le=3)
+
+    alarm_swr: float | None = Field(None, ge=1.2, le=20)
+    dump_meter: WattmeterName | None = None
+    alarm_dump_w: float | None = Field(None, gt=0, le=2000)
+    alarm_inhibit: bool = False
+
+    @model_validator(mode="after")
+    def _alarms_can_be_raised(self) -> Self:
+        if (self.dump_meter is None) != (self.alarm_dump_w is None):
+            raise ValueError("dump_meter and alarm_dump_w go together")
+        if self.alarm_inhibit and not (self.alarm_swr or self.alarm_dump_w):
+            raise ValueError("alarm_inhibit needs alarm_swr or alarm_dump_w")
+        return self
+
+    @property
+    def relays(self) -> list[Relay]:
+        return []
+
+
+class SteerableConfig(AntennaConfig):
+    """One that other programs can take for a rotator."""
+
+    rotctld_port: TcpPort | None = None
+    pstrotator_port: int | None = Field(None, ge=1, le=65534)  # answers go to the next one up
+    n1mm_rotor: str | None = Field(None, min_length=1, max_length=60)
+
+    @field_validator("n1mm_rotor")
+    @classmethod
+    def _survives_the_wire(cls, name: str) -> str:
+        if name != name.strip() or not name.isprintable() or {*name} & {*",@<>"}:
+            raise ValueError(f"{name!r} cannot hold any of , @ < > or have a space at one end")
+        return name
+
+
+class RelayedConfig(SteerableConfig):
+    """One that is steered by relays."""
+
+    separate_receive: bool = False
 
 
 class Antenna(Target):
     """By itself, a fixed antenna."""
 
     def __init__(
-        self, name: str, config: AntennaConfig, station: Station, rotators: Sequence[str] = ()
+        self, name: str, config: AntennaConfig, station: "Station", rotators: Sequence[str] = ()
     ) -> None:
         super().__init__(name)
         radio = station.config.radio_for(name)
@@ -55,10 +118,10 @@ class Antenna(Target):
         self.rotators = [station.device(each, Rotator) for each in rotators]
         self._preferences = station.preferences
         self._preferences.changed.listen(self.changed)
-        self.routing = station.routing(name, config.relays, self.feeders)
+        self.relay_group = station.relay_group(name, config.relays, self.feeders)
         self._switched_to: object = None
-        self.routing.changed.listen(self._note_relays)
-        self._movers: list[Device[Any]] = [*self.rotators, *self.routing.boards.values()]
+        self.relay_group.changed.listen(self._note_relays)
+        self._movers: list[Device[Any]] = [*self.rotators, *self.relay_group.boards.values()]
         in_line: list[Equipment] = [*filter(None, (self.tuner, self.meter, self.dump_meter))]
         self._devices = [*self._movers, *in_line]
         for device in (*self.rotators, *in_line):
@@ -128,9 +191,9 @@ class Antenna(Target):
 
     def _note_relays(self) -> None:
         """A board speaks up at every poll, and hardly ever has news."""
-        routing = self.routing
-        online = [board.online for board in routing.boards.values()]
-        switched_to = online, routing.closed, routing.home, routing.receiving
+        relay_group = self.relay_group
+        online = [board.online for board in relay_group.boards.values()]
+        switched_to = online, relay_group.closed, relay_group.home, relay_group.receiving
         if switched_to != self._switched_to:
             self._switched_to = switched_to
             self.changed()
@@ -155,7 +218,7 @@ class Steerable(Antenna):
     async def park(self, job: Job) -> None:
         bearings = {rotator: rotator.park_bearing for rotator in self.rotators}
         with self._aiming(job, self.rotators[0].park_bearing):
-            await self.routing.receive_at_home()
+            await self.relay_group.receive_at_home()
             await self._turn(job, bearings)
 
     async def come_to_rest(self) -> None:
@@ -186,12 +249,12 @@ class Steerable(Antenna):
             "target": None if self.target is None else rounded(self.target),
             "moving": self._steering or any(turning) or (None if None in turning else False),
             "read_back": all(rotator.config.reads_back for rotator in self.rotators)
-            and all(board.config.has_read_back for board in self.routing.boards.values()),
+            and all(board.config.has_read_back for board in self.relay_group.boards.values()),
         }
 
     async def halt(self) -> None:
         self.forget_target()
-        await self.routing.receive_at_home()
+        await self.relay_group.receive_at_home()
 
     def forget_target(self) -> None:
         self.target = None

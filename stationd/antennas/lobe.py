@@ -6,8 +6,8 @@ from stationd.antennas.base import Antenna
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
 from stationd.antennas.switched import Switched
-from stationd.rf.chart import Reals
-from stationd.rf.steering import beam_db
+from stationd.rf.arrays.steering import beam_db
+from stationd.rf.matching.chart import Reals
 
 _BEARINGS = np.arange(0, 360, 0.5)
 _USUAL_BEAMWIDTH = 70

@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from stationd.rf.circuit import Circuit
-from stationd.rf.lnetwork import Setting, Side
-from stationd.rf.recall import FURTHEST, Expectation, Memory, expect
-from stationd.station.devices import Radio, Tuner
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Job
-from stationd.station.station import Station
-from stationd.station.store.memories import MOST_MEMORIES, Memories, Record, around
-from stationd.station.target import Json, Target
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import Job
+from stationd.core.target import Json, Target
+from stationd.devices.radio import Radio
+from stationd.devices.tuner import Tuner
+from stationd.rf.matching.circuit import Circuit
+from stationd.rf.matching.lnetwork import Setting, Side
+from stationd.rf.matching.recall import FURTHEST, Expectation, Memory, expect
+from stationd.store.memories import MOST_MEMORIES, Memories, Record, around
+
+if TYPE_CHECKING:
+    from stationd.station.station import Station
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +29,7 @@ class Matching(Target):
     def __init__(
         self,
         antenna: str,
-        station: Station,
+        station: "Station",
         tuner: Tuner,
         feeders: Sequence[Radio],
         position: Callable[[], str],

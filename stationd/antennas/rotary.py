@@ -1,13 +1,24 @@
 """A beam on a rotator."""
 
-from stationd.antennas.base import Steerable
-from stationd.station.config.antennas import RotaryConfig
-from stationd.station.jobs import Job
-from stationd.station.station import Station
+from typing import TYPE_CHECKING
+
+from stationd.antennas.base import Steerable, SteerableConfig
+from stationd.antennas.kinds import antenna_kind
+from stationd.config.fields import RotatorName
+from stationd.core.jobs import Job
+
+if TYPE_CHECKING:
+    from stationd.station.station import Station
 
 
+class RotaryConfig(SteerableConfig):
+    rotator: RotatorName
+    bidirectional: bool = False
+
+
+@antenna_kind("rotary", RotaryConfig)
 class Rotary(Steerable):
-    def __init__(self, name: str, config: RotaryConfig, station: Station) -> None:
+    def __init__(self, name: str, config: RotaryConfig, station: "Station") -> None:
         super().__init__(name, config, station, [config.rotator])
         (self.rotator,) = self.rotators
         self.is_bidirectional = config.bidirectional

@@ -15,14 +15,14 @@ import platformdirs
 import typer
 from pydantic import ValidationError
 
+from stationd.config.general import MqttConfig
+from stationd.config.loader import Config, ConfigError, load_config
+from stationd.core.failure import Failure
+from stationd.core.redaction import without_logins
+from stationd.core.validation import faults_of
 from stationd.files.sweeps import read_sweep
-from stationd.rf.sweep import Points
+from stationd.rf.matching.sweep import Points
 from stationd.service.logs import is_journal, priority_prefix
-from stationd.station.config import Config, ConfigError, load_config
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Failure
-from stationd.station.redaction import without_logins
-from stationd.station.validation import faults_of
 
 T = TypeVar("T")
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stationd.rf.trace import STEADY_DB
-from stationd.station.target import Json
+from stationd.core.target import Json
+from stationd.rf.patterns.trace import STEADY_DB
 
 _FORMS = {
     "place": "toward {}",

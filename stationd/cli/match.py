@@ -18,18 +18,18 @@ from stationd.cli.common import (
     require_suffix,
     writing,
 )
+from stationd.core.failure import suggest
+from stationd.core.target import Json
+from stationd.devices.tuner import BANKS
 from stationd.plots.match import draw_networks, draw_plans
 from stationd.plots.style import PICTURES
-from stationd.rf.band_plan import BandPlan, plan_band
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
-from stationd.rf.chart import impedance_of, reflection_of, swr_of
-from stationd.rf.circuit import Circuit
-from stationd.rf.ideal_match import ideal_networks
-from stationd.rf.lnetwork import Banks, Setting
-from stationd.rf.sweep import Points, bands_in, reflections_at
-from stationd.station.config.devices import BANKS
-from stationd.station.failure import suggest
-from stationd.station.target import Json
+from stationd.rf.matching.band_plan import BandPlan, plan_band
+from stationd.rf.matching.chart import impedance_of, reflection_of, swr_of
+from stationd.rf.matching.circuit import Circuit
+from stationd.rf.matching.ideal_match import ideal_networks
+from stationd.rf.matching.lnetwork import Banks, Setting
+from stationd.rf.matching.sweep import Points, bands_in, reflections_at
 
 _MOST_STEPS = 200
 _STEP = 0.0006  # as a fraction of the frequency, unless the sweep is finer

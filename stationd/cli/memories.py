@@ -24,12 +24,12 @@ from stationd.cli.common import (
     run_or_fail,
     writing,
 )
+from stationd.core.target import Json
 from stationd.files.memories import read_memories, write_memories
 from stationd.interfaces.mqtt.client import ask
-from stationd.rf.chart import impedance_of
-from stationd.rf.sweep import bands_in, reflections_at
-from stationd.station.store.memories import MOST_MEMORIES
-from stationd.station.target import Json
+from stationd.rf.matching.chart import impedance_of
+from stationd.rf.matching.sweep import bands_in, reflections_at
+from stationd.store.memories import MOST_MEMORIES
 
 _SEED_SPACING = 0.0025  # as a fraction of the frequency
 

@@ -10,8 +10,8 @@ import typer
 
 from stationd import examples
 from stationd.cli.common import BAD_INPUT, fail, writing
-from stationd.station.config.schema import station_schema
-from stationd.station.failure import suggest
+from stationd.config.schema import station_schema
+from stationd.core.failure import suggest
 
 _SCHEMA_FILE = "stationd.schema.json"
 _STEPS = """\

@@ -24,7 +24,7 @@ from stationd.interfaces.mqtt.client import ask
 from stationd.plots import captions
 
 if TYPE_CHECKING:
-    from stationd.verbs.runs import Pattern
+    from stationd.features.patterns.runs import Pattern
 
 ColumnsOption = Annotated[
     str | None,

@@ -29,7 +29,7 @@ from stationd.plots.pattern import draw_patterns
 from stationd.plots.polar import Scale
 from stationd.plots.positions import draw_positions
 from stationd.plots.style import PICTURES, Run
-from stationd.station.store import Store
+from stationd.store import Store
 
 _SUFFIXES = (*PICTURES, ".csv", ".pdf", *TEXT_FORMS)
 

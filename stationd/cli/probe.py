@@ -11,10 +11,10 @@ import typer
 
 from stationd.cli import describe
 from stationd.cli.common import FAILED, AsJson, StationFile, read_station, run_or_fail
+from stationd.config.loader import Config
+from stationd.core.target import Json
+from stationd.devices.radio import RadioConfig
 from stationd.station.commissioning.diagnosis import advice
-from stationd.station.config import Config
-from stationd.station.config.devices import RadioConfig
-from stationd.station.target import Json
 
 
 def probe(

@@ -26,9 +26,10 @@ def verbs(as_json: AsJson = False) -> None:
 
 
 def every_verb() -> list[Verb[Any, Any]]:
-    from stationd import simulation, verbs
+    from stationd import simulation
+    from stationd.features.table import VERBS
 
-    return [*verbs.VERBS, *simulation.VERBS]
+    return [*VERBS, *simulation.VERBS]
 
 
 def markdown() -> str:

@@ -22,13 +22,13 @@ from stationd.cli.common import (
     run_or_fail,
 )
 from stationd.cli.reference import every_verb
+from stationd.config.general import MqttConfig
+from stationd.core.failure import Failure
+from stationd.core.jobs import failed
+from stationd.core.payload import Payload, read_words
+from stationd.core.target import Json
 from stationd.interfaces.mqtt.client import station_client
 from stationd.station.commands import Arguments
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Failure
-from stationd.station.jobs import failed
-from stationd.station.payload import Payload, read_words
-from stationd.station.target import Json
 
 _INTERRUPTED = 130
 

@@ -16,6 +16,7 @@ from typing import Annotated
 
 import typer
 
+from stationd.antennas.larae import LaraeConfig
 from stationd.cli.common import (
     BAD_INPUT,
     StateDir,
@@ -27,19 +28,18 @@ from stationd.cli.common import (
     run_or_fail,
     state_dir_of,
 )
+from stationd.config.countries import Countries
+from stationd.config.cty import read_cty
+from stationd.config.loader import Config
+from stationd.core.concurrency import favour_the_loop
+from stationd.core.failure import suggest
+from stationd.devices.relay_board import RelayBoardConfig
 from stationd.examples import example
-from stationd.rf.sweep import Points
+from stationd.rf.matching.sweep import Points
 from stationd.service.logs import daemon_log
 from stationd.service.notify import notifying
 from stationd.service.signals import catch_signals
-from stationd.station.claims import Taken, require_unclaimed
-from stationd.station.concurrency import favour_the_loop
-from stationd.station.config import Config
-from stationd.station.config.antennas import LaraeConfig
-from stationd.station.config.devices import RelayBoardConfig
-from stationd.station.failure import suggest
-from stationd.station.places.countries import Countries
-from stationd.station.places.cty import read_cty
+from stationd.station.instance_lock import Taken, require_unlocked
 
 log = logging.getLogger(__name__)
 
@@ -188,7 +188,7 @@ def _free_demo_folder() -> Path:
     for number in count(1):
         folder = default_state_dir() / ("demo" if number == 1 else f"demo-{number}")
         with suppress(Taken):
-            require_unclaimed(folder)
+            require_unlocked(folder)
             break
     return folder
 

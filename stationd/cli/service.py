@@ -19,13 +19,13 @@ from stationd.cli.common import (
     run_or_fail,
     state_dir_of,
 )
+from stationd.config.loader import Config
+from stationd.core.failure import Code, Failure
 from stationd.service.logs import daemon_log
 from stationd.service.signals import catch_signals
 from stationd.service.unit import STATE_DIR, Site, unit_for
-from stationd.station.claims import Taken
-from stationd.station.config import Config
-from stationd.station.failure import Code, Failure
-from stationd.station.store import FILE_NAME
+from stationd.station.instance_lock import Taken
+from stationd.store import FILE_NAME
 
 _USUAL_FILES = Path("station.toml"), Path("/etc/stationd/station.toml")
 
@@ -71,11 +71,11 @@ def recover(file: StationFile, state_dir: StateDir = None) -> None:
 
 
 async def _recover(config: Config, state_dir: Path) -> str:
-    from stationd.station.recovery import pay_debts
+    from stationd.station.recovery import recover_devices
 
     catch_signals()
     try:
-        troubles = await pay_debts(config, state_dir)
+        troubles = await recover_devices(config, state_dir)
     except Taken:
         return "A daemon is running, so nothing was touched."
     if unpaid := [f"{name} may still be running: {why}" for name, why in troubles.items() if why]:

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from stationd.cli.common import StationFile, read_station, run_or_fail, state_dir_of, writing
+from stationd.config.loader import Config
 from stationd.files.station_copy import repointed, written_for_now
 from stationd.service.signals import catch_signals
-from stationd.station.config import Config
 
 
 def sim(

@@ -9,12 +9,12 @@ from typing import Annotated
 
 import typer
 
+from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.steering_table import read_steering_table
 from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station, reading
+from stationd.core.failure import suggest
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
-from stationd.rf.bearings import turn_between
-from stationd.station.config.antennas import LaraeConfig
-from stationd.station.config.antennas.steering_table import read_steering_table
-from stationd.station.failure import suggest
+from stationd.rf.geo.bearings import turn_between
 
 
 def table(

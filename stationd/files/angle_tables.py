@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from stationd.station.tables import Row, Table, heading, unguarded
-from stationd.station.target import Json
+from stationd.core.tables import Row, Table, heading, unguarded
+from stationd.core.target import Json
 
 Columns = tuple[int, int]  # of the angle and of the level, from 0
 

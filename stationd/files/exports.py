@@ -4,9 +4,9 @@ import json
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from stationd.core.tables import write_table
+from stationd.core.target import Json
 from stationd.files.planning import ant_text, msi_text
-from stationd.station.tables import write_table
-from stationd.station.target import Json
 
 _SWEEP_COLUMNS = ("frequency_mhz", "swr", "resistance_ohm", "reactance_ohm")
 _SCAN_COLUMNS = ("level_db", "relative_db", "limit", "unit", "calibrated", "subject")

@@ -5,10 +5,10 @@ from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 
-from stationd.station.store.memories import Record
-from stationd.station.tables import Row, Table, heading, unguarded, write_table
-from stationd.station.target import Json
-from stationd.station.text import read_text
+from stationd.core.tables import Row, Table, heading, unguarded, write_table
+from stationd.core.target import Json
+from stationd.core.text import read_text
+from stationd.store.memories import Record
 
 _COLUMNS = [field.name for field in fields(Record)]
 _TEXT = {"position", "side", "time"}

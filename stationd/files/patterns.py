@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from stationd.core.target import Json
+from stationd.core.text import read_text
+from stationd.core.validation import faults_of
 from stationd.files.angle_tables import Columns, read_angle_table
 from stationd.files.planning import read_ant, read_msi
-from stationd.station.target import Json
-from stationd.station.text import read_text
-from stationd.station.validation import faults_of
 
 if TYPE_CHECKING:
-    from stationd.verbs.runs import Pattern
+    from stationd.features.patterns.runs import Pattern
 
 _MOST_FAULTS = 3
 
@@ -30,7 +30,7 @@ def read_pattern(
     path: Path, columns: Columns | None = None, angles: Angles | None = None
 ) -> tuple["Pattern", str]:
     """The pattern, and in words how the file was understood. A ValueError says what is wrong."""
-    from stationd.verbs.runs import Pattern  # the command table is slow to load
+    from stationd.features.patterns.runs import Pattern  # the command table is slow to load
 
     text, suffix = read_text(path, keeps_words=False), path.suffix.lower()
     if suffix == ".json" or text.lstrip().startswith("{"):

@@ -8,10 +8,10 @@ import unicodedata
 
 import numpy as np
 
+from stationd.core.target import Json
+from stationd.core.validation import brief
 from stationd.files.units import MHZ_IN
-from stationd.rf.pattern import with_gaps
-from stationd.station.target import Json
-from stationd.station.validation import brief
+from stationd.rf.patterns.pattern import with_gaps
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _ANT_LENGTHS = (360, 540, 541, 720)  # with none, half or all of the vertical plane

@@ -9,8 +9,8 @@ from typing import Any
 
 import tomli_w
 
-from stationd.station.config import Config
-from stationd.station.text import read_text
+from stationd.config.loader import Config
+from stationd.core.text import read_text
 
 _MARK = b"# Written by `stationd sim`, and deleted when that ends.\n\n"
 

@@ -6,11 +6,11 @@ import re
 import warnings
 from pathlib import Path
 
+from stationd.core.tables import Row, Table, heading
+from stationd.core.text import read_text
 from stationd.files.units import MHZ_IN
-from stationd.rf.chart import impedance_of, inside, reflection_of
-from stationd.rf.sweep import Points
-from stationd.station.tables import Row, Table, heading
-from stationd.station.text import read_text
+from stationd.rf.matching.chart import impedance_of, inside, reflection_of
+from stationd.rf.matching.sweep import Points
 
 _HIGHEST_MHZ = 10_000
 _COLUMNS = {

@@ -4,7 +4,8 @@ import asyncio
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from stationd.station.devices import Device, Radio
+from stationd.devices.device import Device
+from stationd.devices.radio import Radio
 from stationd.station.station import Station
 
 

@@ -1,8 +1,8 @@
 """What a scan is, and what it shows, in words."""
 
 from stationd.plots.style import Run
-from stationd.rf.bearings import turn_between
-from stationd.rf.trace import STEADY_DB
+from stationd.rf.geo.bearings import turn_between
+from stationd.rf.patterns.trace import STEADY_DB
 
 _SUBJECTS = {
     "pattern": "azimuth pattern",

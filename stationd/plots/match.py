@@ -9,9 +9,9 @@ import numpy as np
 
 from stationd.plots import smith
 from stationd.plots.style import DOTS_PER_INCH, MUTED, TRACES, swr_axes
-from stationd.rf.band_plan import BandPlan, reflections_across
-from stationd.rf.chart import log_swr, reflection_of
-from stationd.rf.ideal_match import ideal_networks
+from stationd.rf.matching.band_plan import BandPlan, reflections_across
+from stationd.rf.matching.chart import log_swr, reflection_of
+from stationd.rf.matching.ideal_match import ideal_networks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ from stationd.plots.layout import Look, Page, page_for
 from stationd.plots.polar import Chart
 from stationd.plots.style import MUTED, TRACES, Run
 from stationd.plots.traces import Trace, fitting_range_db, traces_of
-from stationd.rf.pattern import Point, with_gaps
+from stationd.rf.patterns.pattern import Point, with_gaps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stationd.plots.style import MUTED
-from stationd.rf.chart import Complexes, reflection_of
+from stationd.rf.matching.chart import Complexes, reflection_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

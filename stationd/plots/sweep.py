@@ -8,7 +8,7 @@ import numpy as np
 
 from stationd.plots import captions, smith
 from stationd.plots.style import DOTS_PER_INCH, MUTED, TRACES, Run, swr_axes
-from stationd.rf.chart import reflection_of
+from stationd.rf.matching.chart import reflection_of
 
 _WIDTH_WITH_IMPEDANCE = 4  # MHz, SWR, R and X
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from stationd.plots import captions
 from stationd.plots.style import Run
-from stationd.rf.bearings import rounded
-from stationd.rf.pattern import Point
+from stationd.rf.geo.bearings import rounded
+from stationd.rf.patterns.pattern import Point
 
 _DEEPEST_MEASURED_DB = 60  # anything deeper is a model's null, and would squash the rest
 _USUAL_RANGE_DB = 40

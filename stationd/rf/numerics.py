@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stationd.rf.chart import Reals
+from stationd.rf.matching.chart import Reals
 
 _HALVINGS = 52  # as many as a float has bits
 

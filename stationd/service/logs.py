@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+from stationd.config.loader import Config
+from stationd.core.redaction import secrets_in, without_logins, without_secrets
 from stationd.service.repeats import Repeats
-from stationd.station.config import Config
-from stationd.station.redaction import secrets_in, without_logins, without_secrets
 
 _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
 _DEBUG_PRIORITY = 7

@@ -7,7 +7,7 @@ import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
-from stationd.station.concurrency import cancel
+from stationd.core.concurrency import cancel
 
 log = logging.getLogger(__name__)
 

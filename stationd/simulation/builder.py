@@ -22,27 +22,24 @@ from simulators.world.relay import Relay, RelayBoard
 from simulators.world.rotator import Rotator
 from simulators.world.tuner import Tuner
 from simulators.world.world import World
+from stationd.antennas.base import AntennaConfig
+from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.rotary import RotaryConfig
+from stationd.antennas.switched import SwitchedConfig
+from stationd.config import fields
+from stationd.config.loader import Config
+from stationd.devices.analyser import AnalyserConfig
+from stationd.devices.device import DeviceConfig
+from stationd.devices.level_meter import LevelMeterConfig
+from stationd.devices.lines import LinesConfig
+from stationd.devices.radio import RadioConfig
+from stationd.devices.receiver import ReceiverConfig
+from stationd.devices.relay_board import RelayBoardConfig
+from stationd.devices.relay_tuner import RelayTunerConfig
+from stationd.devices.rotator import RotatorConfig
 from stationd.simulation.radios import control_port
 from stationd.simulation.relays import board_firmware
 from stationd.simulation.rotators import controller
-from stationd.station.config import Config, fields
-from stationd.station.config.antennas import (
-    AntennaConfig,
-    LaraeConfig,
-    RotaryConfig,
-    SwitchedConfig,
-)
-from stationd.station.config.devices import (
-    AnalyserConfig,
-    DeviceConfig,
-    LevelMeterConfig,
-    LinesConfig,
-    RadioConfig,
-    ReceiverConfig,
-    RelayBoardConfig,
-    RelayTunerConfig,
-    RotatorConfig,
-)
 
 _USUAL_SPEED = 6
 _START_DELAY_S = 0.3

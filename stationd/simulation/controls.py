@@ -9,14 +9,14 @@ from simulators.wire import Cable
 from simulators.world import loads
 from simulators.world.antennas import Wave
 from simulators.world.radio import Radio
+from stationd.core.failure import Code, Failure, suggest
+from stationd.core.jobs import Job, Plan
+from stationd.core.target import Json, Target
+from stationd.core.validation import brief
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.simulation.shack import Shack
 from stationd.station.commands import Arguments, VerbList
-from stationd.station.failure import Code, Failure, suggest
-from stationd.station.jobs import Job, Plan
 from stationd.station.station import Station
-from stationd.station.target import Json, Target
-from stationd.station.validation import brief
 
 T = TypeVar("T")
 

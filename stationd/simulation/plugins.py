@@ -8,11 +8,12 @@ from typing import Any
 
 from simulators.wire import Firmware
 from simulators.world.world import World
+from stationd.config.loader import Config
+from stationd.core.failure import Code, Failure
+from stationd.devices.device import DeviceConfig
+from stationd.devices.plugins import is_plugin, own_simulator
+from stationd.devices.rotator import RotatorConfig
 from stationd.simulation.shack import Shack, Sweeps, build_shack
-from stationd.station.config import Config
-from stationd.station.config.devices import DeviceConfig, RotatorConfig
-from stationd.station.config.devices.plugins import is_plugin, own_simulator
-from stationd.station.failure import Code, Failure
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from simulators.radios.yaesu import Ft991
 from simulators.wire import Firmware
 from simulators.world.bridge import Bridge
 from simulators.world.radio import Radio
-from stationd.station.config.devices import RadioConfig
+from stationd.devices.radio import RadioConfig
 
 
 def control_port(config: RadioConfig, radio: Radio, bridge: Bridge) -> Firmware | None:

@@ -10,7 +10,7 @@ from simulators.relays.numato import Numato
 from simulators.relays.tasmota import Tasmota
 from simulators.wire import Firmware
 from simulators.world.relay import RelayBoard
-from stationd.station.config.devices import RelayBoardConfig
+from stationd.devices.relay_board import RelayBoardConfig
 
 
 def board_firmware(config: RelayBoardConfig, board: RelayBoard) -> Firmware:

@@ -10,7 +10,7 @@ from simulators.rotators.rotctld import Rotctld
 from simulators.rotators.spid import Md01, Rot1Prog, Rot2Prog
 from simulators.wire import Firmware
 from simulators.world.rotator import Rotator
-from stationd.station.config.devices import RotatorConfig
+from stationd.devices.rotator import RotatorConfig
 
 CONTROLLERS: dict[str, Callable[[Rotator], Firmware]] = {
     "dcu1": Dcu1,

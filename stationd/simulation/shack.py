@@ -13,18 +13,16 @@ from simulators.radios.n1mm import DatagramCable
 from simulators.wire import Cable, Firmware, LoopbackCable, TerminalCable
 from simulators.world import loads
 from simulators.world.world import World
-from stationd.rf.sweep import Points
+from stationd.config.loader import Config
+from stationd.devices.device import DeviceConfig
+from stationd.devices.level_meter import LevelMeterConfig
+from stationd.devices.lines import LinesConfig
+from stationd.devices.no_cat import LoggerRadioConfig
+from stationd.devices.receiver import ReceiverConfig
+from stationd.devices.relay_board import RelayBoardConfig
+from stationd.devices.rotator import RotatorConfig
+from stationd.rf.matching.sweep import Points
 from stationd.simulation.builder import Builder
-from stationd.station.config import Config
-from stationd.station.config.devices import (
-    DeviceConfig,
-    LevelMeterConfig,
-    LinesConfig,
-    LoggerRadioConfig,
-    ReceiverConfig,
-    RelayBoardConfig,
-    RotatorConfig,
-)
 
 Sweeps = Mapping[str, Points]  # by antenna
 

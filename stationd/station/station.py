@@ -8,32 +8,29 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from stationd.rf.calibration import Calibration
-from stationd.station.antenna_switch import AntennaSwitch
-from stationd.station.clock import utc_now
-from stationd.station.concurrency import cancel, finish, now, until_one_ends
-from stationd.station.config import Config
-from stationd.station.config.fields import Relay
-from stationd.station.devices import (
-    Device,
-    Lines,
-    Radio,
-    Receiver,
-    RelayBoard,
-    RelayTuner,
-    Rotator,
-    build_device,
-    of_kind,
-)
-from stationd.station.devices.ptt_sense import PttSense
-from stationd.station.holds import Holds
-from stationd.station.interlock import Interlock
-from stationd.station.jobs import Jobs
-from stationd.station.routing import Routing
-from stationd.station.store import Store
-from stationd.station.store.preferences import Preferences
-from stationd.station.target import Json, Target
-from stationd.station.turn_notes import TurnNotes
+from stationd.config.fields import Relay
+from stationd.config.loader import Config
+from stationd.core.clock import utc_now
+from stationd.core.concurrency import cancel, finish, now, until_one_ends
+from stationd.core.jobs import Jobs
+from stationd.core.target import Json, Target
+from stationd.devices.device import Device
+from stationd.devices.kinds import build_device, of_kind
+from stationd.devices.lines import Lines
+from stationd.devices.ptt_sense import PttSense
+from stationd.devices.radio import Radio
+from stationd.devices.receiver import Receiver
+from stationd.devices.relay_board import RelayBoard
+from stationd.devices.relay_tuner import RelayTuner
+from stationd.devices.rotator import Rotator
+from stationd.rf.patterns.calibration import Calibration
+from stationd.safety.antenna_switch import AntennaSwitch
+from stationd.safety.holds import Holds
+from stationd.safety.interlock import Interlock
+from stationd.safety.relay_group import RelayGroup
+from stationd.safety.turn_notes import TurnNotes
+from stationd.store import Store
+from stationd.store.preferences import Preferences
 
 T = TypeVar("T")
 
@@ -53,30 +50,33 @@ class Station(Target):
         self.store = store
         self.preferences = Preferences(store)
         self.jobs = Jobs()
-        self.devices = {
-            name: build_device(name, each, store) for name, each in config.devices.items()
-        }
+        self.devices: dict[str, Device[Any]] = of_kind(
+            Device, {name: build_device(name, each) for name, each in config.devices.items()}
+        )
         self.radios = [each for each in self.devices.values() if isinstance(each, Radio)]
         boards = of_kind(RelayBoard, self.devices)
         _poll_each_bus_as_one(boards.values())
         adapters = of_kind(Lines, self.devices)
         for radio in self.radios:
+            radio.store = store
             if wire := radio.config.ptt_sense:
                 radio.sense_ptt_on(PttSense(adapters[wire.board], wire))
         self.interlock = Interlock(config.station, self.devices, config.changeovers)
         self.holds = Holds(self.interlock, boards, self.radios, config.changeovers)
-        self.attendants: list[Callable[[], Coroutine[Any, Any, None]]] = []  # run while it does
+        self.background_tasks: list[
+            Callable[[], Coroutine[Any, Any, None]]
+        ] = []  # run while it does
         # These begin once it is up, so that what they found at start has someone to hear it.
         self.heralds: list[Callable[[Announce], Coroutine[Any, Any, None]]] = [store.attend]
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
         self._boards = boards
-        self._routings: list[Routing] = []
+        self._relay_groups: list[RelayGroup] = []
         self._receivers = [each for each in self.devices.values() if isinstance(each, Receiver)]
         self._rotators = [each for each in self.devices.values() if isinstance(each, Rotator)]
         self.turn_notes = TurnNotes(self._rotators, self.jobs, self.preferences)
-        self.attendants.append(self.turn_notes.attend)
+        self.background_tasks.append(self.turn_notes.attend)
         self.switches = self._build_switches()
         self._version = version("stationd")
         self._stale: dict[Target, None] = {}
@@ -89,7 +89,7 @@ class Station(Target):
         self.preferences.changed.listen(self._apply_calibrations)
         if self.interlock.inhibit:
             self.interlock.inhibit.board.changed.listen(self.changed)
-            self.attendants.append(self.interlock.inhibit.maintain)
+            self.background_tasks.append(self.interlock.inhibit.maintain)
         tuners = [RelayTuner(name, each, boards) for name, each in config.relay_tuners.items()]
         for target in (self, *self.devices.values(), *tuners):
             self.add(target)
@@ -105,13 +105,15 @@ class Station(Target):
         assert isinstance(device, kind), "the station file was checked"
         return device
 
-    def routing(self, name: str, relays: Sequence[Relay], feeders: Sequence[Radio]) -> Routing:
-        routing = Routing(name, self.interlock, self._boards, relays, feeders)
-        self._routings.append(routing)
+    def relay_group(
+        self, name: str, relays: Sequence[Relay], feeders: Sequence[Radio]
+    ) -> RelayGroup:
+        relay_group = RelayGroup(name, self.interlock, self._boards, relays, feeders)
+        self._relay_groups.append(relay_group)
         if self.interlock.owns_change_over and relays:
             complain = partial(self.announce, name, "change_over_failed")
-            self.attendants.append(partial(routing.attend, complain))
-        return routing
+            self.background_tasks.append(partial(relay_group.attend, complain))
+        return relay_group
 
     @property
     def parts(self) -> list[Target]:
@@ -161,12 +163,14 @@ class Station(Target):
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
         await self.recall_debts()
         links = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
-        attendants = [asyncio.create_task(_keep_at(attend)) for attend in self.attendants]
+        background_tasks = [
+            asyncio.create_task(_keep_at(attend)) for attend in self.background_tasks
+        ]
         try:
             await self._first_contact(stopping or asyncio.Event())
             announce = partial(self.announce, self.name)
             for herald in self.heralds:
-                attendants.append(asyncio.create_task(_keep_at(partial(herald, announce))))
+                background_tasks.append(asyncio.create_task(_keep_at(partial(herald, announce))))
             self.publish_changes()
             yield
         finally:
@@ -174,13 +178,13 @@ class Station(Target):
             try:
                 await finish(self.end_jobs())
                 await self.debts_paid(within_s=_LAST_CHANCE_S)
-                for routing in self._routings:
-                    await routing.receive_at_home()
+                for relay_group in self._relay_groups:
+                    await relay_group.receive_at_home()
                 await self.interlock.debts.close()
-                await cancel(*attendants)
+                await cancel(*background_tasks)
                 await self.turn_notes.write()
             finally:
-                await cancel(*attendants, *links)
+                await cancel(*background_tasks, *links)
 
     async def end_jobs(self) -> None:
         """Motors and carriers stop at once, though their job be held up by a silent device."""
@@ -215,8 +219,8 @@ class Station(Target):
             if each.config.antennas:
                 # Only its own radio's RF is on it, but inhibit would cut into another's.
                 feeders = [each] if isinstance(each, Radio) and not inhibit else self.radios
-                routing = self.routing(each.name, each.config.relays, feeders)
-                switch = AntennaSwitch(each, routing, self.config, self.preferences, inhibit)
+                relay_group = self.relay_group(each.name, each.config.relays, feeders)
+                switch = AntennaSwitch(each, relay_group, self.config, self.preferences, inhibit)
                 each.switch = switches[each.name] = switch
         for switch in switches.values():
             switch.rivals = [other for other in switches.values() if other is not switch]

@@ -1,6 +1,6 @@
 import pytest
 
-from stationd.rf.bearings import turn_between
+from stationd.rf.geo.bearings import turn_between
 from tests.support.station import fast
 from tests.support.virtual_time import elapse
 

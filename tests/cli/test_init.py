@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from stationd import examples
-from stationd.station.config import load_config
+from stationd.config.loader import load_config
 from tests.support.cli import invoke
 
 NAMES = sorted(path.stem for path in examples.FOLDER.glob("*.toml"))

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from stationd.examples import example
-from stationd.station.store import Store
+from stationd.store import Store
 from tests.support.cli import invoke, serving
 from tests.support.peers import free_port
 

@@ -10,10 +10,10 @@ import pytest
 import serial
 
 from stationd import examples, simulation
+from stationd.config.loader import parse_config
 from stationd.interfaces.programs import n1mm_radio
 from stationd.station.commissioning.diagnosis import advice
 from stationd.station.commissioning.first_contact import read_devices
-from stationd.station.config import parse_config
 from tests.support.peers import free_port, process, program, server
 
 

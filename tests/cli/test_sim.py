@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from stationd.config.loader import load_config
 from stationd.examples import example
-from stationd.station.config import load_config
 from tests.support.cli import invoke, serving, stationd
 from tests.support.peers import free_port, program, wait_for
 

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.whole_station import run_one
 from stationd.examples import FOLDER
-from stationd.station.store import FILE_NAME
+from stationd.store import FILE_NAME
 from tests.compatibility.session import observe
 from tests.compatibility.surface import public_names
 from tests.support.station import simulated_station

@@ -5,8 +5,8 @@ import typer
 from stationd import plugin
 from stationd.cli import app
 from stationd.cli.reference import every_verb
-from stationd.station.config.schema import station_schema
-from stationd.station.failure import Code
+from stationd.config.schema import station_schema
+from stationd.core.failure import Code
 
 
 def public_names():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from stationd.station.store import FILE_NAME
+from stationd.store import FILE_NAME
 from tests.compatibility.session import observe
 from tests.compatibility.surface import public_names
 

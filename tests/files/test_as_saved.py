@@ -6,10 +6,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from stationd.config.loader import ConfigError, load_config
+from stationd.core.text import read_text
 from stationd.files.patterns import read_pattern
 from stationd.files.sweeps import read_sweep
-from stationd.station.config import ConfigError, load_config
-from stationd.station.text import read_text
 
 TOWER = '[devices.tower]\ndriver = "gs232b"\nport = "COM3"\n'
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from stationd.files.exports import TEXT_FORMS, write_csv
 from stationd.files.patterns import Angles, completed, read_pattern
-from stationd.rf.pattern import figures
+from stationd.rf.patterns.pattern import figures
 
 POINTS = [(0, 5.5), (90, -3), (180, -10), (270, -20)]
 

@@ -11,6 +11,11 @@ from contextlib import ExitStack, asynccontextmanager
 
 import pytest
 
+from stationd.antennas.steering_table import read_steering_table
+from stationd.config.cty import read_cty
+from stationd.config.loader import ConfigError, load_config
+from stationd.core import jobs
+from stationd.core.payload import Payload
 from stationd.files.memories import read_memories
 from stationd.files.patterns import read_pattern
 from stationd.files.sweeps import read_sweep
@@ -18,12 +23,7 @@ from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web.access import SESSION_S
 from stationd.interfaces.web.connections import MOST_CONNECTIONS
 from stationd.interfaces.web.feed import Feed
-from stationd.station import jobs
 from stationd.station.commands import answers, dispatch
-from stationd.station.config import ConfigError, load_config
-from stationd.station.config.antennas.steering_table import read_steering_table
-from stationd.station.payload import Payload
-from stationd.station.places.cty import read_cty
 from tests.support.peers import free_port
 from tests.support.programs import Logger
 from tests.support.virtual_time import elapse, until

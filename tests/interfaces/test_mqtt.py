@@ -8,11 +8,11 @@ from contextlib import AsyncExitStack
 import pytest
 import trustme
 
+from stationd.config.general import MqttConfig
+from stationd.config.loader import parse_config
+from stationd.core.failure import Failure
 from stationd.interfaces.mqtt.broker import embedded_broker
 from stationd.interfaces.mqtt.client import station_client
-from stationd.station.config import parse_config
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Failure
 from tests.support.mqtt import operator, running_daemon
 from tests.support.peers import free_port, program
 from tests.support.station import document

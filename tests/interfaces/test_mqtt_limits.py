@@ -9,12 +9,12 @@ import aiomqtt
 import pytest
 from amqtt.session import Session
 
+from stationd.config.general import MqttConfig
+from stationd.core.failure import Failure
 from stationd.interfaces.mqtt import broker, inbox
 from stationd.interfaces.mqtt.broker import embedded_broker
 from stationd.interfaces.mqtt.client import station_client
 from stationd.interfaces.mqtt.outbox import Outbox
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Failure
 from tests.support.mqtt import connection, operator, running_daemon
 from tests.support.peers import free_port
 from tests.support.virtual_time import until

@@ -5,10 +5,10 @@ import json
 
 import pytest
 
+from stationd.config.general import MqttConfig
+from stationd.core.failure import Failure
 from stationd.interfaces.mqtt import connection
 from stationd.interfaces.mqtt.client import station_client
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Failure
 from tests.support.mqtt import FallibleMosquitto, operator, running_daemon
 from tests.support.station import fast
 from tests.support.virtual_time import until

@@ -2,7 +2,7 @@
 
 from playwright.async_api import expect
 
-from stationd.station.store import FILE_NAME
+from stationd.store import FILE_NAME
 from tests.support import disk
 from tests.support.panel import IN_A_BROWSER, button, card, readout, violations
 

@@ -1,7 +1,7 @@
 import pytest
 
-from stationd.procedures.skew import _Splay
-from stationd.rf.bearings import turn_between
+from stationd.features.finding.skew import _Splay
+from stationd.rf.geo.bearings import turn_between
 from tests.support.station import RADIO_RANGE, fast
 from tests.support.virtual_time import elapse, now, until
 

@@ -4,7 +4,7 @@ from statistics import fmean
 import pytest
 
 from simulators.world.antennas import beam_field
-from stationd.rf.bearings import turn_between
+from stationd.rf.geo.bearings import turn_between
 from tests.support.station import RADIO_RANGE, fast
 from tests.support.virtual_time import elapse, now
 

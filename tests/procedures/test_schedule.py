@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
+from stationd.config.loader import ConfigError, load_config, parse_config
 from stationd.daemon import check_schedule
 from stationd.examples import example
-from stationd.station.config import ConfigError, load_config, parse_config
 from tests.support.cli import stationd
 from tests.support.station import document
 from tests.support.virtual_time import elapse, until

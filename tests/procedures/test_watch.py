@@ -1,6 +1,6 @@
 import pytest
 
-from stationd.procedures.watch import Watch
+from stationd.automation.swr_alarm import SwrAlarm
 from tests.support.virtual_time import elapse, until
 
 DUMP = {
@@ -42,7 +42,7 @@ async def test_without_alarm_inhibit_it_only_warns(start):
 
 async def test_a_fault_in_stationd_itself_is_logged_and_does_not_end_it(start, monkeypatch, caplog):
     station = await start("relay-tuner")
-    monkeypatch.setattr(Watch, "_sample", lambda watch: 1 / 0)
+    monkeypatch.setattr(SwrAlarm, "_sample", lambda watch: 1 / 0)
     station.radio.mhz = 3.5
     station.key()
     await until(lambda: "ZeroDivisionError" in caplog.text, within_s=1)

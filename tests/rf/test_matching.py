@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulators.world import loads
-from stationd.rf.band_plan import plan_band
-from stationd.rf.chart import reflection_of
-from stationd.rf.circuit import Circuit
-from stationd.rf.ideal_match import ideal_networks
-from stationd.rf.lnetwork import Bank, Banks, Setting
-from stationd.rf.swr_curve import figures_of
+from stationd.rf.matching.band_plan import plan_band
+from stationd.rf.matching.chart import reflection_of
+from stationd.rf.matching.circuit import Circuit
+from stationd.rf.matching.ideal_match import ideal_networks
+from stationd.rf.matching.lnetwork import Bank, Banks, Setting
+from stationd.rf.matching.swr_curve import figures_of
 
 SMALL = Banks(Bank((0.3, 0.6, 1.2, 2.4)), Bank((100, 200, 400, 800)))
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulators.world.antennas import four_square_field
-from stationd.rf.bearings import turn_between
-from stationd.rf.pattern import Figures, figures
+from stationd.rf.geo.bearings import turn_between
+from stationd.rf.patterns.pattern import Figures, figures
 
 
 def lobe(bearing, peak):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stationd.rf.steering import PhasedLine
-from stationd.station.config import parse_config
+from stationd.config.loader import parse_config
+from stationd.rf.arrays.steering import PhasedLine
 from tests.support.peers import program
 from tests.support.station import document
 

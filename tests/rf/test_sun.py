@@ -3,8 +3,8 @@ from itertools import pairwise
 
 import pytest
 
-from stationd.rf.bearings import Coordinates
-from stationd.rf.sun import horizon_crossing
+from stationd.rf.geo.bearings import Coordinates
+from stationd.rf.geo.sun import horizon_crossing
 
 
 @pytest.mark.parametrize(

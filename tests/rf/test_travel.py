@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stationd.rf.bearings import bearing_between, turn_between
-from stationd.rf.travel import Travel
+from stationd.rf.geo.bearings import bearing_between, turn_between
+from stationd.rf.geo.travel import Travel
 
 travels = st.builds(
     Travel,

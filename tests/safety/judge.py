@@ -10,7 +10,7 @@ import pytest
 from simulators.world.antennas import SwitchedArray
 from simulators.world.tuner import mask_of
 from stationd.rf.bands import band_of
-from stationd.rf.lnetwork import Setting
+from stationd.rf.matching.lnetwork import Setting
 from tests.support.virtual_time import now
 
 _UNKEY_S = 5  # to find a radio again, and unkey it

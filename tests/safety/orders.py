@@ -1,7 +1,7 @@
 """Commands that an operator might send, for every verb in the table."""
 
-from stationd.station.failure import Failure
-from stationd.station.payload import Payload
+from stationd.core.failure import Failure
+from stationd.core.payload import Payload
 
 _BEARINGS = [0, 1, 20, 45, 70, 135, 180, 225, 315, 359, 360]
 _LIKELIHOOD = {"tune": 5, "point": 3, "select": 2, "connect": 2, "lock": 0.2, "calibrate": 0.1}

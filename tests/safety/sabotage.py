@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 from unittest.mock import patch
 
-from stationd.rf.travel import Travel
-from stationd.station.devices import Radio, RelayBoard
-from stationd.station.interlock import Interlock
-from stationd.station.jobs import Job
-from stationd.station.permit import Permit
+from stationd.core.jobs import Job
+from stationd.devices.gate import Permit
+from stationd.devices.radio import Radio
+from stationd.devices.relay_board import RelayBoard
+from stationd.rf.geo.travel import Travel
+from stationd.safety.interlock import Interlock
 
 MOST_LIVES = 200
 

@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from stationd.verbs import VERBS
+from stationd.features.table import VERBS
 from tests.safety.life import live
 from tests.safety.orders import arguments_by_verb
 from tests.safety.sabotage import MOST_LIVES, SABOTAGE

@@ -8,8 +8,8 @@ from datetime import timedelta
 
 from drivers.errors import LinkError
 from simulators.world import loads
+from stationd.core.failure import Code, Failure
 from stationd.simulation import controls
-from stationd.station.failure import Code, Failure
 from tests.safety.trims import watch_trims
 from tests.support.virtual_time import now, until
 

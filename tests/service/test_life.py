@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from stationd.station.claims import Taken, claiming_folder
+from stationd.station.instance_lock import Taken, locking_folder
 from tests.support.systemd import TOKEN, installed
 
 pytestmark = pytest.mark.real_time
@@ -24,7 +24,7 @@ async def test_from_ready_to_a_kill_and_the_stop_hook(service, tmp_path):
             ready = await service.tells("READY=1")
             assert "STATUS=absent is offline; the MQTT broker is not connected" in ready
             await service.tells("WATCHDOG=1")
-            with pytest.raises(Taken), claiming_folder(tmp_path / "state"):
+            with pytest.raises(Taken), locking_folder(tmp_path / "state"):
                 pass
             await service.ask("POST", "/api/cmd/quad/point", '{"a\\n<0>forged": 1}')
             await service.ask("POST", "/api/cmd/quad/point", TOKEN)  # pasted in the wrong box

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from stationd.cli import app
+from stationd.core.redaction import without_logins
 from stationd.service.logs import Formatter, Writer, is_journal
 from stationd.service.repeats import Repeats
-from stationd.station.redaction import without_logins
 from tests.support.virtual_time import elapse, now
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from stationd import daemon
 from stationd.cli import serve
-from stationd.station.claims import Taken, claiming_folder, claiming_ports
-from stationd.station.config import parse_config
+from stationd.config.loader import parse_config
+from stationd.station.instance_lock import Taken, locking_folder, locking_ports
 from tests.support.peers import free_port
 
 
@@ -42,14 +42,14 @@ def test_a_serial_port_is_known_by_any_of_its_names_until_it_is_replugged(tmp_pa
     zero.touch(), one.touch(), link.symlink_to(zero)
     for held, wanted in (link, zero), (zero, link):
         with (
-            claiming_ports(devices(gs232b=held)),
+            locking_ports(devices(gs232b=held)),
             pytest.raises(Taken),
-            claiming_ports(devices(kat500=wanted)),
+            locking_ports(devices(kat500=wanted)),
         ):
             pass
-    with claiming_ports(devices(gs232b=link)):
+    with locking_ports(devices(gs232b=link)):
         link.unlink(), link.symlink_to(one)
-        with claiming_ports(devices(kat500=zero)):
+        with locking_ports(devices(kat500=zero)):
             pass
 
 
@@ -60,18 +60,18 @@ def test_only_a_server_for_many_clients_may_be_shared(platform, monkeypatch, tmp
     renamed = devices(gs232b=rotator.replace("socket://127.0.0.1", "rfc2217://localhost"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(sys, "platform", platform)
-    with claiming_ports(both), claiming_ports(radio), pytest.raises(Taken), claiming_ports(renamed):
+    with locking_ports(both), locking_ports(radio), pytest.raises(Taken), locking_ports(renamed):
         pass
 
 
 def test_a_folder_that_cannot_be_locked_stops_nothing(tmp_path, caplog):
     (tmp_path / "stationd.lock").mkdir()
-    with claiming_folder(tmp_path):
+    with locking_folder(tmp_path):
         assert "cannot lock" in caplog.text
 
 
 def test_a_second_demo_takes_another_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    with claiming_folder(first := serve._free_demo_folder()):
+    with locking_folder(first := serve._free_demo_folder()):
         assert (first.name, serve._free_demo_folder().name) == ("demo", "demo-2")
     assert serve._free_demo_folder() == first

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from stationd import simulation
-from stationd.station.config import parse_config
+from stationd.config.loader import parse_config
 from tests.support.peers import free_port, program, server
 from tests.support.station import Simulated
 from tests.support.virtual_time import until

@@ -7,9 +7,9 @@ from contextlib import AsyncExitStack
 import pytest
 
 from stationd import daemon
-from stationd.station.claims import Taken
-from stationd.station.recovery import pay_debts
-from stationd.station.store import FILE_NAME, Borrowed, Store
+from stationd.station.instance_lock import Taken
+from stationd.station.recovery import recover_devices
+from stationd.store import FILE_NAME, Borrowed, Store
 from tests.support.peers import free_port
 from tests.support.virtual_time import elapse, now, until
 
@@ -109,16 +109,16 @@ def heard_by(station):
 
 async def test_the_hook_pays_each_debt_once_and_speaks_to_nothing_else(crashed, tmp_path):
     heard = heard_by(crashed)
-    assert await pay_debts(crashed.shack.config, tmp_path) == {"rig": None, "tower": None}
+    assert await recover_devices(crashed.shack.config, tmp_path) == {"rig": None, "tower": None}
     assert crashed.is_given_back() and not is_running(crashed) and heard == {"rig", "tower"}
     heard.clear()
-    assert await pay_debts(crashed.shack.config, tmp_path) == {} and not heard
+    assert await recover_devices(crashed.shack.config, tmp_path) == {} and not heard
 
 
 async def test_what_the_hook_cannot_reach_is_left_to_the_next_start(crashed, tmp_path):
     for name in ("rig", "tower"):
         crashed.cables[name].fault = "silence"
-    troubles = await pay_debts(crashed.shack.config, tmp_path)
+    troubles = await recover_devices(crashed.shack.config, tmp_path)
     assert troubles.keys() == {"rig", "tower"} and "no reply" in troubles["tower"]
     for name in troubles:
         crashed.cables[name].fault = None
@@ -131,7 +131,7 @@ async def test_a_turn_that_ended_leaves_an_operators_own_alone(demo, tmp_path):
     await demo.shut_down()
     demo.world.rotators["tower"].drive_to(300)
     demo.key()
-    assert await pay_debts(demo.shack.config, tmp_path) == {}
+    assert await recover_devices(demo.shack.config, tmp_path) == {}
     await demo.boot()
     assert demo.world.rotators["tower"].powered and demo.radio.keyed
 
@@ -139,9 +139,9 @@ async def test_a_turn_that_ended_leaves_an_operators_own_alone(demo, tmp_path):
 async def test_the_hook_makes_no_store_and_leaves_a_live_daemon_alone(start, tmp_path):
     station = await start("demo", {"mqtt.port": free_port(), "web.enabled": False}, boot=False)
     config, folder = station.shack.config, tmp_path / "state"
-    assert await pay_debts(config, folder) == {} and not folder.exists()
+    assert await recover_devices(config, folder) == {} and not folder.exists()
     async with AsyncExitStack() as stack:
         await stack.enter_async_context(daemon.serving(config, folder))
         assert (folder / FILE_NAME).exists()
         with pytest.raises(Taken):
-            await pay_debts(config, folder)
+            await recover_devices(config, folder)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stationd.station.payload import read_payload
+from stationd.core.payload import read_payload
 from tests.support.virtual_time import elapse
 
 BAD_COMMANDS = [

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stationd.config.loader import ConfigError, load_config, parse_config
 from stationd.examples import example
-from stationd.station.config import ConfigError, load_config, parse_config
 from tests.support.station import document
 
 EXAMPLES = sorted(path.stem for path in example("demo").parent.glob("*.toml"))

@@ -4,8 +4,8 @@ from copy import deepcopy
 
 import pytest
 
+from stationd.config.loader import ConfigError, parse_config
 from stationd.station.commissioning.first_contact import read_devices
-from stationd.station.config import ConfigError, parse_config
 from tests.support.relays import is_inhibited
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, until

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stationd.rf.bearings import centre_of, is_locator, read_coordinates
-from stationd.station.failure import Failure
-from stationd.station.payload import read_payload, read_words
-from stationd.station.places.aim import aim_at
-from stationd.station.places.cty import read_cty
-from stationd.station.tables import Table
+from stationd.config.cty import read_cty
+from stationd.core.failure import Failure
+from stationd.core.payload import read_payload, read_words
+from stationd.core.tables import Table
+from stationd.features.steering.aim import aim_at
+from stationd.rf.geo.bearings import centre_of, is_locator, read_coordinates
 from tests.station.test_places import CTY
 from tests.support.damage import PIECES, examples, mistyped
 from tests.support.sheets import refusal, sheet, styles

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from stationd.station.config import ConfigError, parse_config
-from stationd.station.places.countries import Countries
-from stationd.station.places.cty import read_cty
+from stationd.config.countries import Countries
+from stationd.config.cty import read_cty
+from stationd.config.loader import ConfigError, parse_config
 from tests.support.station import document
 
 DEBIAN = Path("/usr/share/hamradio-files/cty.dat")

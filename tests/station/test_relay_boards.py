@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from stationd.station.config import ConfigError, parse_config
+from stationd.config.loader import ConfigError, parse_config
 from tests.support.relays import BOARDS, board, four_square_on, is_inhibited, position, select
 from tests.support.station import document
 from tests.support.virtual_time import elapse, now, until

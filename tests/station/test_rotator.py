@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from drivers.rotators import ROTATORS
-from stationd.rf.bearings import turn_between
-from stationd.station.config import ConfigError, parse_config
+from stationd.config.loader import ConfigError, parse_config
+from stationd.rf.geo.bearings import turn_between
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, now, until
 

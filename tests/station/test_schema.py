@@ -8,8 +8,7 @@ from jsonschema import Draft7Validator
 
 from drivers import DRIVERS
 from stationd import examples
-from stationd.station.config import ConfigError, parse_config
-from stationd.station.config.loader import TABLES
+from stationd.config.loader import TABLES, ConfigError, parse_config
 from tests.support.cli import invoke
 from tests.support.station import document
 

@@ -2,9 +2,9 @@ import csv
 
 import pytest
 
+from stationd.antennas.steering_table import read_steering_table
+from stationd.config.loader import parse_config
 from stationd.examples import example
-from stationd.station.config import parse_config
-from stationd.station.config.antennas.steering_table import read_steering_table
 from tests.support.cli import invoke
 from tests.support.station import document
 

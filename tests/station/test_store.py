@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from stationd.station.failure import Failure
-from stationd.station.store import FILE_NAME, Borrowed, Store, database, schema
-from stationd.station.store.memories import Memories
-from stationd.station.store.preferences import Preferences
-from stationd.station.store.schema import MIGRATIONS
+from stationd.core.failure import Failure
+from stationd.store import FILE_NAME, Borrowed, Store, database, schema
+from stationd.store.memories import Memories
+from stationd.store.preferences import Preferences
+from stationd.store.schema import MIGRATIONS
 from tests.support import disk
 
 PAGE = 4096

@@ -9,7 +9,7 @@ import pytest
 
 from stationd.cli import describe
 from stationd.examples import example
-from stationd.station.store import FILE_NAME, store
+from stationd.store import FILE_NAME, store
 from tests.support import disk
 from tests.support.cli import serving
 from tests.support.peers import free_port

@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from stationd.station.store import FILE_NAME
+from stationd.store import FILE_NAME
 
 
 async def fill(store):

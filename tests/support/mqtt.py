@@ -12,7 +12,7 @@ from itertools import count
 import aiomqtt
 
 from stationd import daemon, simulation
-from stationd.station.config import parse_config
+from stationd.config.loader import parse_config
 from tests.support.peers import Mosquitto, free_port, server
 from tests.support.station import Command, document
 from tests.support.virtual_time import until

@@ -4,7 +4,7 @@ import asyncio
 from contextlib import asynccontextmanager
 from unittest.mock import patch
 
-from stationd.station.payload import read_words
+from stationd.core.payload import read_words
 from tests.support.cli import invoke
 from tests.support.station import Command
 from tests.support.virtual_time import until

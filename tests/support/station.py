@@ -12,12 +12,12 @@ from simulators.world import loads
 from simulators.world.antennas import Wave
 from stationd import simulation
 from stationd.cli import describe
+from stationd.config.loader import parse_config
+from stationd.core.payload import read_payload
 from stationd.daemon import Guest, assemble
 from stationd.examples import example
 from stationd.interfaces.programs import n1mm_radio
-from stationd.station.config import parse_config
-from stationd.station.payload import read_payload
-from stationd.station.store import Store
+from stationd.store import Store
 from tests.support.virtual_time import now, until
 
 RADIO_RANGE = {"antennas.loop": None, "devices.analyser": None, "devices.turntable": None}

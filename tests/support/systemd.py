@@ -13,9 +13,9 @@ from typer.testing import CliRunner
 
 from stationd import simulation
 from stationd.cli import app
+from stationd.config.loader import load_config
 from stationd.examples import example
 from stationd.files.station_copy import repointed
-from stationd.station.config import load_config
 from tests.support.peers import free_port, process
 from tests.support.virtual_time import until
 

@@ -14,9 +14,11 @@ from simulators.relays.broker import Broker
 from simulators.wire import LoopbackCable
 from simulators.world.radio import Radio
 from simulators.world.world import World
+from stationd.config.loader import parse_config
+from stationd.devices.level_meter import LevelMeterConfig
+from stationd.devices.lines import LinesConfig
+from stationd.devices.relay_board import RelayBoardConfig
 from stationd.simulation.builder import Builder
-from stationd.station.config import parse_config
-from stationd.station.config.devices import LevelMeterConfig, LinesConfig, RelayBoardConfig
 from tests.drivers.radios.bench import MODELS
 from tests.support.relays import BOARDS, board
 

@@ -14,11 +14,11 @@ from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
 from amqtt.mqtt.publish import PublishPacket
 from amqtt.session import Session
 
+from stationd.config.general import MqttConfig
+from stationd.core.failure import Code, Failure
+from stationd.core.validation import brief
 from stationd.interfaces.mqtt.broker_link import Link
 from stationd.interfaces.mqtt.connection import OWN_CLIENTS
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.validation import brief
 
 log = logging.getLogger(__name__)
 

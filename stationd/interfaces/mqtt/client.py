@@ -8,11 +8,11 @@ from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
 
+from stationd.config.general import MqttConfig
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import is_final
+from stationd.core.target import Json
 from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, TurnedAway, connect
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import is_final
-from stationd.station.target import Json
 
 _PRESENCE_S = 3
 _ACCEPTANCE_S = 10

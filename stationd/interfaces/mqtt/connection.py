@@ -15,8 +15,8 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from stationd.station.concurrency import until_one_ends
-from stationd.station.config.general import MqttConfig
+from stationd.config.general import MqttConfig
+from stationd.core.concurrency import until_one_ends
 
 LARGEST_PACKET = 4_000_000
 OWN_CLIENTS = "stationd-"  # how their identifiers begin

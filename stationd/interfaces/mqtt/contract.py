@@ -8,6 +8,8 @@ from functools import partial
 
 import aiomqtt
 
+from stationd.core.concurrency import cancel, until_one_ends
+from stationd.core.payload import read_payload
 from stationd.interfaces.mqtt.client import is_prefix_in_use
 from stationd.interfaces.mqtt.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
 from stationd.interfaces.mqtt.home_assistant import Discovery
@@ -15,8 +17,6 @@ from stationd.interfaces.mqtt.inbox import Inbox
 from stationd.interfaces.mqtt.intake import Displaced, OneConnection, TwoConnections
 from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.station.commands import Commands
-from stationd.station.concurrency import cancel, until_one_ends
-from stationd.station.payload import read_payload
 from stationd.station.station import Station
 
 log = logging.getLogger(__name__)

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import aiomqtt
 
+from stationd.config.general import MqttConfig
+from stationd.core.concurrency import now
+from stationd.core.failure import Code, Failure
+from stationd.core.payload import read_payload
+from stationd.core.target import Json
 from stationd.interfaces.mqtt.connection import Connection
 from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.station.commands import Commands
-from stationd.station.concurrency import now
-from stationd.station.config.general import MqttConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.payload import read_payload
-from stationd.station.target import Json
 
 log = logging.getLogger(__name__)
 

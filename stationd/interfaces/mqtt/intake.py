@@ -6,10 +6,10 @@ from contextlib import AsyncExitStack
 
 import aiomqtt
 
+from stationd.config.general import MqttConfig
+from stationd.core.concurrency import all_or_none, until_one_ends
 from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, connect
 from stationd.interfaces.mqtt.inbox import Inbox
-from stationd.station.concurrency import all_or_none, until_one_ends
-from stationd.station.config.general import MqttConfig
 
 _DEAF_AFTER_S = 0.5
 _DEAF_TO_A_STOP_AFTER_S = 0.1

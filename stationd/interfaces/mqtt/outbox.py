@@ -10,10 +10,10 @@ from itertools import islice
 
 import aiomqtt
 
-from stationd.station.concurrency import all_or_none
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import failed
-from stationd.station.target import Json
+from stationd.core.concurrency import all_or_none
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import failed
+from stationd.core.target import Json
 
 log = logging.getLogger(__name__)
 

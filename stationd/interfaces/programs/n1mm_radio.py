@@ -5,13 +5,12 @@ from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 
+from stationd.config.programs import ProgramsConfig
+from stationd.core.concurrency import now
+from stationd.devices.no_cat import BELIEVED_S, LoggerRadio, LoggerRadioConfig, Report
+from stationd.devices.radio import Radio
 from stationd.interfaces.programs.packet import read_number, read_packet
 from stationd.interfaces.programs.port import Port
-from stationd.station.concurrency import now
-from stationd.station.config.devices import LoggerRadioConfig
-from stationd.station.config.programs import ProgramsConfig
-from stationd.station.devices import Radio
-from stationd.station.devices.no_cat import BELIEVED_S, LoggerRadio, Report
 from stationd.station.station import Station
 
 _STEPS_A_MHZ = 100_000  # it counts tens of hertz

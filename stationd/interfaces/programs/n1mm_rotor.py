@@ -6,13 +6,13 @@ import re
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 
+from stationd.config.programs import ProgramsConfig
+from stationd.core.concurrency import cancel, now
+from stationd.core.failure import Code, Failure, suggest
+from stationd.core.validation import brief
 from stationd.interfaces.programs.packet import read_azimuth, read_number, read_packet
 from stationd.interfaces.programs.port import Port
-from stationd.procedures.pilot import Pilot
-from stationd.station.concurrency import cancel, now
-from stationd.station.config.programs import ProgramsConfig
-from stationd.station.failure import Code, Failure, suggest
-from stationd.station.validation import brief
+from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
 
 _LOOK_S = 0.5
 _REPEAT_S = 10  # for a logger that has just started
@@ -20,8 +20,10 @@ _MOST_LOGGERS = 32
 
 
 @asynccontextmanager
-async def serving(config: ProgramsConfig, pilots: Mapping[str, Pilot]) -> AsyncIterator[None]:
-    rotors = _Rotors(config, pilots)
+async def serving(
+    config: ProgramsConfig, adapters: Mapping[str, RotatorAdapter]
+) -> AsyncIterator[None]:
+    rotors = _Rotors(config, adapters)
     async with rotors.port.receiving(rotors.receive):
         reporting = asyncio.create_task(rotors.report())
         try:
@@ -31,10 +33,10 @@ async def serving(config: ProgramsConfig, pilots: Mapping[str, Pilot]) -> AsyncI
 
 
 class _Rotors:
-    def __init__(self, config: ProgramsConfig, pilots: Mapping[str, Pilot]) -> None:
+    def __init__(self, config: ProgramsConfig, adapters: Mapping[str, RotatorAdapter]) -> None:
         self.port = Port(config, config.n1mm_rotor_port, "programs.n1mm_rotor_port")
         self._heading_port = config.n1mm_heading_port
-        self._pilots = pilots
+        self._adapters = adapters
         named = [each.network_address for each in config.allow if each.num_addresses == 1]
         self._loggers = [str(each) for each in (named if config.allow else [config.host])]
 
@@ -46,18 +48,18 @@ class _Rotors:
             self._loggers = [*self._loggers[1 - _MOST_LOGGERS :], sender]
         names = packet.fields.get("rotor") or packet.fields.get("stop")
         if re.search(r"<stop\s*/?>", packet.body, re.IGNORECASE):
-            for pilot in self._called(names) if names else self._pilots.values():
-                pilot.stop()
+            for adapter in self._called(names) if names else self._adapters.values():
+                adapter.stop()
             return
         bearing = read_azimuth(packet.fields.get("goazi", ""))
         if read_number(packet.fields.get("offset") or "0", -360, 360):
             # Which way the logger means it is not known, and a guess could be a quarter turn out.
             raise Failure(Code.BAD_ARGUMENT, "make the logger's offset 0, and set the rotator's")
-        for pilot in self._called(names or ""):
+        for adapter in self._called(names or ""):
             try:
-                pilot.point(bearing)
+                adapter.point(bearing)
             except Failure as failure:
-                self.port.complain(f"{pilot.antenna.name} was not turned for {sender}: {failure}")
+                self.port.complain(f"{adapter.antenna.name} was not turned for {sender}: {failure}")
 
     async def report(self) -> None:
         told: set[tuple[str, str]] = set()
@@ -73,18 +75,18 @@ class _Rotors:
 
     def _headings(self) -> list[str]:
         lines = []
-        for name, pilot in self._pilots.items():
+        for name, adapter in self._adapters.items():
             with suppress(Failure):
-                lines.append(f"{name} @ {round(10 * pilot.heading())}")
+                lines.append(f"{name} @ {round(10 * adapter.heading())}")
         return lines
 
-    def _called(self, names: str) -> list[Pilot]:
+    def _called(self, names: str) -> list[RotatorAdapter]:
         """A stack is a list with commas, of which some may be another program's."""
-        if not names and len(self._pilots) == 1:
-            return list(self._pilots.values())
+        if not names and len(self._adapters) == 1:
+            return list(self._adapters.values())
         wanted = {name.strip().casefold() for name in names.split(",")}
-        if pilots := [each for name, each in self._pilots.items() if name.casefold() in wanted]:
-            return pilots
+        if adapters := [each for name, each in self._adapters.items() if name.casefold() in wanted]:
+            return adapters
         raise Failure(
-            Code.UNKNOWN_NAME, f"no n1mm_rotor is {brief(names)}; {suggest(names, self._pilots)}"
+            Code.UNKNOWN_NAME, f"no n1mm_rotor is {brief(names)}; {suggest(names, self._adapters)}"
         )

@@ -4,8 +4,8 @@ import html
 import re
 from dataclasses import dataclass
 
-from stationd.station.failure import Code, Failure
-from stationd.station.validation import brief
+from stationd.core.failure import Code, Failure
+from stationd.core.validation import brief
 
 _LARGEST_BYTES = 8192
 _DOCUMENT = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(\w+)(?:\s[^>]*)?>(.*)</\1>[\s\0]*", re.DOTALL)

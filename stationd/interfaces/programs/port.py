@@ -9,10 +9,10 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, closing, suppress
 from typing import Any
 
-from stationd.station.concurrency import now
-from stationd.station.config.programs import ProgramsConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.validation import brief
+from stationd.config.programs import ProgramsConfig
+from stationd.core.concurrency import now
+from stationd.core.failure import Code, Failure
+from stationd.core.validation import brief
 
 log = logging.getLogger(__name__)
 

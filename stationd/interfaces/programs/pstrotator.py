@@ -2,25 +2,25 @@
 
 from contextlib import AbstractAsyncContextManager
 
+from stationd.core.failure import Code, Failure
 from stationd.interfaces.programs.packet import read_azimuth, read_packet
 from stationd.interfaces.programs.port import Port
-from stationd.procedures.pilot import Pilot
-from stationd.station.failure import Code, Failure
+from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
 
 
-def serving(port: Port, pilot: Pilot) -> AbstractAsyncContextManager[None]:
+def serving(port: Port, adapter: RotatorAdapter) -> AbstractAsyncContextManager[None]:
     def receive(data: bytes, sender: str) -> None:
         packet = read_packet(data)
         if packet.root != "pst":
             raise Failure(Code.MALFORMED, "it is not a PstRotator packet")
         if packet.fields.get("stop") == "1":
-            pilot.stop()
+            adapter.stop()
         elif packet.fields.get("park") == "1":
-            pilot.park()
+            adapter.park()
         elif "azimuth" in packet.fields:
-            pilot.point(read_azimuth(packet.fields["azimuth"]))
+            adapter.point(read_azimuth(packet.fields["azimuth"]))
         elif "AZ?" in packet.body:
-            port.send(f"AZ:{pilot.heading():.1f}\r", sender, port.number + 1)
+            port.send(f"AZ:{adapter.heading():.1f}\r", sender, port.number + 1)
         elif "EL?" in packet.body:
             port.send("EL:0.0\r", sender, port.number + 1)
         elif not packet.fields.keys() & {"track", "elevation"}:

@@ -8,11 +8,11 @@ from contextlib import asynccontextmanager
 from functools import partial
 from typing import cast
 
+from stationd.core.failure import Failure
+from stationd.core.validation import brief
 from stationd.interfaces.programs.port import Port
+from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
 from stationd.interfaces.programs.rotctld_commands import Foreign, answer, read_request
-from stationd.procedures.pilot import Pilot
-from stationd.station.failure import Failure
-from stationd.station.validation import brief
 
 _MOST_CLIENTS = 16
 _LONGEST_LINE = 256
@@ -22,9 +22,9 @@ _PRINTABLE = re.compile(rb"[\t -~]*")
 
 
 @asynccontextmanager
-async def serving(port: Port, pilot: Pilot) -> AsyncIterator[None]:
+async def serving(port: Port, adapter: RotatorAdapter) -> AsyncIterator[None]:
     clients: list[_Client] = []  # longest silent first
-    welcome = partial(_Client, port, pilot, clients, _Queue())
+    welcome = partial(_Client, port, adapter, clients, _Queue())
     server = await asyncio.get_running_loop().create_server(welcome, sock=port.listen())
     try:
         yield
@@ -56,9 +56,11 @@ class _Queue:
 class _Client(asyncio.BufferedProtocol):
     """Its buffer is small, so that even a flood makes only short turns."""
 
-    def __init__(self, port: Port, pilot: Pilot, clients: list["_Client"], queue: _Queue) -> None:
+    def __init__(
+        self, port: Port, adapter: RotatorAdapter, clients: list["_Client"], queue: _Queue
+    ) -> None:
         self._port = port
-        self._pilot = pilot
+        self._adapter = adapter
         self._clients = clients
         self._queue = queue
         self._buffer = bytearray(_LONGEST_LINE)
@@ -128,7 +130,7 @@ class _Client(asyncio.BufferedProtocol):
             self.hang_up()
         else:
             # In one write, because gpredict reads only once.
-            self._transport.write(answer(request, self._pilot, complain).encode())
+            self._transport.write(answer(request, self._adapter, complain).encode())
 
     def _turn_away(self, said: object) -> None:
         """A web page can post to this port, with commands of its choice after the first line."""

@@ -11,11 +11,11 @@ from ipaddress import ip_address
 from aiohttp import web
 from yarl import URL
 
-from stationd.station.clock import is_set
-from stationd.station.concurrency import now
-from stationd.station.config.general import WebConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.validation import brief
+from stationd.config.general import WebConfig
+from stationd.core.clock import is_set
+from stationd.core.concurrency import now
+from stationd.core.failure import Code, Failure
+from stationd.core.validation import brief
 
 SESSION_S = 30 * 86_400
 

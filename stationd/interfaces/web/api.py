@@ -7,6 +7,11 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from stationd.core.failure import Code, Failure, suggest
+from stationd.core.jobs import failed, is_final
+from stationd.core.payload import LARGEST_BYTES, Payload, read_payload
+from stationd.core.target import Json
+from stationd.core.validation import brief
 from stationd.interfaces.web.access import SESSION_S, Access, Level
 from stationd.interfaces.web.connections import Connections, Use
 from stationd.interfaces.web.downloads import FORMS, Downloads
@@ -16,12 +21,7 @@ from stationd.interfaces.web.live import LARGEST_FRAME_BYTES, Live
 from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
-from stationd.station.failure import Code, Failure, suggest
-from stationd.station.jobs import failed, is_final
-from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
 from stationd.station.station import Station
-from stationd.station.target import Json
-from stationd.station.validation import brief
 
 MOST_SOCKETS = 128
 

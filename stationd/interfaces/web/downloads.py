@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stationd.station.concurrency import finish
-from stationd.station.failure import Code, Failure
-from stationd.station.store import Store
+from stationd.core.concurrency import finish
+from stationd.core.failure import Code, Failure
+from stationd.store import Store
 
 FORMS = {
     "csv": "text/csv",

@@ -6,14 +6,14 @@ from collections import deque
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
-from stationd.antennas import Steerable
+from stationd.antennas.base import Steerable
 from stationd.antennas.lobe import predicted_lobe
-from stationd.station.allowance import Allowance
-from stationd.station.clock import utc_now
+from stationd.core.clock import utc_now
+from stationd.core.jobs import is_final
+from stationd.core.rate_limit import RateLimit
+from stationd.core.target import Json
 from stationd.station.commands import Commands
-from stationd.station.jobs import is_final
 from stationd.station.station import Station
-from stationd.station.target import Json
 
 _MOST_QUEUED_BYTES = 4_000_000
 _LOG_ENTRIES = 200
@@ -60,7 +60,7 @@ class Feed:
         self._running: dict[int, deque[str]] = {}  # each job's replies so far
         self._offline: set[str] = set()
         # A flood of refusals would push out of the log whatever matters.
-        self._refusals = Allowance(burst=_LOG_ENTRIES // 4, per_second=0.2)
+        self._refusals = RateLimit(burst=_LOG_ENTRIES // 4, per_second=0.2)
         for name, state in station.states.items():
             self._note_link(name, state)
         station.watch(self._note_state)

@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 
-from stationd.antennas import Antenna, Larae, Switched
-from stationd.rf.bearings import centre_of
+from stationd.antennas.base import Antenna
+from stationd.antennas.larae import Larae
+from stationd.antennas.switched import Switched
+from stationd.core.failure import Failure
+from stationd.core.target import Json
+from stationd.features.steering.aim import aim_at
+from stationd.rf.geo.bearings import centre_of
 from stationd.station.commands import Commands
-from stationd.station.failure import Failure
-from stationd.station.places.aim import aim_at
 from stationd.station.station import Station
-from stationd.station.target import Json
 
 
 def layout_of(station: Station, commands: Commands) -> Json:

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 from aiohttp import WSMsgType, web
 
+from stationd.core.concurrency import cancel, now
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import failed
+from stationd.core.payload import LARGEST_BYTES, Payload, read_payload
+from stationd.core.target import Json
 from stationd.interfaces.health import problems_of
 from stationd.interfaces.web.feed import Outbox, message
-from stationd.station.concurrency import cancel, now
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import failed
-from stationd.station.payload import LARGEST_BYTES, Payload, read_payload
 from stationd.station.station import Station
-from stationd.station.target import Json
 
 Submit = Callable[[str, str, Payload, Callable[[Json], None]], object]
 

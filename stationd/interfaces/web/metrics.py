@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from stationd.core.concurrency import now
+from stationd.core.histogram import BOUNDS_S, Histogram
+from stationd.core.jobs import is_final
+from stationd.core.target import Json
 from stationd.interfaces.health import Problem
+from stationd.interfaces.web.wear import Wear
 from stationd.station.commands import Commands
-from stationd.station.concurrency import now
-from stationd.station.histogram import BOUNDS_S, Histogram
-from stationd.station.jobs import is_final
 from stationd.station.station import Station
-from stationd.station.target import Json
-from stationd.station.wear import Wear
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

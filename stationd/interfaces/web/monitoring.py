@@ -5,11 +5,11 @@ import shutil
 
 from aiohttp import web
 
+from stationd.core.failure import Failure
 from stationd.interfaces.health import Problem, problems_of
 from stationd.interfaces.web.access import Access
 from stationd.interfaces.web.metrics import CONTENT_TYPE, Metrics, exposition
 from stationd.station.commands import Commands
-from stationd.station.failure import Failure
 from stationd.station.station import Station
 
 _LEAST_FREE_BYTES = 20_000_000

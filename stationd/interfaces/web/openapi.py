@@ -4,13 +4,13 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from stationd.core.failure import Code
+from stationd.core.target import Json
 from stationd.interfaces.health import Problem
 from stationd.interfaces.web.downloads import FORMS
 from stationd.interfaces.web.statuses import REFUSALS
 from stationd.station.commands import Commands, Verb
-from stationd.station.failure import Code
 from stationd.station.station import Station
-from stationd.station.target import Json
 
 _TEXT = {"type": "string"}
 _ID = {"type": ["string", "number", "null"], "description": "a repeated one is not run again"}

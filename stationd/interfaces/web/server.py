@@ -12,6 +12,11 @@ from functools import partial
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from stationd.config.general import WebConfig
+from stationd.core.concurrency import cancel
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import failed
+from stationd.core.payload import LARGEST_BYTES
 from stationd.interfaces.web.access import Access
 from stationd.interfaces.web.api import Api
 from stationd.interfaces.web.connections import MOST_CONNECTIONS
@@ -20,11 +25,6 @@ from stationd.interfaces.web.monitoring import Monitoring
 from stationd.interfaces.web.pages import page_routes
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
-from stationd.station.concurrency import cancel
-from stationd.station.config.general import WebConfig
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import failed
-from stationd.station.payload import LARGEST_BYTES
 from stationd.station.station import Station
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 """The HTTP status that goes with each reply."""
 
-from stationd.station.failure import Code
-from stationd.station.target import Json
+from stationd.core.failure import Code
+from stationd.core.target import Json
 
 REFUSALS = {
     400: (Code.MALFORMED, Code.BAD_ARGUMENT),

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Hashable
 
-from stationd.station.target import Json
+from stationd.core.target import Json
 
 MOST_IDS = 1000
 MOST_ANSWER_BYTES = 16_000_000

@@ -9,15 +9,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from stationd.station.allowance import Allowance
+from stationd.core.failure import Code, Failure, suggest
+from stationd.core.jobs import Job, Plan, failed
+from stationd.core.payload import Payload
+from stationd.core.rate_limit import RateLimit
+from stationd.core.target import Json, Target
+from stationd.core.validation import brief, faults_of
 from stationd.station.commands.answers import Answers
 from stationd.station.commands.verb import A, Verb
-from stationd.station.failure import Code, Failure, suggest
-from stationd.station.jobs import Job, Plan, failed
-from stationd.station.payload import Payload
 from stationd.station.station import Station
-from stationd.station.target import Json, Target
-from stationd.station.validation import brief, faults_of
 
 log = logging.getLogger(__name__)
 
@@ -38,11 +38,11 @@ class Commands:
         self.verbs = list(verbs)
         self._verb_names = {each.name for each in self.verbs}
         self._answers = Answers()
-        self._rates: dict[_Address, Allowance] = defaultdict(
-            partial(Allowance, COMMANDS_AT_ONCE, COMMANDS_A_SECOND)
+        self._rates: dict[_Address, RateLimit] = defaultdict(
+            partial(RateLimit, COMMANDS_AT_ONCE, COMMANDS_A_SECOND)
         )
-        self._log_lines: dict[tuple[_Address, str], Allowance] = defaultdict(
-            partial(Allowance, _LOG_LINES_AT_ONCE, _LOG_LINES_A_SECOND)
+        self._log_lines: dict[tuple[_Address, str], RateLimit] = defaultdict(
+            partial(RateLimit, _LOG_LINES_AT_ONCE, _LOG_LINES_A_SECOND)
         )
         self._watchers: list[Callable[[Job, bool], None]] = []
         self._listeners: list[Callable[[int, Json], None]] = []

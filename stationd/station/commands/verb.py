@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from stationd.station.failure import Code, Failure
-from stationd.station.jobs import Plan
-from stationd.station.payload import Payload
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import Plan
+from stationd.core.payload import Payload
+from stationd.core.target import Json, Target
+from stationd.core.validation import brief
 from stationd.station.station import Station
-from stationd.station.target import Json, Target
-from stationd.station.validation import brief
 
 
 class Arguments(BaseModel):

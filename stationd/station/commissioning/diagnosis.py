@@ -6,7 +6,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from stationd.station.config.devices import DeviceConfig, LinesConfig
+from stationd.devices.device import DeviceConfig
+from stationd.devices.lines import LinesConfig
 
 
 def advice(device: DeviceConfig, error: str) -> list[str]:

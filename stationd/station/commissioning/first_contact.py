@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from drivers.read_only import read_only_drivers
-from stationd.station.concurrency import cancel
-from stationd.station.config import Config
-from stationd.station.devices import Device, Lines
-from stationd.station.devices.no_cat import LoggerRadio
-from stationd.station.failure import Failure
+from stationd.config.loader import Config
+from stationd.core.concurrency import cancel
+from stationd.core.failure import Failure
+from stationd.core.target import Json
+from stationd.devices.device import Device
+from stationd.devices.lines import Lines
+from stationd.devices.no_cat import LoggerRadio
 from stationd.station.station import Station
-from stationd.station.store import Store
-from stationd.station.target import Json
+from stationd.store import Store
 
 _PATIENCE_S = 30  # beyond any driver's own time-outs
 

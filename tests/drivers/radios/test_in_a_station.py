@@ -4,7 +4,7 @@ import pytest
 
 from drivers.radios import RADIOS
 from simulators.radios.kenwood import Ts590
-from stationd.station.config import ConfigError, parse_config
+from stationd.config.loader import ConfigError, parse_config
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, now, until
 

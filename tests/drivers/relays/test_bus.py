@@ -4,10 +4,10 @@ import asyncio
 
 import pytest
 
+from stationd.config.loader import parse_config
+from stationd.core.concurrency import cancel
+from stationd.devices.relay_board import RelayBoard
 from stationd.simulation import simulated
-from stationd.station.concurrency import cancel
-from stationd.station.config import parse_config
-from stationd.station.devices import RelayBoard
 from tests.support.relays import board, select
 from tests.support.virtual_time import elapse, now
 

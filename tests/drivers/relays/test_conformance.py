@@ -7,8 +7,8 @@ import pytest
 from drivers.errors import DeviceError
 from drivers.port import Port
 from drivers.relays import RELAY_BOARDS
+from stationd.config.loader import parse_config
 from stationd.simulation import simulated
-from stationd.station.config import parse_config
 from tests.support.relays import BOARDS, board, four_square_on, position, select
 from tests.support.virtual_time import elapse, until
 

@@ -11,12 +11,12 @@ import trustme
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from simulators.world.relay import RelayBoard as RealBoard
+from stationd.config.loader import parse_config
+from stationd.core.concurrency import cancel
+from stationd.devices.gate import Permit
+from stationd.devices.relay_board import RelayBoard
 from stationd.simulation import simulated
 from stationd.simulation.relays import board_firmware
-from stationd.station.concurrency import cancel
-from stationd.station.config import parse_config
-from stationd.station.devices import RelayBoard
-from stationd.station.permit import Permit
 from tests.support.peers import program
 from tests.support.relays import board
 from tests.support.virtual_time import until

@@ -5,8 +5,8 @@ import socket
 import pytest
 
 from stationd import daemon, simulation
-from stationd.station.config import ConfigError, parse_config
-from stationd.station.failure import Failure
+from stationd.config.loader import ConfigError, parse_config
+from stationd.core.failure import Failure
 from tests.support.peers import free_port
 from tests.support.programs import Logger, udp_socket
 from tests.support.station import document

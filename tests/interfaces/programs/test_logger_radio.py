@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stationd.config.loader import ConfigError, parse_config
+from stationd.core.failure import Failure
 from stationd.interfaces.programs import n1mm_radio
 from stationd.station.commissioning.first_contact import read_devices
-from stationd.station.config import ConfigError, parse_config
-from stationd.station.failure import Failure
 from tests.support.programs import Logger, udp_socket
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, until

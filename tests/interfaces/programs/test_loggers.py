@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stationd.core.failure import Failure
 from stationd.interfaces.programs.packet import read_azimuth, read_packet
-from stationd.station.failure import Failure
 from tests.support.station import fast
 from tests.support.virtual_time import elapse, until
 

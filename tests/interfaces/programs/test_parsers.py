@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stationd.core.failure import Failure
 from stationd.interfaces.programs.n1mm_radio import read_report
 from stationd.interfaces.programs.packet import read_azimuth, read_packet
 from stationd.interfaces.programs.rotctld_commands import read_request
-from stationd.station.failure import Failure
 from tests.support.damage import examples, slips, spoil
 from tests.support.programs import Logger
 from tests.support.virtual_time import elapse

@@ -3,8 +3,8 @@ import time
 import aiohttp
 import pytest
 
+from stationd.config.loader import ConfigError, parse_config
 from stationd.interfaces.web.access import SESSION_S
-from stationd.station.config import ConfigError, parse_config
 from tests.support.station import document
 from tests.support.virtual_time import elapse
 from tests.support.web import LOGINS, heard

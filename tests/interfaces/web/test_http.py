@@ -9,8 +9,8 @@ import openapi_spec_validator
 import pytest
 
 from stationd import daemon, simulation
-from stationd.station.config import parse_config
-from stationd.station.failure import Failure
+from stationd.config.loader import parse_config
+from stationd.core.failure import Failure
 from tests.support.peers import free_port
 from tests.support.station import document
 from tests.support.virtual_time import until

@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 import pytest
 from hypothesis import given
 
+from stationd.config.general import WebConfig
+from stationd.core.failure import Failure
 from stationd.interfaces.web.access import Access
-from stationd.station.config.general import WebConfig
-from stationd.station.failure import Failure
 from tests.support.damage import examples, mistyped, slips, spoil
 from tests.support.web import heard
 

@@ -7,7 +7,7 @@ import aiohttp
 import pytest
 
 from stationd.interfaces.web.api import MOST_SOCKETS
-from stationd.station.store import FILE_NAME
+from stationd.store import FILE_NAME
 from tests.support.virtual_time import elapse, until
 from tests.support.web import heard
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stationd.antennas.steering_table import read_steering_table
+from stationd.config.fields import Relay
+from stationd.config.loader import ConfigError, load_config, parse_config
 from stationd.examples import example, summaries
-from stationd.station.config import ConfigError, load_config, parse_config
-from stationd.station.config.antennas.steering_table import read_steering_table
-from stationd.station.config.fields import Relay
 from tests.support.damage import examples, mistyped, slips, spoil
 from tests.support.sheets import refusal, sheet, styles
 from tests.support.station import document

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import aiomqtt
 
+from stationd.core.target import Json, Target
 from stationd.interfaces.mqtt.home_assistant.entities import Entity, entities_of
 from stationd.station.station import Station
-from stationd.station.target import Json, Target
 
 
 class Discovery:

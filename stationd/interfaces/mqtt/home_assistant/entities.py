@@ -6,10 +6,11 @@ No template holds a user's words, which Home Assistant would run as code.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stationd.antennas import Antenna, Steerable, Switched
-from stationd.station.devices import Radio
+from stationd.antennas.base import Antenna, Steerable
+from stationd.antennas.switched import Switched
+from stationd.core.target import Json, Target
+from stationd.devices.radio import Radio
 from stationd.station.station import Station
-from stationd.station.target import Json, Target
 
 _WAITING = "(value_json.jobs | map(attribute='waiting') | select | first | default('nothing'))"
 _FAILURE = (

@@ -1,0 +1,1 @@
+"""What stationd does unasked: following, alarms, the schedule and parking."""

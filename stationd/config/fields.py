@@ -1,0 +1,181 @@
+"""What the sections are made of.
+
+References to devices are checked field by field against an inventory of the whole file, so that
+a wrong name is reported in the same pass as every other fault.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+from typing import Annotated, NamedTuple, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from stationd.core.failure import suggest
+from stationd.core.validation import brief
+from stationd.rf.bands import BAND_NAMES
+
+H = TypeVar("H", bound=Hashable)
+
+
+class Section(BaseModel):
+    # A station uses few of the kinds of section, and building them all would slow every start.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+class Relay(NamedTuple):
+    board: str
+    channel: int
+
+    def __str__(self) -> str:
+        return f"{self.board}.{self.channel}"
+
+
+class Pin(IntEnum):
+    """A serial port's modem lines, as a 9-pin plug numbers them."""
+
+    DTR = 4
+    DSR = 6
+    RTS = 7
+    CTS = 8
+
+    @property
+    def line(self) -> str:
+        return self.name.lower()
+
+
+class Wire(NamedTuple):
+    """It can stand where a Relay does."""
+
+    board: str
+    channel: Pin
+
+    @property
+    def line(self) -> str:
+        return self.channel.line
+
+    def __str__(self) -> str:
+        return f"{self.board}.{self.line}"
+
+
+@dataclass
+class Inventory:
+    folder: Path
+    roles: dict[str, str | None] = field(default_factory=dict)  # None: its driver is unknown
+    channels: dict[str, int] = field(default_factory=dict)
+    relay_owners: dict[Relay, str] = field(default_factory=dict)
+    section: str = ""  # the one being read
+
+    def require(self, name: str, *roles: str) -> str:
+        if name not in self.roles:
+            fitting = [each for each, role in self.roles.items() if role in roles]
+            raise ValueError(f"there is no {roles[0]} called {name!r}; {suggest(name, fitting)}")
+        if self.roles[name] not in (*roles, None):
+            raise ValueError(f"{name!r} is a {self.roles[name]}, not a {roles[0]}")
+        return name
+
+    def claim(self, text: object) -> Relay:
+        board, _, number = text.rpartition(".") if isinstance(text, str) else ("", "", "")
+        if not (board and number.isdecimal() and len(number) < 10):
+            raise ValueError(f'a relay is written like "box_a.1", not {brief(text)}')
+        relay = Relay(self.require(board, "relay board"), int(number))
+        last = self.channels.get(board, relay.channel)
+        if not 1 <= relay.channel <= last:
+            raise ValueError(f"there is no {relay}; {board} counts its relays from 1 to {last}")
+        if (owner := self.relay_owners.setdefault(relay, self.section)) != self.section:
+            raise ValueError(f"{relay} is already used by [{owner}]; give each its own relay")
+        return relay
+
+    def wire(self, text: object, *pins: Pin) -> Wire:
+        adapter, _, line = text.rpartition(".") if isinstance(text, str) else ("", "", "")
+        if not (adapter and (pin := Pin.__members__.get(line.upper())) and pin in pins):
+            forms = " or ".join(f'"{adapter or "wires"}.{each.line}"' for each in pins)
+            raise ValueError(f"should be like {forms}, not {brief(text)}")
+        return Wire(self.require(adapter, "line adapter"), pin)
+
+    def output(self, text: object) -> Relay | Wire:
+        device, _, last = str(text).rpartition(".")
+        if last.upper() in Pin.__members__ or self.roles.get(device) == "line adapter":
+            return self.wire(text, Pin.RTS, Pin.DTR)
+        return self.claim(text)
+
+
+def _inventory(info: ValidationInfo) -> Inventory:
+    assert isinstance(info.context, Inventory)
+    return info.context
+
+
+def _device(*roles: str) -> AfterValidator:
+    return AfterValidator(lambda name, info: _inventory(info).require(name, *roles))
+
+
+def path_in(text: object, info: ValidationInfo) -> Path:
+    if not (isinstance(text, str) and text and text.isprintable()):
+        raise ValueError(f"should be a path, not {brief(text)}; write C:\\dir in 'single quotes'")
+    try:
+        return _inventory(info).folder / Path(text).expanduser()
+    except RuntimeError:
+        raise ValueError(f"there is no home folder for {brief(text)}") from None
+
+
+def repeated(items: Iterable[H]) -> list[H]:
+    return [item for item, count in Counter(items).items() if count > 1]
+
+
+def _band(name: str) -> str:
+    plain = name.lower().replace(" ", "")
+    if plain not in BAND_NAMES:
+        raise ValueError(f"there is no band {brief(name)}; choose from {', '.join(BAND_NAMES)}")
+    return plain
+
+
+def _ascending(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] >= pair[1]:
+        hint = "; write decimals with a point" * (len(pair) > 2)
+        raise ValueError(f"should be [low, high], not {brief(pair)}{hint}")
+    return pair
+
+
+RotatorName = Annotated[str, _device("rotator")]
+RadioName = Annotated[str, _device("radio")]
+TunerName = Annotated[str, _device("tuner", "relay tuner")]
+MeterName = Annotated[str, _device("meter", "tuner", "radio", "analyser")]
+WattmeterName = Annotated[str, _device("meter")]
+LevelMeterName = Annotated[str, _device("level meter")]
+RelayName = Annotated[
+    Relay,
+    PlainValidator(lambda text, info: _inventory(info).claim(text)),
+    WithJsonSchema({"type": "string", "pattern": r"^.+\.[0-9]+$"}),
+]
+OutputName = Annotated[
+    Relay | Wire,
+    PlainValidator(lambda text, info: _inventory(info).output(text)),
+    WithJsonSchema({"type": "string", "pattern": r"^.+\.([0-9]+|[rR][tT][sS]|[dD][tT][rR])$"}),
+]
+InputName = Annotated[
+    Wire,
+    PlainValidator(lambda text, info: _inventory(info).wire(text, Pin.CTS, Pin.DSR)),
+    WithJsonSchema({"type": "string", "pattern": r"^.+\.([cC][tT][sS]|[dD][sS][rR])$"}),
+]
+
+PathName = Annotated[Path, PlainValidator(path_in), WithJsonSchema({"type": "string"})]
+BandName = Annotated[str, AfterValidator(_band), Field(examples=list(BAND_NAMES))]
+Bearing = Annotated[float, Field(ge=0, le=360)]
+Range = Annotated[
+    list[float],
+    AfterValidator(_ascending),
+    WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}),
+]
+TcpPort = Annotated[int, Field(ge=1, le=65535)]

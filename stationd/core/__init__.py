@@ -1,0 +1,1 @@
+"""What every layer uses: failures, tasks, signals, jobs, clocks, and reading users' text."""

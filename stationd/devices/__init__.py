@@ -1,0 +1,1 @@
+"""Supervised hardware: one module a kind, with its section of the station file."""

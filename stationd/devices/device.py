@@ -1,0 +1,228 @@
+"""Keeps one device's link up: connect, poll, and on any trouble close and try again later."""
+
+import asyncio
+import logging
+import re
+from abc import abstractmethod
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import ClassVar, Generic, Self, TypeVar, cast
+
+from pydantic import Field, field_validator, model_validator
+
+from drivers import DRIVERS
+from drivers.capabilities import Driver
+from drivers.errors import DeviceError, LinkError, Refused
+from drivers.port import Port
+from drivers.serial_line import LineSettings
+from stationd.config.fields import Section
+from stationd.core.concurrency import now
+from stationd.core.failure import Code, Failure
+from stationd.core.histogram import Histogram
+from stationd.core.redaction import without_logins
+from stationd.core.target import Json, Target
+
+D = TypeVar("D", bound=Driver)
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_FIRST_RETRY_S = 0.25
+_LONGEST_RETRY_S = 8
+
+
+HOST = r"(?:[\w.-]+|\[[\w:]+\])"
+
+
+class EquipmentConfig(Section):
+    role: ClassVar[str]
+
+    driver: str
+
+
+class DeviceConfig(EquipmentConfig):
+    port: str
+    baud: int | None = Field(None, ge=50, le=4_000_000)
+    dtr: bool = False
+    rts: bool = False
+    boot_s: float = Field(0, ge=0, le=60)
+    trace: bool = False
+
+    @property
+    def is_remote(self) -> bool:
+        return "://" in self.port
+
+    @property
+    def line(self) -> LineSettings:
+        baud = self.baud or DRIVERS[self.driver].default_baud
+        return LineSettings(self.port, baud, self.dtr, self.rts)
+
+    @field_validator("port")
+    @classmethod
+    def _is_a_port(cls, port: str) -> str:
+        return checked_port(port)
+
+    @model_validator(mode="after")
+    def _leaves_rts_to_a_driver_that_needs_it(self) -> Self:
+        if DRIVERS[self.driver].needs_rts and (self.rts or self.port.startswith("socket:")):
+            raise ValueError(
+                f"the {self.driver} is woken by pulses on RTS; leave rts off, and use a device "
+                "path or rfc2217://, since socket:// carries no such line"
+            )
+        return self
+
+
+class Equipment(Target):
+    """Hardware that can be out of reach."""
+
+    @property
+    @abstractmethod
+    def online(self) -> bool: ...
+
+    @abstractmethod
+    def require_online(self) -> None: ...
+
+
+class Device(Equipment, Generic[D]):
+    """Equipment with a port of its own."""
+
+    poll_interval_s = 0.5
+
+    def __init__(self, name: str, config: DeviceConfig, *driver_options: object) -> None:
+        super().__init__(name)
+        self._config = config
+        self._port = Port(config.line)
+        self._port.traced_as = name if config.trace else None
+        self._driver = cast(D, DRIVERS[config.driver](self._port, *driver_options))
+        self._greeted = False
+        self._online = False
+        self._stop_owed = False
+        self._link_news = {"subject": f"link to {name}"}  # the log sums up one that flaps
+        self.error: str | None = None
+        self.link_errors = 0
+        self.latency = Histogram()
+        self.tried = asyncio.Event()  # it has been found, or found missing
+        # Holding this keeps polls off the wire, so that nothing delays a relay command.
+        self.polling = asyncio.Lock()
+
+    @property
+    def online(self) -> bool:
+        return self._online
+
+    def state(self) -> Json:
+        readings = self._readings()
+        return {
+            "kind": self._config.role,
+            "driver": self._config.driver,
+            "online": self.online,
+            "error": self.error,
+            **(readings if self.online else dict.fromkeys(readings)),
+        }
+
+    def require_online(self) -> None:
+        if not self.online:
+            raise self._offline()
+
+    async def supervise(self) -> None:
+        retry_s = _FIRST_RETRY_S
+        while True:
+            try:
+                await self._connect()
+                while True:
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(self.poll_interval_s):
+                            await self._port.closed.wait()
+                    async with self.polling:
+                        await self._poll()
+                    retry_s = _FIRST_RETRY_S
+            except (DeviceError, Failure) as error:
+                if self._greeted or not isinstance(error, Failure):
+                    self._lose_link(str(error))
+            except Exception as error:
+                log.exception("%s: the driver failed", self.name)
+                self._lose_link(f"the driver failed: {error!r}")
+            finally:
+                self._port.close()
+            await asyncio.sleep(_FIRST_RETRY_S if self.left_running else retry_s)
+            retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+    @property
+    def left_running(self) -> bool:
+        """Whether it owes a stop that could not be sent. It is then retried without back-off."""
+        return self._stop_owed
+
+    def owe_stop(self) -> None:
+        """An earlier run may have left it going."""
+        self._stop_owed = True
+
+    @abstractmethod
+    async def _poll(self) -> None: ...
+
+    @abstractmethod
+    def _readings(self) -> Json: ...
+
+    async def _adopt(self) -> None:
+        """Learn how the device stands after a connect."""
+        await self._poll()
+
+    async def _use(self, operation: Callable[[D], Awaitable[T]]) -> T:
+        """Talk to the device, with any trouble put in an operator's words."""
+        if not self._greeted:
+            raise self._offline()
+        asked_at = now()
+        try:
+            answer = await operation(self._driver)
+        except Refused as error:
+            raise Failure(Code.REFUSED, f"{self.name}: {error}") from error
+        except LinkError as error:
+            if self._greeted:
+                self._lose_link(str(error))
+            raise self._offline() from error
+        self.latency.add(now() - asked_at)
+        return answer
+
+    async def _connect(self) -> None:
+        await self._port.open()
+        await asyncio.sleep(self._config.boot_s)
+        await self._driver.connect()
+        self._greeted = True
+        await self._adopt()
+        self._come_online()
+
+    def _come_online(self) -> None:
+        if not self._online:
+            log.info("%s is online", self.name, extra=self._link_news)
+        self._greeted = self._online = True
+        self.error = None
+        self.tried.set()
+        self.changed()
+
+    def _lose_link(self, reason: str) -> None:
+        self.link_errors += 1
+        self._go_offline(without_logins(reason))
+
+    def _go_offline(self, reason: str) -> None:
+        if self.error is None:
+            log.warning("%s is offline: %s", self.name, reason, extra=self._link_news)
+        self._port.close(reason)
+        self._greeted = self._online = False
+        self.error = reason
+        self.tried.set()
+        self.changed()
+
+    def _offline(self) -> Failure:
+        return Failure(Code.OFFLINE, f"{self.name} is offline: {self.error or 'still connecting'}")
+
+
+def checked_port(port: str) -> str:
+    url = re.fullmatch(rf"(?:socket|rfc2217)://{HOST}:(\d{{1,5}})(?:\?.*)?", port)
+    if url and 1 <= int(url[1]) <= 65535:
+        return port
+    if re.fullmatch(r"[\w.-]+:\d+", port):
+        raise ValueError(f'a network port needs its scheme: "socket://{port}"')
+    if "://" in port or not port or port != port.strip() or not port.isprintable():
+        shown = re.sub(r"(?s)//.*@", "//...@", port)  # a login is not for the log
+        raise ValueError(
+            f"should be a device path, socket://HOST:PORT or rfc2217://HOST:PORT, not {shown!r}"
+        )
+    return port

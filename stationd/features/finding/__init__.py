@@ -1,0 +1,1 @@
+"""Peaking, tracking and nulling a signal."""

@@ -1,0 +1,117 @@
+"""Verbs that steer by what is heard."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from stationd.antennas.base import Steerable
+from stationd.antennas.larae import Larae
+from stationd.antennas.rotary import Rotary
+from stationd.antennas.switched import Switched
+from stationd.core.jobs import Job, Manner, Plan
+from stationd.core.target import Json
+from stationd.features.finding import seek
+from stationd.features.finding.phased_null import PhasedNull
+from stationd.features.finding.skew import SkewFinder
+from stationd.features.finding.track import Track
+from stationd.features.steering.aim import aim_at
+from stationd.features.steering.verbs import steer
+from stationd.measure.level_reader import LevelReader
+from stationd.station.commands import Arguments, VerbList
+from stationd.station.station import Station
+
+S = TypeVar("S", bound=Steerable)
+
+VERBS = VerbList()
+
+
+class Around(Arguments):
+    span: float | None = Field(
+        None, ge=20, le=179, description="degrees each side, if not all round"
+    )
+
+
+@VERBS.add("peak", Larae, Arguments)
+def peak_line(station: Station, antenna: Larae, _: Arguments) -> Plan:
+    """Wobbles the lobe to find where the signal arrives from, and points there."""
+    finder = SkewFinder(station, antenna)
+    return Plan(finder.peak, finder.reader.parts, Manner.STEER)
+
+
+@VERBS.add("peak", Rotary, Around)
+def peak_beam(station: Station, antenna: Rotary, around: Around) -> Plan:
+    """Turns it once round, and then to where the signal was strongest."""
+    return _listening(station, antenna, partial(seek.peak_by_turning, span=around.span))
+
+
+@VERBS.add("peak", Switched, Arguments)
+def peak_position(station: Station, antenna: Switched, _: Arguments) -> Plan:
+    """Selects the direction or polarization in which the signal is strongest."""
+    return _listening(station, antenna, seek.peak_by_switching)
+
+
+class Tracking(Arguments):
+    minutes: float | None = Field(None, gt=0, le=10_080, description="if not until `stop`")
+    interval_s: float = Field(60, ge=1, le=3600, description="between looks")
+    budget: int = Field(1000, ge=1, le=100_000, description="relay operations an hour")
+
+
+@VERBS.add("track", Larae, Tracking)
+def track(station: Station, antenna: Larae, tracking: Tracking) -> Plan:
+    """Peaks it again and again, on receive."""
+    procedure = Track(station, antenna, tracking.interval_s, tracking.budget, tracking.minutes)
+    return Plan(procedure.run, procedure.parts, Manner.STEER)
+
+
+class Interferer(Arguments):
+    source: str | None = Field(
+        None, description="its bearing or place; without one, the signal being heard is measured"
+    )
+
+    def bearing(self, station: Station) -> float | None:
+        return None if self.source is None else aim_at(station, self.source).bearing
+
+
+class InterfererAround(Around, Interferer):
+    @model_validator(mode="after")
+    def _searches_or_is_told(self) -> Self:
+        if self.source is not None and self.span:
+            raise ValueError("span is for a search, so give no source with it")
+        return self
+
+
+@VERBS.add("null", Larae, Interferer)
+def null_line(station: Station, antenna: Larae, interferer: Interferer) -> Plan:
+    """Phases it against an interferer until the next `point`. The Yagis stay where they are."""
+    procedure = PhasedNull(station, antenna, interferer.bearing(station))
+    return Plan(procedure.run, procedure.parts, Manner.STEER)
+
+
+@VERBS.add("null", Rotary, InterfererAround)
+def null_beam(station: Station, antenna: Rotary, interferer: InterfererAround) -> Plan:
+    """Turns a null onto an interferer. A `bidirectional` one gives its bearing, and the twin."""
+    if (bearing := interferer.bearing(station)) is None:
+        return _listening(station, antenna, partial(seek.null_by_turning, span=interferer.span))
+    heading = seek.turned_from(antenna, bearing)
+    antenna.require_reach(heading)
+    return steer(antenna, lambda job: antenna.point(job, heading))
+
+
+@VERBS.add("null", Switched, Interferer)
+def null_position(station: Station, antenna: Switched, interferer: Interferer) -> Plan:
+    """Takes the position in which an interferer is weakest: with `separate_receive`, to listen."""
+    if (bearing := interferer.bearing(station)) is None:
+        return _listening(station, antenna, seek.null_by_switching)
+    position = antenna.nearest((bearing + 180) % 360)
+    return steer(antenna, lambda job: antenna.listen_on(job, position))
+
+
+def _listening(
+    station: Station, antenna: S, search: Callable[[Job, LevelReader, S], Awaitable[Json]]
+) -> Plan:
+    antenna.require_read_back()
+    antenna.require_online()
+    reader = LevelReader(station, antenna)
+    return Plan(lambda job: search(job, reader, antenna), reader.parts, Manner.STEER)

@@ -1,0 +1,1 @@
+"""Measuring patterns and comparing antennas."""

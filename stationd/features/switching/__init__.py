@@ -1,0 +1,1 @@
+"""Connecting antennas, and switching outputs."""

@@ -1,0 +1,1 @@
+"""Tuning, sweeping and tuner memories."""

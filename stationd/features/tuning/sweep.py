@@ -1,0 +1,146 @@
+"""Step across a band, measuring SWR, and keep the result as a run."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import numpy as np
+
+from stationd.antennas.base import Antenna
+from stationd.core.concurrency import finish, now
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import Job
+from stationd.core.target import Json, Target
+from stationd.devices.analyser import Analyser
+from stationd.features.tuning.tune_report import describe_load
+from stationd.measure.carrier import Carrier, require_unmoved
+from stationd.measure.run_recorder import RunRecorder
+from stationd.measure.swr_source import AnalyserSource, Sample
+from stationd.rf.bands import band_of
+from stationd.rf.matching.swr_curve import figures_of
+from stationd.station.station import Station
+
+_EDGE_MHZ = 0.003  # some modes put the carrier this far from the dial
+
+
+class Sweep:
+    def __init__(
+        self,
+        station: Station,
+        antenna: Antenna,
+        span: tuple[float | None, float | None],
+        count: int,
+        *,
+        tuned: bool,
+    ) -> None:
+        self._source = antenna.analyser or Carrier(station, antenna)
+        self._bypassed = None if tuned else antenna.matching
+        if self._bypassed:
+            self._bypassed.require_movable()
+        instruments = antenna.instruments
+        for instrument in instruments:
+            instrument.require_online()
+        self.parts: list[Target] = [*antenna.parts, *instruments, *filter(None, [antenna.tuner])]
+        self._station = station
+        self._antenna = antenna
+        self._position = antenna.position_name()
+        self._span = span
+        self._count = count
+        self._points: list[list[float | None]] = []
+
+    async def run(self, job: Job) -> Json:
+        if isinstance(self._source, Analyser):
+            await self._with_analyser(job, self._source)
+        else:
+            await self._with_carrier(job, self._source)
+        measured = [(mhz, swr) for mhz, swr, *_ in self._points if mhz and swr]
+        if not measured:
+            raise Failure(Code.NO_CARRIER, f"{self.parts[0].name}'s meter saw no RF at any step")
+        result = {
+            "position": self._position or None,
+            "tuned": bool(self._antenna.tuner and not self._bypassed),
+            **figures_of(measured),
+            "points": self._points,
+        }
+        return await RunRecorder(self._station.store, self._antenna.name, "sweep").save(job, result)
+
+    async def _with_analyser(self, job: Job, analyser: Analyser) -> None:
+        low, high = self._span
+        if not (low and high):
+            band = band_of(low or high or await self._antenna.transmit_mhz())
+            if band is None:
+                raise Failure(Code.BAD_ARGUMENT, "outside the bands, give from_mhz and to_mhz")
+            low, high = low or band[0], high or band[1]
+        steps = self._steps(low, high)
+        async with self._station.holds.in_line(job, analyser), self._tuner_aside(job):
+            for mhz in steps:
+                self._note(job, mhz, await AnalyserSource(mhz, job, self._antenna, analyser).read())
+
+    async def _with_carrier(self, job: Job, carrier: Carrier) -> None:
+        config, interlock = self._station.config.station, self._station.interlock
+        radio, watts = carrier.radio, min(config.sweep_power_w, config.tune_limit_w * 0.9)
+        if not radio.has_cat:
+            raise Failure(Code.UNSUPPORTED, f"a sweep must key {radio.name}, which has no CAT link")
+        await self._antenna.connect(job, radio)
+        await interlock.require_may_key(radio)
+        dial_mhz = await radio.read_mhz()
+        steps = self._steps(*self._within(*interlock.transmit_range(dial_mhz)))
+        async with (
+            self._station.holds.standby(job, radio),
+            self._tuner_aside(job),
+            interlock.borrowed(job, radio, self._antenna.feeders, watts, with_dial=True),
+        ):
+            # Some radios keep a power setting for each band, so it must not have left this one.
+            dial_mhz = await radio.read_mhz()
+            if interlock.transmit_range(dial_mhz) != interlock.transmit_range(steps[0]):
+                raise Failure(Code.FREQUENCY_CHANGED, f"{radio.name} has moved to another band")
+            rest_s = 0.0
+            for mhz in steps:
+                await asyncio.sleep(rest_s)
+                if await radio.read_ptt():
+                    raise Failure(Code.INTERLOCK, f"{radio.name} was keyed by someone else")
+                require_unmoved(radio.name, dial_mhz, await radio.read_mhz())
+                await radio.move_dial(mhz)
+                require_unmoved(radio.name, mhz, dial_mhz := await radio.read_mhz())
+                keyed_at = now()
+                async with carrier.keyed():
+                    sample = await carrier.read()
+                rest_s = (now() - keyed_at) * (1 / config.sweep_duty - 1)
+                self._note(job, mhz, sample)
+
+    def _within(self, lowest: float, highest: float) -> tuple[float, float]:
+        low, high = self._span[0] or lowest, self._span[1] or highest
+        if not (lowest <= low <= highest and lowest <= high <= highest):
+            raise Failure(
+                Code.OUT_OF_BAND,
+                f"a sweep stays in the range that the radio is on, {lowest:g} to {highest:g} MHz",
+            )
+        return max(low, lowest + _EDGE_MHZ), min(high, highest - _EDGE_MHZ)
+
+    def _steps(self, low: float, high: float) -> list[float]:
+        if low >= high:
+            raise Failure(Code.BAD_ARGUMENT, f"there is nothing from {low:g} up to {high:g} MHz")
+        return sorted({round(float(mhz), 5) for mhz in np.linspace(low, high, self._count)})
+
+    @asynccontextmanager
+    async def _tuner_aside(self, job: Job) -> AsyncIterator[None]:
+        if not self._bypassed:
+            yield
+            return
+        before = await self._bypassed.tuner.read_setting()
+        try:
+            await self._bypassed.set(job, None)
+            yield
+        finally:
+            await finish(self._bypassed.put_back(before))
+
+    def _note(self, job: Job, mhz: float, sample: Sample) -> None:
+        point = [mhz, sample.swr]
+        if sample.reflection is not None and sample.mirror is None:
+            point += describe_load(sample.reflection).values()
+        self._points.append(point)
+        job.report(
+            f"{mhz:g} MHz: {sample.words}",
+            progress=round(len(self._points) / self._count, 2),
+            point=point,
+        )

@@ -1,0 +1,145 @@
+"""Verbs that set a tuner, and the one that clears an antenna's alarm."""
+
+from collections.abc import Awaitable, Callable
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from stationd.antennas.base import Antenna
+from stationd.antennas.matching import Matching
+from stationd.automation.tuner_follower import recall
+from stationd.core.failure import Code, Failure
+from stationd.core.jobs import Job, Manner, Plan
+from stationd.core.target import Json
+from stationd.features.arguments import Frequency, OnOrOff
+from stationd.features.tuning.tune import USUAL_TARGET_SWR, Tune
+from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
+from stationd.rf.matching.lnetwork import Bank, Setting, Side
+from stationd.station.commands import Arguments, VerbList
+from stationd.station.station import Station
+
+VERBS = VerbList()
+
+
+class Match(Arguments):
+    target_swr: float = Field(
+        USUAL_TARGET_SWR, ge=1, le=5, description="stop searching at this SWR"
+    )
+    mhz: float | None = Field(
+        None,
+        ge=LOWEST_MHZ,
+        le=HIGHEST_MHZ,
+        description="with an analyser, or a radio that has no CAT",
+    )
+
+
+@VERBS.add("tune", Antenna, Match)
+def tune(station: Station, antenna: Antenna, match: Match) -> Plan:
+    """Matches it, with stationd's own carrier, the operator's or an analyser, and remembers how."""
+    target_swr = match.target_swr if "target_swr" in match.model_fields_set else None
+    procedure = Tune(station, antenna, target_swr, match.mhz)
+    return Plan(procedure.run, procedure.parts)
+
+
+class Parts(Arguments):
+    inductance_uh: float | None = Field(None, ge=0, description="the nearest that it has")
+    capacitance_pf: float | None = Field(None, ge=0, description="likewise")
+    side: Side | None = Field(None, description="of the coil, for the capacitors")
+    inductance_steps: int = Field(0, ge=-4096, le=4096, description="up, or down if negative")
+    capacitance_steps: int = Field(0, ge=-4096, le=4096, description="likewise")
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if not self.model_dump(exclude_defaults=True):
+            raise ValueError(f"give at least one of {', '.join(type(self).model_fields)}")
+        return self
+
+
+@VERBS.add("set", Antenna, Parts)
+def set_parts(station: Station, antenna: Antenna, parts: Parts) -> Plan:
+    """Sets its tuner by hand, on receive. What is not given stays as it is."""
+    matching = antenna.require_matching()
+    tuner, banks = matching.tuner, matching.tuner.banks
+    matching.require_parts(parts.inductance_uh, parts.capacitance_pf, parts.side)
+
+    def mask(bank: Bank, present: int, value: float | None, steps: int) -> int:
+        return bank.stepped(present if value is None else bank.nearest(value), steps)
+
+    async def run(job: Job) -> Json:
+        was = await tuner.read_setting() or banks.empty
+        setting = Setting(
+            mask(banks.inductors_uh, was.inductors, parts.inductance_uh, parts.inductance_steps),
+            mask(
+                banks.capacitors_pf, was.capacitors, parts.capacitance_pf, parts.capacitance_steps
+            ),
+            parts.side or was.side,
+        )
+        await matching.set(job, setting, "manual")
+        return banks.describe(setting)
+
+    return _moving(matching, run)
+
+
+@VERBS.add("bypass", Antenna, Arguments)
+def bypass(station: Station, antenna: Antenna, _: Arguments) -> Plan:
+    """Takes its tuner out of circuit, on receive."""
+    matching = antenna.require_matching()
+
+    async def run(job: Job) -> Json:
+        await matching.set(job, None, "manual")
+        return matching.tuner.banks.describe(None)
+
+    return _moving(matching, run)
+
+
+@VERBS.add("recall", Antenna, Frequency)
+def recall_once(station: Station, antenna: Antenna, frequency: Frequency) -> Plan:
+    """Sets its tuner from memory, on receive and with no carrier."""
+
+    async def run(job: Job) -> Json:
+        return await recall(job, antenna, frequency.mhz or await antenna.transmit_mhz())
+
+    return _moving(antenna.require_matching(), run)
+
+
+@VERBS.add("follow", Antenna, OnOrOff)
+def follow(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
+    """Keeps its tuner set from memory as the radio changes frequency, until `off` or `stop`."""
+    matching = antenna.require_matching()
+    if switch.on and not antenna.radio:
+        raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no radio to follow")
+
+    async def run(job: Job) -> Json:
+        await matching.follow(switch.on)
+        return matching.state() | station.preferences.caveat(matching.tuner.name, "follow")
+
+    return Plan(run)
+
+
+@VERBS.add("lock", Antenna, OnOrOff)
+def lock(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
+    """Holds its tuner as it is: following pauses, and whatever would move it is refused."""
+    matching = antenna.require_matching()
+
+    async def run(job: Job) -> Json:
+        await matching.lock(switch.on)
+        return matching.state() | station.preferences.caveat(matching.tuner.name, "lock")
+
+    return Plan(run, [matching.tuner])
+
+
+@VERBS.add("clear", Antenna, Arguments)
+def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
+    """Clears its alarm, and any inhibit that the alarm holds."""
+
+    async def run(job: Job) -> Json:
+        cleared = antenna.alarm
+        await station.preferences.set(antenna.name, "alarm", None)
+        return {"cleared": cleared} | station.preferences.caveat(antenna.name, "alarm")
+
+    return Plan(run)
+
+
+def _moving(matching: Matching, run: Callable[[Job], Awaitable[Json]]) -> Plan:
+    matching.require_movable()
+    return Plan(run, [matching, matching.tuner], Manner.STEER)

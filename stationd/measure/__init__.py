@@ -1,0 +1,1 @@
+"""What procedures measure with: level readers, SWR sources and the run recorder."""

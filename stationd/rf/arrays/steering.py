@@ -1,0 +1,110 @@
+"""Phasing a line of identical antennas with switched delay lines."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stationd.rf.matching.chart import METRES_MHZ, Reals
+
+Phasing = tuple[int, ...]
+
+_MOST_PHASINGS = 512
+_BACK_OF_BEAM_DB = -25
+
+
+@dataclass(frozen=True)
+class PhasedLine:
+    """A tower's box has numbered states, and a phasing is one state for each tower."""
+
+    line_bearing: float
+    takeoff: float
+    design_mhz: float
+    distances_m: Sequence[float]  # of each tower, along the line bearing
+    state_degrees: Sequence[Sequence[float]]  # each tower's possible delays, at the design MHz
+
+    def delays(self, phasing: Sequence[int], mhz: float) -> list[float]:
+        """A delay line's phase grows with frequency."""
+        return [
+            states[state] * mhz / self.design_mhz
+            for states, state in zip(self.state_degrees, phasing, strict=True)
+        ]
+
+    def loss_db(self, phasing: Sequence[int], bearing: float, mhz: float) -> float:
+        """Toward a bearing, against perfect phasing."""
+        errors = self.needed(bearing, mhz) - np.radians(self.delays(phasing, mhz))
+        return max(0.0, -20 * math.log10(max(abs(np.exp(1j * errors).mean()), 1e-3)))
+
+    def stacking_gain_db(self) -> float:
+        """Over one of its antennas, with equal power to each and perfect phasing."""
+        return 10 * math.log10(len(self.distances_m))
+
+    def best_phasing(self, bearing: float, mhz: float) -> Phasing:
+        """The exact optimum, without trying every combination.
+
+        At the optimum each tower is in the state nearest the phase of the sum. So only that
+        phase need be searched, and only once between each two angles where a choice changes.
+        """
+        arrivals = [
+            needed - np.radians(states) * mhz / self.design_mhz
+            for needed, states in zip(self.needed(bearing, mhz), self.state_degrees, strict=True)
+        ]
+        changes = np.concatenate([_midpoints(phases) for phases in arrivals])
+        trials = _midpoints(changes)[:, None]
+        # The rounding lets the first of equal states win, so that the table is repeatable.
+        choices = [np.cos(phases - trials).round(12).argmax(axis=1) for phases in arrivals]
+        total = np.sum(
+            [np.exp(1j * phases[choice]) for phases, choice in zip(arrivals, choices, strict=True)],
+            axis=0,
+        )
+        strength = np.abs(total)
+        winners = np.flatnonzero(strength >= strength.max() - 1e-9)
+        return min(tuple(int(choice[trial]) for choice in choices) for trial in winners)
+
+    def phasings(self, mhz: float) -> list[Phasing]:
+        """Every one; or of too many, the steering table's and a repeatable sample."""
+        states = [range(len(each)) for each in self.state_degrees]
+        if math.prod(map(len, states)) <= _MOST_PHASINGS:
+            return list(product(*states))
+        rng, headings = random.Random(0), self.table_headings(mhz)
+        rows = [self.best_phasing(at, mhz) for at in headings[:: 1 + len(headings) // 128]]
+        sample = [tuple(map(rng.choice, states)) for _ in range(_MOST_PHASINGS)]
+        return list(dict.fromkeys(rows + sample))[:_MOST_PHASINGS]
+
+    def table_headings(self, mhz: float) -> list[float]:
+        """Even steps of cos θ, each moving the end towers 45° against the middle of the line."""
+        wavelengths = (max(self.distances_m) - min(self.distances_m)) * mhz / METRES_MHZ
+        steps = max(4, round(4 * wavelengths * math.cos(math.radians(self.takeoff))))
+        angles = [math.degrees(math.acos(k / steps)) for k in range(-steps, steps + 1)]
+        headings = {
+            round(self.line_bearing + side * angle, 6) % 360 for angle in angles for side in (1, -1)
+        }
+        return sorted(headings)
+
+    def needed(self, bearings: ArrayLike, mhz: float) -> Reals:
+        """Radians of delay, towers last. The tower nearest the far station needs the most."""
+        off_line = np.radians(np.asarray(bearings, float) - self.line_bearing)
+        projection = math.cos(math.radians(self.takeoff)) * np.cos(off_line)
+        radians_per_metre = 2 * math.pi * mhz / METRES_MHZ * projection
+        return np.array(np.multiply.outer(radians_per_metre, self.distances_m))
+
+
+def beam_db(off_axis: Reals, beamwidth: float) -> Reals:
+    """A typical Yagi's level, from its peak."""
+    wrapped = (off_axis + 180) % 360 - 180
+    return np.maximum(-12 * (wrapped / beamwidth) ** 2, _BACK_OF_BEAM_DB)
+
+
+def array_power(delays: Reals, needed: Reals) -> Reals:
+    """By phasing and bearing, where perfect phasing gives 1."""
+    return np.array(np.abs(np.exp(-1j * delays) @ np.exp(1j * needed).T / delays.shape[1]) ** 2)
+
+
+def _midpoints(angles: Reals) -> Reals:
+    """Halfway between neighbours round a circle."""
+    ordered = np.sort(angles % (2 * math.pi))
+    return (ordered + np.append(ordered[1:], ordered[0] + 2 * math.pi)) / 2

@@ -1,0 +1,1 @@
+"""Bearings, rotator travel and the sun."""

@@ -1,0 +1,1 @@
+"""L networks: their circuits, and the search for a match."""

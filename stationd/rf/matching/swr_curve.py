@@ -1,0 +1,53 @@
+"""The figures of an SWR curve: its dip, and how wide that is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stationd.rf.matching.chart import Reals
+
+_USABLE_SWR = 2
+_NEAR_THE_DIP = 0.08  # in reflected power over transmitted, above the least
+_SIGNIFICANT = 4  # times the scatter from point to point
+
+
+def figures_of(points: Sequence[tuple[float, float]]) -> dict[str, float | None]:
+    """Points are MHz and SWR. A figure that lies outside the sweep is None."""
+    mhz, swr = np.array(points).T
+    lowest = int(swr.argmin())
+    is_usable = swr[lowest] <= _USABLE_SWR
+    return {
+        "from_mhz": float(mhz[0]),
+        "to_mhz": float(mhz[-1]),
+        "lowest_swr": round(float(swr[lowest]), 2),
+        "resonance_mhz": _dip(mhz, swr, lowest),
+        "usable_from_mhz": _crossing(mhz[lowest::-1], swr[lowest::-1]) if is_usable else None,
+        "usable_to_mhz": _crossing(mhz[lowest:], swr[lowest:]) if is_usable else None,
+    }
+
+
+def _dip(mhz: Reals, swr: Reals, lowest: int) -> float | None:
+    """Near resonance, reflected over transmitted power is a parabola in frequency."""
+    if lowest in (0, len(mhz) - 1):
+        return None
+    mismatch = (swr - 1) ** 2 / (4 * swr)
+    scatter = np.median(np.abs(np.diff(mismatch, 2))) if len(mhz) > 20 else 0
+    rises = mismatch[:lowest].max(), mismatch[lowest:].max()
+    if min(rises) - mismatch[lowest] <= _SIGNIFICANT * scatter and mismatch[lowest] > _NEAR_THE_DIP:
+        return None
+    outside = np.flatnonzero(mismatch > mismatch[lowest] * 1.1 + _NEAR_THE_DIP)
+    first = min(outside[outside < lowest].max(initial=-1) + 1, lowest - 1)
+    last = max(outside[outside > lowest].min(initial=len(mhz)) - 1, lowest + 1)
+    near = slice(first, last + 1)
+    curvature, slope, _ = np.polyfit(mhz[near] - mhz[lowest], mismatch[near], 2)
+    vertex = mhz[lowest] - slope / (2 * curvature) if curvature > 0 else np.inf
+    return round(float(vertex), 4) if mhz[first] < vertex < mhz[last] else None
+
+
+def _crossing(mhz: Reals, swr: Reals) -> float | None:
+    """Going outward from the dip."""
+    beyond = np.flatnonzero(swr > _USABLE_SWR)
+    if not len(beyond):
+        return None
+    pair = slice(beyond[0] - 1, beyond[0] + 1)
+    return round(float(np.interp(_USABLE_SWR, swr[pair], mhz[pair])), 4)

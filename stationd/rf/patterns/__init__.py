@@ -1,0 +1,1 @@
+"""Signal levels, and the patterns made from them."""

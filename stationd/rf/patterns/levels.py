@@ -1,0 +1,63 @@
+"""Differences between levels that were heard at different moments of a fading signal."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+import numpy as np
+
+from stationd.rf.numerics import student_t
+from stationd.rf.patterns.calibration import Limit
+
+_CONFIDENCE = 0.95
+_STEPS_TO_BLUR = 2  # a level that wanders over this many of a meter's steps averages them out
+
+
+class Heard(NamedTuple):
+    at: float  # seconds
+    db: float
+    limit: Limit | None = None
+
+
+class Block(NamedTuple):
+    """Heard in this order, so that a steady rise or fall cancels."""
+
+    a_before: Heard
+    b_first: Heard
+    b_second: Heard
+    a_after: Heard
+
+    @property
+    def difference_db(self) -> float:
+        return -fmean(against(b, self.a_before, self.a_after).db for b in self[1:3])
+
+
+def against(heard: Heard, before: Heard, after: Heard) -> Heard:
+    """Over a reference that was heard on either side of it."""
+    reference_db = np.interp(heard.at, [before.at, after.at], [before.db, after.db])
+    return Heard(
+        heard.at, heard.db - float(reference_db), heard.limit or before.limit or after.limit
+    )
+
+
+def interval(
+    differences_db: Sequence[float], blocks: Sequence[Block], step_db: float
+) -> tuple[float, float | None, float | None]:
+    """The mean and its 95 % limits. A steady signal hides the meter's steps, so they are added."""
+    mean, count = fmean(differences_db), len(differences_db)
+    if count < 2:
+        return round(mean, 2), None, None
+    scatter = student_t(_CONFIDENCE, count - 1) * stdev(differences_db) / math.sqrt(count)
+    sides = ([each.db for b in blocks for each in pair(b)] for pair in (_a_side, _b_side))
+    steady = sum(max(side) - min(side) < _STEPS_TO_BLUR * step_db for side in sides)
+    reach = math.hypot(scatter, 1.96 * step_db * math.sqrt(steady / 12))
+    return round(mean, 2), round(mean - reach, 2), round(mean + reach, 2)
+
+
+def _a_side(block: Block) -> tuple[Heard, Heard]:
+    return block.a_before, block.a_after
+
+
+def _b_side(block: Block) -> tuple[Heard, Heard]:
+    return block.b_first, block.b_second

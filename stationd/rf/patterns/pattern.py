@@ -1,0 +1,158 @@
+"""The figures that describe an azimuth pattern."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stationd.rf.geo.bearings import rounded, turn_between
+from stationd.rf.matching.chart import Reals
+from stationd.rf.numerics import peak_flanks
+
+Point = tuple[float, float]  # bearing, dB
+Levels = Reals  # all round from north, NaN where nothing was measured
+
+_WIDEST_GAP = 30  # degrees; nothing is known about the inside of a wider one
+_STEPS_PER_DEGREE = 10
+_TURN = 360 * _STEPS_PER_DEGREE
+_STANDS_OUT_DB = 3  # less than this is ripple, not a lobe or a null
+_FITTED_DB = 8  # how far down the main lobe is fitted by a curve
+_FITS_WITHIN_DB = 0.8
+_MANY_READINGS = 30
+
+
+@dataclass(frozen=True)
+class Figures:
+    """None where the readings do not show it. Nulls and lobes are in dB against the peak."""
+
+    peak_bearing: float | None = None
+    beamwidth: float | None = None
+    front_to_back: float | None = None
+    front_to_side: float | None = None
+    front_to_rear: float | None = None
+    nulls: list[Point] = field(default_factory=list)
+    side_lobes: list[Point] = field(default_factory=list)
+
+
+def figures(points: Sequence[Point]) -> Figures:
+    if len(points) < 3:
+        return Figures()
+    exact = with_gaps(points)[1][:-1]
+    levels = _smoothed(exact)
+    if np.isnan(levels).all() or np.nanmax(levels) - np.nanmin(levels) <= _STANDS_OUT_DB:
+        return Figures()
+    peak, peak_db, width = _main_lobe(points, levels)
+    nulls = [(at, round(-db - peak_db, 1)) for at, db in _crests(-levels, -exact)]
+    lobes = [(at, round(db - peak_db, 1)) for at, db in _crests(levels, levels)]
+    if peak is None:
+        return Figures(nulls=nulls, side_lobes=lobes)
+    lobes.sort(key=lambda lobe: abs(turn_between(lobe[0], peak)))
+    is_main = bool(lobes) and abs(turn_between(lobes[0][0], peak)) < (width or 90) / 2
+    found = Figures(rounded(peak), width, nulls=nulls, side_lobes=sorted(lobes[is_main:]))
+
+    def under_the_peak(*levels_db: float) -> float | None:
+        return None if np.isnan(levels_db).any() else round(peak_db - max(levels_db), 1)
+
+    return replace(
+        found,
+        front_to_back=under_the_peak(_around(levels, peak + 180, 3).mean()),
+        front_to_side=under_the_peak(*(_around(levels, peak + by, 1).mean() for by in (90, -90))),
+        front_to_rear=under_the_peak(_around(levels, peak + 180, 90).max()),
+    )
+
+
+def with_gaps(points: Sequence[Point]) -> tuple[Reals, Reals]:
+    """Bearings from 0 to 360 and their levels, NaN where nothing was measured."""
+    bearings, decibels = np.transpose(sorted(points))
+    grid = np.arange(_TURN + 1) / _STEPS_PER_DEGREE
+    levels = np.interp(grid, bearings, decibels, period=360)
+    for start, end in zip(bearings, np.append(bearings[1:], bearings[0] + 360), strict=True):
+        if end - start > _WIDEST_GAP:
+            past_start = (grid - start) % 360
+            levels[(past_start > 0) & (past_start < end - start)] = np.nan
+    return grid, levels
+
+
+def _smoothed(levels: Levels) -> Levels:
+    """Over 3°, which turns a stepped meter's flicker into a slope."""
+    reach = 3 * _STEPS_PER_DEGREE // 2
+    smooth: Levels = np.mean([np.roll(levels, by) for by in range(-reach, reach + 1)], axis=0)
+    return smooth
+
+
+def _main_lobe(points: Sequence[Point], levels: Levels) -> tuple[float | None, float, float | None]:
+    """Its bearing, level and width.
+
+    A meter with steps reads the whole nose of a lobe alike, so the level comes from a curve
+    through the lobe, and the bearing from its flanks.
+    """
+    top = int(np.nanargmax(levels))
+    levels = _with_lobe_fitted(points, levels, top)
+    top = int(np.nanargmax(np.where(_near(levels, top), levels, np.nan)))
+    peak_db = float(levels[top])
+    for down_db in (3, 1.01):
+        left, right = _flanks(levels, top, peak_db - down_db)
+        ends = levels.take([top - left, top + right], mode="wrap")
+        if left < _TURN and not np.isnan(ends).any():
+            width = (left + right) / _STEPS_PER_DEGREE if down_db == 3 else None
+            return (top + (right - left) / 2) / _STEPS_PER_DEGREE, peak_db, width
+    return None, peak_db, None
+
+
+def _with_lobe_fitted(points: Sequence[Point], levels: Levels, top: int) -> Levels:
+    left, right = _flanks(levels, top, levels[top] - _FITTED_DB)
+    bearings, decibels = np.transpose(points)
+    steps = (bearings * _STEPS_PER_DEGREE - top + left) % _TURN
+    inside = (steps > 0) & (steps < left + right)
+    if left + right >= _TURN or len(set(steps[inside])) < 7:
+        return levels
+    steps, decibels = steps[inside], decibels[inside]
+    curve = np.polynomial.Polynomial.fit(steps, decibels, 4)
+    if np.std(curve(steps) - decibels) > _FITS_WITHIN_DB:
+        return levels
+    if len(steps) >= _MANY_READINGS:
+        # Down the flanks a meter's steps average out, but the whole nose shares one step's error.
+        weights = np.sqrt(np.clip(curve(steps).max() - curve(steps), 0.1, 1))
+        curve = np.polynomial.Polynomial.fit(steps, decibels, 4, w=weights)
+    span = np.arange(round(steps.min()), round(steps.max()) + 1)
+    fitted = levels.copy()
+    fitted[(top - left + span) % _TURN] = curve(span)
+    return fitted
+
+
+def _near(levels: Levels, top: int) -> NDArray[np.bool_]:
+    """Which levels are in the same lobe as `top`."""
+    left, right = _flanks(levels, top, levels[top] - _STANDS_OUT_DB)
+    return (np.arange(_TURN) - top + left) % _TURN < left + right
+
+
+def _flanks(levels: Levels, top: int, threshold_db: float) -> tuple[int, int]:
+    """The steps each way until the level falls to a threshold, or the readings run out."""
+    has_ended = ~(np.roll(levels, -top) > threshold_db)
+    ends = np.flatnonzero(has_ended)
+    return (_TURN - int(ends[-1]), int(ends[0])) if ends.size else (_TURN, _TURN)
+
+
+def _crests(levels: Levels, exact: Levels) -> list[Point]:
+    """Each is midway between its flanks."""
+    is_known = ~np.isnan(levels)
+    # Unrolled from a gap or from the lowest level, no crest is cut in two.
+    start = int(np.argmin(levels if is_known.all() else is_known))
+    steps = np.arange(start, start + _TURN + 1)
+    found = []
+    steps = steps[is_known[steps % _TURN]]
+    for run in np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1):
+        # The slope breaks ties between the equal readings of a stepped meter.
+        heights = levels[run % _TURN] + 1e-9 * run
+        for left, right in peak_flanks(heights, _STANDS_OUT_DB, _FITTED_DB):
+            height = exact[run[int(left) : int(right) + 1] % _TURN].max()
+            found.append(
+                (rounded(float(run[0] + (left + right) / 2) / _STEPS_PER_DEGREE), float(height))
+            )
+    return sorted(found)
+
+
+def _around(levels: Levels, bearing: float, reach: float) -> Levels:
+    first, last = (round((bearing + by) * _STEPS_PER_DEGREE) for by in (-reach, reach))
+    return levels.take(range(first, last + 1), mode="wrap")

@@ -1,0 +1,1 @@
+"""All that keeps RF off moving relays and wrong antennas. Begin with `interlock`."""

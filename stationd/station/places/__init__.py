@@ -1,1 +1,0 @@
-"""From a place, locator, callsign or country to a bearing."""

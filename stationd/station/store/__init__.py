@@ -1,5 +1,0 @@
-"""What outlives a restart: runs, tuner memories, preferences, and the note of a borrowed radio."""
-
-from stationd.station.store.store import FILE_NAME, Borrowed, Store
-
-__all__ = ["FILE_NAME", "Borrowed", "Store"]

@@ -1,0 +1,267 @@
+"""The connection to the store, kept in use through a full disk and through damage.
+
+Everything here blocks, so it runs on the store's thread.
+"""
+
+import errno
+import sqlite3
+from collections import deque
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from stationd.core.failure import Code, Failure
+from stationd.store import schema
+from stationd.store.file import JOURNAL_BYTES, StoreFile
+from stationd.store.salvage import salvage
+from stationd.store.schema import Damage, is_damage, primary_code
+
+T = TypeVar("T")
+
+Statement = tuple[str, Sequence[object]]
+
+FAULTS = sqlite3.Error, OSError
+
+_LOCK_WAIT_S = 2
+_ROOM_BYTES = 64 * 1024  # what must fit before the disk counts as working again
+_STAND_IN_RUNS = 1000
+_ABSURD_VERSION = 2**24
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EROFS
+# SQLite's default commits by deleting the journal and does not sync that, so a power cut can
+# undo a write that was acknowledged. A journal that stays is synced, and keeps its room.
+_SETTINGS = f"""
+    PRAGMA journal_mode = PERSIST;
+    PRAGMA journal_size_limit = {JOURNAL_BYTES};
+    PRAGMA synchronous = EXTRA;
+    PRAGMA fullfsync = ON;
+    PRAGMA secure_delete = FAST;
+    PRAGMA cell_size_check = ON;
+"""
+
+
+class Database:
+    """Only its owner, the daemon, makes a file or sets one aside."""
+
+    def __init__(self, path: Path, *, is_owner: bool) -> None:
+        self.file = StoreFile(path)
+        self.trouble: str | None = None
+        self.set_aside: list[str] = []
+        self.used_bytes = 0
+        self.owed: dict[Hashable, Statement] = {}  # to be written when that can be done
+        self.news: deque[tuple[str, str]] = deque(maxlen=20)  # each an event and its message
+        self._is_owner = is_owner
+        self._db: sqlite3.Connection | None = None
+        self._damage: Exception | None = None
+        self._must_reopen = False
+
+    def open(self) -> None:
+        try:
+            self._reopen()
+        except FAULTS as error:
+            if not (self._is_owner and self._can_do_without(error)):
+                raise
+            self._stand_in(error)
+        if self._is_owner:
+            self.set_aside = self.file.set_aside_so_far()
+            with suppress(*FAULTS):
+                self._write(self._reserve)
+                if self.file.free_bytes < _ROOM_BYTES:
+                    self._require_room()
+
+    def close(self) -> None:
+        with suppress(Failure, *FAULTS):
+            self._repay()
+        self._use(None)
+
+    def read(self, sql: str, values: Sequence[object]) -> list[Any]:
+        return self._mending(lambda db: db.execute(sql, values).fetchall())
+
+    def write(self, statements: Sequence[Statement]) -> list[Any]:
+        """All or none. Gives whatever rows they return."""
+        return self._write(lambda db: [row for each in statements for row in db.execute(*each)])
+
+    def keep(self, key: Hashable, statement: Statement) -> None:
+        """If it fails, it is owed, in place of whatever was owed under that key."""
+        try:
+            self.write([statement])
+        except (Failure, *FAULTS):
+            self.owed[key] = statement
+            raise
+        self.owed.pop(key, None)
+
+    def recover(self) -> None:
+        """A small write that works proves nothing: the disk may still be full."""
+        self._write(self._reserve)
+        self._repay()
+        self._require_room()
+        self.trouble = None
+        self.news.append(("store_recovered", f"{self.file.path} can be written again"))
+
+    def _repay(self) -> None:
+        for key in list(self.owed):
+            self.keep(key, self.owed[key])
+
+    def _reserve(self, db: sqlite3.Connection) -> None:
+        db.execute("DELETE FROM preferences WHERE 0")  # fails if the file is read-only
+        self.file.reserve_journal()  # inside a transaction, so that nobody else is using it
+
+    def _require_room(self) -> None:
+        self.write([(f"CREATE TABLE IF NOT EXISTS room AS SELECT zeroblob({_ROOM_BYTES})", ())])
+        self.write([("DROP TABLE room", ())])
+
+    def _write(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        def all_or_none(db: sqlite3.Connection) -> T:
+            with db:
+                db.execute("BEGIN IMMEDIATE")
+                outcome, used_bytes = work(db), _used_bytes(db)
+            self.used_bytes = used_bytes
+            return outcome
+
+        try:
+            if self._must_reopen:
+                self._reopen()
+            return self._mending(all_or_none)
+        except FAULTS as error:
+            # A connection stays read-only after its disk no longer is.
+            code = primary_code(error)
+            self._must_reopen |= code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
+            self._note_trouble(error)
+            raise
+
+    def _mending(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        try:
+            return work(self._connection())
+        except sqlite3.Error as error:
+            if not (self._is_owner and is_damage(error)):
+                raise
+            self._damage = error
+        self._use(None)
+        try:
+            self._reopen()
+        except FAULTS as error:
+            self._stand_in(error)
+        return work(self._connection())
+
+    def _connection(self) -> sqlite3.Connection:
+        if self._db is None:
+            raise sqlite3.OperationalError("it is not open")
+        return self._db
+
+    def _reopen(self) -> None:
+        path = self.file.path
+        if self._is_owner:
+            self.file.prepare()
+        elif not path.exists():
+            raise Failure(Code.STORE, f"there is no {path.name} in {path.parent}")
+        if not self._damage:
+            try:
+                self._use(_connect(path, checking=self._is_owner))
+            except sqlite3.Error as error:
+                if not (self._is_owner and is_damage(error)):
+                    raise
+                self._damage = error
+        if self._damage:
+            self._start_afresh()
+        self.file.note_sound()
+        self._must_reopen = False
+
+    def _start_afresh(self) -> None:
+        name = self.file.replace()
+        damage, self._damage = self._damage, None
+        self.set_aside = self.file.set_aside_so_far()
+        self._use(db := _connect(self.file.path, checking=False))
+        with suppress(OSError):
+            self.file.reserve_journal()
+        runs, memories, preferences = (
+            db.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
+            for table in ("runs", "tuner_memories", "preferences")
+        )
+        message = (
+            f"{self.file.path} was damaged ({damage}), and is kept as {name}. A new one has what "
+            f"could be read (runs: {runs}, memories: {memories}, preferences: {preferences}); "
+            "check alarms, locks and the schedule"
+        )
+        self.news.append(("store_damaged", message))
+
+    def _can_do_without(self, error: Exception) -> bool:
+        """Not if it is there but kept from us: it may say that a radio was left keyed."""
+        if not self.file.path.parent.is_dir():
+            return isinstance(error, OSError) and error.errno in _NO_ROOM
+        with suppress(FileNotFoundError):
+            self.file.path.open("rb").close()
+        return primary_code(error) != sqlite3.SQLITE_BUSY
+
+    def _stand_in(self, error: Exception) -> None:
+        """A copy in memory, to be read but never written, until there can be a file."""
+        db = sqlite3.connect(":memory:", isolation_level=None)
+        schema.migrate(db)
+        with suppress(*FAULTS):
+            salvage(self.file.path, db, _STAND_IN_RUNS)
+        db.execute("PRAGMA query_only = ON")
+        db.row_factory = schema.read_row
+        self._use(db)
+        self._must_reopen = True
+        self._note_trouble(error)
+
+    def _use(self, db: sqlite3.Connection | None) -> None:
+        if self._db:
+            self._db.close()
+        self._db = db
+        if db:
+            self.used_bytes = _used_bytes(db)
+
+    def _note_trouble(self, error: Exception) -> None:
+        if self.trouble is None:
+            damaged = f"is damaged ({self._damage}), and " if self._damage else ""
+            self.trouble = f"{self.file.path} {damaged}cannot be written: {error}"
+            self.news.append(("store_failed", self.trouble))
+
+
+def _connect(path: Path, *, checking: bool) -> sqlite3.Connection:
+    if path.is_file() and not path.stat().st_size:
+        raise Damage("it is empty")  # SQLite would take it for a new one
+    with ExitStack() as unless_sound:
+        db = sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None)
+        unless_sound.callback(db.close)
+        db.text_factory, db.row_factory = schema.read_text_field, schema.read_row
+        try:
+            _bring_up_to_date(db, path)
+            if checking:
+                _check(db)
+        except UnicodeDecodeError:  # in SQLite's own complaint
+            raise Damage("its tables are garbled") from None
+        except sqlite3.OperationalError as error:
+            if primary_code(error) == sqlite3.SQLITE_ERROR:
+                raise Damage(str(error)) from error
+            raise
+        unless_sound.pop_all()
+    return db
+
+
+def _bring_up_to_date(db: sqlite3.Connection, path: Path) -> None:
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    if not 0 < version < _ABSURD_VERSION:
+        raise Damage(f"no stationd's store is of version {version}")
+    if version > len(schema.MIGRATIONS):
+        raise Failure(Code.STORE, f"{path} was written by a newer stationd; upgrade")
+    db.executescript(_SETTINGS)
+    schema.migrate(db, version)
+
+
+def _check(db: sqlite3.Connection) -> None:
+    """All but the older runs, so that a large store opens as quickly as a small one."""
+    with closing(sqlite3.connect(":memory:")) as model:
+        schema.migrate(model)
+        tables = schema.columns_of(model)
+    for table, columns in tables.items():
+        newest = "ORDER BY run DESC LIMIT 1" if table == "runs" else ""
+        db.execute(f"SELECT {', '.join(columns)} FROM {table} {newest}").fetchall()
+
+
+def _used_bytes(db: sqlite3.Connection) -> int:
+    pages, free, size = (
+        db.execute(f"PRAGMA {each}").fetchone()[0]
+        for each in ("page_count", "freelist_count", "page_size")
+    )
+    return int((pages - free) * size)

@@ -1,0 +1,154 @@
+"""What has been learnt of tuning one antenna, by position and frequency."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass, fields
+from typing import Self
+
+from stationd.core.clock import utc_now
+from stationd.core.failure import Code, Failure
+from stationd.core.target import Json
+from stationd.rf.bands import band_of
+from stationd.rf.matching.chart import impedance_of, inside, reflection_of
+from stationd.rf.matching.lnetwork import Banks, Side
+from stationd.rf.matching.recall import FURTHEST, SAME_FREQUENCY, Memory
+from stationd.store.database import Statement
+from stationd.store.store import Store
+
+MOST_MEMORIES = 2000
+
+_MEASUREMENT_REACH = 0.005  # nearer than this, a measurement says more than a sweep did
+
+
+@dataclass(frozen=True)
+class Record:
+    """Parts are kept by value, so that a memory outlives a change of tuner."""
+
+    position: str
+    frequency_mhz: float
+    inductance_uh: float
+    capacitance_pf: float
+    side: Side
+    bypassed: bool
+    swr: float | None  # None if it was worked out, and never measured
+    resistance_ohm: float
+    reactance_ohm: float
+    stale: bool  # the antenna has changed since
+    time: str
+
+    @classmethod
+    def of(cls, memory: Memory, position: str, banks: Banks) -> Self:
+        load = impedance_of(inside(memory.load))
+        return cls(
+            position=position,
+            frequency_mhz=round(memory.mhz, 6),
+            swr=memory.swr,
+            resistance_ohm=round(load.real, 2),
+            reactance_ohm=round(load.imag, 2),
+            stale=False,
+            time=utc_now(),
+            **banks.describe(memory.setting),
+        )
+
+    def memory(self, banks: Banks) -> Memory:
+        setting = banks.nearest(self.inductance_uh, self.capacitance_pf, self.side)
+        load = inside(reflection_of(complex(self.resistance_ohm, self.reactance_ohm)))
+        return Memory(self.frequency_mhz, load, None if self.bypassed else setting, self.swr)
+
+    def as_json(self) -> Json:
+        return asdict(self) | {"bypassed": bool(self.bypassed), "stale": bool(self.stale)}
+
+
+_COLUMNS = ", ".join(field.name for field in fields(Record))
+_WITHIN = "antenna = ? AND position = coalesce(?, position) AND frequency_mhz BETWEEN ? AND ?"
+
+
+class Memories:
+    """A position or a span of None means all of them."""
+
+    def __init__(self, store: Store, antenna: str) -> None:
+        self._store = store
+        self._antenna = antenna
+
+    async def find(
+        self, position: str | None = None, span: tuple[float, float] | None = None
+    ) -> list[Record]:
+        rows = await self._store.query(
+            f"SELECT {_COLUMNS} FROM tuner_memories WHERE {_WITHIN}"
+            " ORDER BY position, frequency_mhz",
+            self._within(position, span),
+        )
+        return [Record(*row) for row in rows]
+
+    async def learn(self, record: Record, *, antenna_changed: bool) -> list[Record]:
+        """Returns what had to make room: the stale, then the unmeasured, then the oldest.
+
+        Age goes by the order of storing, since the clock may have been wrong.
+        """
+        mhz, statements = record.frequency_mhz, []
+        if antenna_changed:
+            band = self._within(record.position, band_of(mhz) or around(mhz, FURTHEST))
+            statements.append((f"UPDATE tuner_memories SET stale = 1 WHERE {_WITHIN}", band))
+        statements += [
+            self._delete(record.position, around(mhz, _MEASUREMENT_REACH), "swr IS NULL"),
+            self._delete(record.position, around(mhz)),
+            self._insert(record),
+            (
+                "DELETE FROM tuner_memories WHERE rowid IN (SELECT rowid FROM tuner_memories"
+                " WHERE antenna = ? ORDER BY stale, swr IS NULL, rowid DESC LIMIT -1 OFFSET ?)"
+                f" RETURNING {_COLUMNS}",
+                (self._antenna, MOST_MEMORIES),
+            ),
+        ]
+        return [Record(*row) for row in await self._store.change(*statements)]
+
+    async def add(self, records: Sequence[Record]) -> int:
+        """All or none. What was only worked out never replaces what was measured."""
+        kept, taken = await asyncio.to_thread(_merge, await self.find(), records)
+        if kept + len(taken) > MOST_MEMORIES:
+            raise Failure(
+                Code.TOO_LARGE,
+                f"that would make {kept + len(taken)} memories, and the limit is {MOST_MEMORIES}; "
+                "forget some first",
+            )
+        removals = [self._delete(each.position, around(each.frequency_mhz)) for each in taken]
+        await self._store.change(*removals, *map(self._insert, taken))
+        return len(taken)
+
+    async def forget(self, position: str | None, span: tuple[float, float] | None) -> int:
+        return len(await self._store.change(self._delete(position, span, "1 RETURNING 1")))
+
+    def _within(self, position: str | None, span: tuple[float, float] | None) -> Sequence[object]:
+        return self._antenna, position, *(span or (0, 1e9))
+
+    def _delete(
+        self, position: str | None, span: tuple[float, float] | None, condition: str = "1"
+    ) -> Statement:
+        sql = f"DELETE FROM tuner_memories WHERE {_WITHIN} AND {condition}"
+        return sql, self._within(position, span)
+
+    def _insert(self, record: Record) -> Statement:
+        values = self._antenna, *astuple(record)
+        marks = ", ".join("?" * len(values))
+        return f"INSERT INTO tuner_memories (antenna, {_COLUMNS}) VALUES ({marks})", values
+
+
+def around(mhz: float, fraction: float = SAME_FREQUENCY) -> tuple[float, float]:
+    return mhz * (1 - fraction), mhz * (1 + fraction)
+
+
+def _merge(known: Sequence[Record], offered: Sequence[Record]) -> tuple[int, list[Record]]:
+    """How many of those known would stay, and which of those offered would join them."""
+    measured = [each for each in known if each.swr and not each.stale]
+    taken = [
+        new
+        for new in offered
+        if new.swr or not any(_coincide(new, old, _MEASUREMENT_REACH) for old in measured)
+    ]
+    return sum(not any(_coincide(new, old) for new in taken) for old in known), taken
+
+
+def _coincide(new: Record, old: Record, fraction: float = SAME_FREQUENCY) -> bool:
+    return (
+        new.position == old.position and abs(old.frequency_mhz / new.frequency_mhz - 1) <= fraction
+    )

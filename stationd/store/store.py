@@ -1,0 +1,207 @@
+"""What outlives a restart, in one SQLite file. All of its work is done on a thread of its own."""
+
+import asyncio
+import json
+import logging
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from stationd.core.clock import utc_now
+from stationd.core.concurrency import Signal, finish
+from stationd.core.failure import Code, Failure
+from stationd.core.target import Json
+from stationd.store.database import FAULTS, Database, Statement
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+FILE_NAME = "stationd.sqlite3"
+LARGEST_STORE_BYTES = 1_000_000_000
+MOST_HELD_RUNS = 100
+
+_RETRY_S = 10
+_ADD_RUN = "INSERT INTO runs (antenna, kind, time, result) VALUES (?, ?, ?, ?)"
+_REWRITE_RUN = "UPDATE runs SET result = ? WHERE run = ?"
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    """How a radio was set before stationd took it for a carrier."""
+
+    mode: str
+    passband_hz: int
+    power: float | None = None  # None until the power has been touched
+    hertz: int | None = None  # likewise
+
+
+class _HeldRun:
+    """The key under which one is owed."""
+
+
+class Store:
+    def __init__(self, folder: Path, *, create: bool = True) -> None:
+        """Without `create` it is a guest in a daemon's folder, and leaves damage where it is."""
+        self.changed = Signal()
+        self.path = folder / FILE_NAME
+        self._database = Database(self.path, is_owner=create)
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix="store")
+        self._stirred = asyncio.Event()
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._work(self._database.open)
+        except Failure:
+            await self.__aexit__()
+            raise
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self._work(self._database.close)
+        self._worker.shutdown(wait=False)
+        for _, message in self._database.news:
+            log.warning("%s", message)
+        if lost := len(self._database.owed):
+            log.warning("%d changes were never written to %s", lost, self.path)
+
+    def state(self) -> Json:
+        database = self._database
+        return {
+            "error": database.trouble,
+            "unwritten": len(database.owed),
+            "set_aside": database.set_aside,
+        }
+
+    async def attend(self, announce: Callable[[str, str], None]) -> None:
+        """Say what befalls it, and try again while it cannot be written."""
+        database = self._database
+        while True:
+            self._stirred.clear()
+            while database.news:
+                announce(*database.news.popleft())
+            try:
+                async with asyncio.timeout(_RETRY_S if database.trouble else None):
+                    await self._stirred.wait()
+            except TimeoutError:
+                with suppress(Failure):
+                    await self._work(database.recover)
+
+    def require_room(self) -> None:
+        """Asked before a run is measured. Nothing is ever deleted to make room for one."""
+        if self._database.used_bytes >= LARGEST_STORE_BYTES:
+            limit = f"its limit of {LARGEST_STORE_BYTES / 1e6:g} MB"
+            raise Failure(Code.TOO_LARGE, f"the store has reached {limit}; delete some runs first")
+
+    async def add_run(self, antenna: str, kind: str, result: Json) -> Json:
+        """Keep a measurement, and return it as it will be read back."""
+        values = antenna, kind, utc_now(), json.dumps(result)
+        (row,) = await self.change((f"{_ADD_RUN} RETURNING *", values))
+        return _run(row)
+
+    async def rewrite_run(self, run: int, result: Json) -> Json | None:
+        """None if it has been deleted."""
+        rows = await self.change((f"{_REWRITE_RUN} RETURNING *", (json.dumps(result), run)))
+        return _run(rows[0]) if rows else None
+
+    async def hold_run(self, antenna: str, kind: str, result: Json, run: int | None) -> bool:
+        """Keep in memory what could not be written, until it can. False if too many are held."""
+        text, owed = json.dumps(result), self._database.owed
+        added = _ADD_RUN, (antenna, kind, utc_now(), text)
+
+        def hold() -> bool:
+            if has_room := sum(isinstance(key, _HeldRun) for key in owed) < MOST_HELD_RUNS:
+                owed[_HeldRun()] = (_REWRITE_RUN, (text, run)) if run else added
+            return has_room
+
+        return await self._work(hold)
+
+    async def rename_run(self, run: int, title: str | None) -> None:
+        if not await self.change(
+            ("UPDATE runs SET title = ? WHERE run = ? RETURNING 1", (title, run))
+        ):
+            raise _no_such(run)
+
+    async def delete_run(self, run: int) -> None:
+        if not await self.change(("DELETE FROM runs WHERE run = ? RETURNING 1", (run,))):
+            raise _no_such(run)
+
+    async def runs(
+        self,
+        *,
+        run: int | None = None,
+        antenna: str | None = None,
+        before: int | None = None,
+        limit: int = 100,
+    ) -> list[Json]:
+        """Newest first: by number, since the clock may have been wrong."""
+        tests = {"run = ?": run, "antenna = ?": antenna, "run < ?": before}
+        given = {test: value for test, value in tests.items() if value is not None}
+        rows = await self.query(
+            f"SELECT * FROM runs WHERE {' AND '.join(given) or 1} ORDER BY run DESC LIMIT ?",
+            (*given.values(), limit),
+        )
+        return [_run(row) for row in rows]
+
+    async def run(self, run: int | None = None, antenna: str | None = None) -> Json:
+        """One run by its number, or else the newest."""
+        if found := await self.runs(run=run, antenna=antenna, limit=1):
+            return found[0]
+        raise _no_such(run, antenna)
+
+    async def borrowed(self, port: str) -> Borrowed | None:
+        rows = await self.query(
+            "SELECT mode, passband_hz, power, hertz FROM borrowed_radios WHERE port = ?", (port,)
+        )
+        return Borrowed(*rows[0]) if rows else None
+
+    async def note_borrowed(self, port: str, settings: Borrowed | None) -> None:
+        if settings is None:
+            await self.keep(port, ("DELETE FROM borrowed_radios WHERE port = ?", (port,)))
+        else:
+            values = port, *astuple(settings)
+            await self.keep(port, ("REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?, ?)", values))
+
+    async def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        """Rows come with their JSON decoded."""
+        return await self._work(lambda: self._database.read(sql, values))
+
+    async def change(self, *statements: Statement) -> list[Any]:
+        """All or none, and on the disk before it gives the rows that they return."""
+        return await self._work(lambda: self._database.write(statements))
+
+    async def keep(self, key: Hashable, statement: Statement) -> None:
+        """If this fails, the newest under each key is written when it can be."""
+        await finish(self._work(lambda: self._database.keep(key, statement)))
+
+    def owes(self, key: Hashable) -> bool:
+        return key in self._database.owed
+
+    async def _work(self, work: Callable[[], T]) -> T:
+        was = self.state()
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._worker, work)
+        except FAULTS as error:
+            raise Failure(Code.STORE, f"cannot use {self.path}: {error}") from error
+        finally:
+            if self._database.news:
+                self._stirred.set()
+            if self._database.news or self.state() != was:
+                self.changed()
+
+
+def _no_such(run: int | None, antenna: str | None = None) -> Failure:
+    which = f"run {run}" if run else "run"
+    whose = f" of {antenna}" if antenna else ""
+    return Failure(
+        Code.BAD_ARGUMENT, f"there is no stored {which}{whose}; scan and sweep make them"
+    )
+
+
+def _run(row: Sequence[Any]) -> Json:
+    run, antenna, kind, time, result, title = row
+    label = {"run": run, "antenna": antenna, "kind": kind, "time": time, "title": title}
+    return {**label, **result}
