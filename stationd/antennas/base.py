@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from stationd.antennas.matching import Matching
 from stationd.config.fields import (
@@ -16,10 +16,10 @@ from stationd.config.fields import (
     RadioName,
     Relay,
     Section,
-    TcpPort,
     TunerName,
     WattmeterName,
 )
+from stationd.config.general import RotatorPorts
 from stationd.core.concurrency import all_or_none
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
@@ -31,6 +31,7 @@ from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
 from stationd.devices.rotator import Rotator
 from stationd.devices.tuner import Tuner
+from stationd.path.graph import Kind, Node
 from stationd.rf.geo.bearings import rounded
 from stationd.safety.antenna_switch import AntennaSwitch
 
@@ -68,20 +69,13 @@ class AntennaConfig(Section):
     def relays(self) -> list[Relay]:
         return []
 
+    def node(self, name: str) -> Node:
+        relays, bands = frozenset(self.relays), self.bands or ()
+        return Node(name, Kind.ANTENNA, {}, relays, bands=bands, receive_only=self.receive_only)
 
-class SteerableConfig(AntennaConfig):
-    """One that other programs can take for a rotator."""
 
-    rotctld_port: TcpPort | None = None
-    pstrotator_port: int | None = Field(None, ge=1, le=65534)  # answers go to the next one up
-    n1mm_rotor: str | None = Field(None, min_length=1, max_length=60)
-
-    @field_validator("n1mm_rotor")
-    @classmethod
-    def _survives_the_wire(cls, name: str) -> str:
-        if name != name.strip() or not name.isprintable() or {*name} & {*",@<>"}:
-            raise ValueError(f"{name!r} cannot hold any of , @ < > or have a space at one end")
-        return name
+class SteerableConfig(AntennaConfig, RotatorPorts):
+    """One that points."""
 
 
 class RelayedConfig(SteerableConfig):

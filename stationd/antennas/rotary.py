@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from pydantic import Field
+
 from stationd.antennas.base import Steerable, SteerableConfig
 from stationd.antennas.kinds import antenna_kind
 from stationd.config.fields import RotatorName
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 class RotaryConfig(SteerableConfig):
     rotator: RotatorName
+    mast_offset: float = Field(0, ge=-360, le=360)
     bidirectional: bool = False
 
 

@@ -22,6 +22,7 @@ class Position(Section):
     name: str = Field(min_length=1, max_length=40)
     bearing: Bearing | None = None
     relays: list[RelayName]
+    grounded: bool = False
 
     @field_validator("name")
     @classmethod

@@ -27,6 +27,8 @@ from stationd.rf.bands import BAND_NAMES
 
 H = TypeVar("H", bound=Hashable)
 
+GROUND = "ground"  # where a switch may lead, besides elements and antennas
+
 
 class Section(BaseModel):
     # A station uses few of the kinds of section, and building them all would slow every start.
@@ -76,6 +78,8 @@ class Inventory:
     roles: dict[str, str | None] = field(default_factory=dict)  # None: its driver is unknown
     channels: dict[str, int] = field(default_factory=dict)
     relay_owners: dict[Relay, str] = field(default_factory=dict)
+    destinations: list[str] = field(default_factory=list)  # elements of the path, and antennas
+    outputs: list[str] = field(default_factory=list)
     section: str = ""  # the one being read
 
     def require(self, name: str, *roles: str) -> str:
@@ -121,6 +125,29 @@ def _device(*roles: str) -> AfterValidator:
     return AfterValidator(lambda name, info: _inventory(info).require(name, *roles))
 
 
+def _destination(name: str, info: ValidationInfo) -> str:
+    inventory = _inventory(info)
+    if name in inventory.roles and name not in inventory.destinations:
+        raise ValueError(f'{name!r} is a device; put it in a [path] element, as device = "{name}"')
+    if name not in (*inventory.destinations, GROUND):
+        choices = suggest(name, inventory.destinations)
+        raise ValueError(f"there is no such antenna, or element of [path]; {choices}")
+    return name
+
+
+def _output(name: str, info: ValidationInfo) -> str:
+    if name not in (known := _inventory(info).outputs):
+        raise ValueError(f"there is no [outputs.{name}]; {suggest(name, known)}")
+    return name
+
+
+def _told_apart(outputs: dict[str, list[Relay]]) -> dict[str, list[Relay]]:
+    if patterns := repeated(map(frozenset, outputs.values())):
+        twins = [name for name, relays in outputs.items() if {*relays} == patterns[0]]
+        raise ValueError(f"{' and '.join(twins)} close the same relays")
+    return outputs
+
+
 def path_in(text: object, info: ValidationInfo) -> Path:
     if not (isinstance(text, str) and text and text.isprintable()):
         raise ValueError(f"should be a path, not {brief(text)}; write C:\\dir in 'single quotes'")
@@ -159,7 +186,7 @@ RelayName = Annotated[
     PlainValidator(lambda text, info: _inventory(info).claim(text)),
     WithJsonSchema({"type": "string", "pattern": r"^.+\.[0-9]+$"}),
 ]
-OutputName = Annotated[
+InhibitName = Annotated[
     Relay | Wire,
     PlainValidator(lambda text, info: _inventory(info).output(text)),
     WithJsonSchema({"type": "string", "pattern": r"^.+\.([0-9]+|[rR][tT][sS]|[dD][tT][rR])$"}),
@@ -169,6 +196,9 @@ InputName = Annotated[
     PlainValidator(lambda text, info: _inventory(info).wire(text, Pin.CTS, Pin.DSR)),
     WithJsonSchema({"type": "string", "pattern": r"^.+\.([cC][tT][sS]|[dD][sS][rR])$"}),
 ]
+Destination = Annotated[str, AfterValidator(_destination)]
+SwitchOutputs = Annotated[dict[Destination, list[RelayName]], AfterValidator(_told_apart)]
+OutputName = Annotated[str, AfterValidator(_output)]
 
 PathName = Annotated[Path, PlainValidator(path_in), WithJsonSchema({"type": "string"})]
 BandName = Annotated[str, AfterValidator(_band), Field(examples=list(BAND_NAMES))]

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from stationd.config.fields import OutputName, PathName, RadioName, Range, Section, TcpPort
+from stationd.config.fields import InhibitName, PathName, RadioName, Range, Section, TcpPort
 from stationd.rf.bands import AMATEUR_BANDS_MHZ, is_amateur
 from stationd.rf.geo.bearings import is_locator
 
@@ -49,7 +49,7 @@ class StationConfig(Section):
     park_after_s: float | None = Field(None, ge=10, le=604_800)
 
     unprotected: bool = False
-    inhibit: OutputName | None = None
+    inhibit: InhibitName | None = None
     inhibit_lead_s: float = Field(0.05, gt=0, le=5)
     unkey_wait_s: float = Field(60, gt=0, le=3600)
 
@@ -84,6 +84,21 @@ class StationConfig(Section):
         if "sweep_power_w" in self.model_fields_set and self.sweep_power_w >= self.tune_limit_w:
             raise ValueError(f"sweep_power_w must be under tune_limit_w ({self.tune_limit_w:g})")
         return self
+
+
+class RotatorPorts(Section):
+    """The keys by which other programs take an antenna, or a radio's antenna, for a rotator."""
+
+    rotctld_port: TcpPort | None = None
+    pstrotator_port: int | None = Field(None, ge=1, le=65534)  # answers go to the next one up
+    n1mm_rotor: str | None = Field(None, min_length=1, max_length=60)
+
+    @field_validator("n1mm_rotor")
+    @classmethod
+    def _survives_the_wire(cls, name: str) -> str:
+        if name != name.strip() or not name.isprintable() or {*name} & {*",@<>"}:
+            raise ValueError(f"{name!r} cannot hold any of , @ < > or have a space at one end")
+        return name
 
 
 class MqttConfig(Section):

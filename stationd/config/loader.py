@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,9 +11,11 @@ from pydantic import ValidationError
 
 from stationd.antennas.base import AntennaConfig
 from stationd.antennas.kinds import antenna_sections
+from stationd.config.checks.inhibit import inhibit_faults
 from stationd.config.checks.ports import port_faults
-from stationd.config.checks.switching import switching_faults
-from stationd.config.checks.wiring import wiring_faults
+from stationd.config.checks.relay_duties import duty_faults
+from stationd.config.checks.routes import route_faults
+from stationd.config.checks.sections import Sections
 from stationd.config.countries import Countries
 from stationd.config.cty import read_cty
 from stationd.config.fields import Inventory, Relay, Section
@@ -22,17 +24,21 @@ from stationd.config.places import Place, locator_faults, read_places
 from stationd.config.programs import HomeAssistantConfig, ProgramsConfig, program_faults
 from stationd.config.schedule import Entry
 from stationd.config.syntax import syntax_fault
+from stationd.config.translation import Translation
 from stationd.core.failure import suggest
 from stationd.core.text import read_text
 from stationd.core.validation import Fault, brief, faults_of
 from stationd.devices.analyser import AnalyserConfig
 from stationd.devices.device import DeviceConfig, EquipmentConfig
-from stationd.devices.kinds import DEVICE_SECTIONS
+from stationd.devices.kinds import DEVICE_SECTIONS, of_kind
+from stationd.devices.output import OutputConfig
 from stationd.devices.radio import RadioConfig
-from stationd.devices.receiver import ReceiverConfig
 from stationd.devices.relay_board import RelayBoardConfig
 from stationd.devices.relay_tuner import RelayTunerConfig
 from stationd.devices.tuner import TunerConfig
+from stationd.path.elements import ELEMENT_SECTIONS, ElementConfig
+from stationd.path.graph import Graph
+from stationd.path.validation import loop_in
 from stationd.rf.matching.lnetwork import Banks
 
 S = TypeVar("S", bound=Section)
@@ -42,13 +48,19 @@ TABLES = (
     "mqtt",
     "web",
     "devices",
+    "path",
     "antennas",
+    "outputs",
     "places",
     "schedule",
     "programs",
     "home_assistant",
 )
 RESERVED_NAMES = ("station", "sim")
+
+_NAMED = "devices", "path", "antennas", "outputs"  # written as [GROUP.NAME]
+
+_Tables = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -58,12 +70,15 @@ class Config:
     web: WebConfig
     devices: Mapping[str, DeviceConfig]
     relay_tuners: Mapping[str, RelayTunerConfig]
+    path: Mapping[str, ElementConfig]
     antennas: Mapping[str, AntennaConfig]
+    outputs: Mapping[str, OutputConfig]
     places: Mapping[str, Place]
     countries: Countries | None
     schedule: Sequence[Entry]
     programs: ProgramsConfig
     home_assistant: HomeAssistantConfig | None
+    graph: Graph = field(compare=False)
 
     @property
     def radios(self) -> list[str]:
@@ -86,26 +101,13 @@ class Config:
     def radio_for(self, antenna: str) -> str | None:
         """The radio that gives an antenna its frequency, carrier and signal level, unless another
         radio's switch has it just then."""
-        usual = [name for name in (self.station.radio, *self.radios) if name]
-        switching = [name for name in usual if name in self._radios_switching(antenna)]
-        return self.antennas[antenna].radio or next(iter(switching + usual), None)
+        translation = Translation(self.devices, self.path, self.antennas, self.station.radio)
+        return translation.usual_radio(self.graph, antenna)
 
     def feeders_of(self, antenna: str) -> list[str]:
-        """The radios that can put RF on an antenna or its tuner: all, unless the file says less."""
-        tuner = self.antennas[antenna].tuner
-        named: set[str | None] = set()
-        for name, each in self.antennas.items():
-            if name == antenna or (tuner and each.tuner == tuner):
-                named |= {*(each.fed_by or self.radios), self.radio_for(name)}
-                named |= self._radios_switching(name)
-        return [radio for radio in self.radios if radio in named]
-
-    def _radios_switching(self, antenna: str) -> set[str]:
-        return {
-            name
-            for name, each in self.devices.items()
-            if isinstance(each, RadioConfig) and antenna in each.antennas
-        }
+        """The radios that can put RF on an antenna or its tuner."""
+        nodes = {antenna, *self.graph.nodes_with(device=self.antennas[antenna].tuner)}
+        return self.graph.radios_reaching(nodes, {})
 
 
 class ConfigError(Exception):
@@ -137,26 +139,35 @@ class _Reader:
         self._document = document
         self._inventory = Inventory(folder)
         self._faults: list[Fault] = []
+        self._has_twins = False
 
     def read(self) -> Config:
         for key in self._document:
             if key not in TABLES:
                 self._fault(key, f"unknown section; {suggest(key, TABLES)}")
-        devices = self._devices()
+        named = {group: self._named_tables(group) for group in _NAMED}
+        self._inventory.destinations = [*named["antennas"], *named["path"]]
+        self._inventory.outputs = [*named["outputs"]]
+        self._check_names(named)
+        devices = self._devices(named["devices"])
         station = self._section("station", StationConfig, self._document.get("station", {}))
         mqtt = self._section("mqtt", MqttConfig, self._document.get("mqtt", {}))
         web = self._section("web", WebConfig, self._document.get("web", {}))
-        antennas = self._antennas()
-        self._check_radios(devices, antennas)
+        path = self._of_kinds("path", named["path"], ELEMENT_SECTIONS)
+        antennas = self._of_kinds("antennas", named["antennas"], antenna_sections())
+        outputs = self._outputs(named["outputs"])
+        self._check_usual_radio()
+        is_whole = [*devices, *path, *antennas] == [n for each in _NAMED[:3] for n in named[each]]
+        translation = Translation(devices, path, antennas, station.radio if station else None)
+        graph = self._graph(translation) if is_whole and not self._has_twins else None
         places, faults = read_places(self._document.get("places", {}))
         self._faults += faults
         schedule, countries = self._schedule(), self._countries(station)
         if station:
             self._faults += locator_faults(station, places, schedule)
-            self._faults += wiring_faults(station, self._inventory.roles, devices, antennas)
-            named = self._document.get("antennas")
-            named = named if isinstance(named, dict) else {}
-            self._faults += switching_faults(station, devices, antennas, named)
+            file = Sections(station, self._inventory.roles, devices, antennas, outputs, graph)
+            self._faults += [*inhibit_faults(file), *duty_faults(file)]
+            self._faults += route_faults(file, graph) if graph else []
         programs = self._section("programs", ProgramsConfig, self._document.get("programs", {}))
         home_assistant = self._optional_section("home_assistant", HomeAssistantConfig)
         if programs and mqtt and web:
@@ -166,28 +177,27 @@ class _Reader:
             self._faults += program_faults(programs, antennas, devices, own_ports)
         if not (self._faults or devices or antennas):
             self._fault("devices", "there are none; begin with one of the example stations")
-        if self._faults or not (station and mqtt and web and programs):
+        if self._faults or not (station and mqtt and web and programs and graph):
             raise ConfigError(self._faults)
-        wired = {name: each for name, each in devices.items() if isinstance(each, DeviceConfig)}
-        tuners = {
-            name: each for name, each in devices.items() if isinstance(each, RelayTunerConfig)
-        }
         return Config(
             station,
             mqtt,
             web,
-            wired,
-            tuners,
+            of_kind(DeviceConfig, devices),
+            of_kind(RelayTunerConfig, devices),
+            path,
             antennas,
+            outputs,
             places,
             countries,
             schedule,
             programs,
             home_assistant,
+            graph,
         )
 
-    def _devices(self) -> dict[str, EquipmentConfig]:
-        models, tables = {}, self._named_tables("devices")
+    def _devices(self, tables: _Tables) -> dict[str, EquipmentConfig]:
+        models = {}
         self._faults += port_faults(tables)
         for name, table in tables.items():
             key = f"devices.{name}"
@@ -204,16 +214,23 @@ class _Reader:
                     self._inventory.channels[name] = device.channels
         return {name: devices[name] for name in tables if name in devices}
 
-    def _antennas(self) -> dict[str, AntennaConfig]:
-        antennas = {}
-        for name, table in self._named_tables("antennas").items():
-            key = f"antennas.{name}"
-            if name in self._inventory.roles:
-                self._fault(key, "a device has this name already; rename one of them")
-            model = self._model(key, table, "kind", antenna_sections())
-            if model and (antenna := self._section(key, model, table)):
-                antennas[name] = antenna
-        return antennas
+    def _of_kinds(self, group: str, tables: _Tables, models: Mapping[str, type[S]]) -> dict[str, S]:
+        sections = {}
+        for name, table in tables.items():
+            model = self._model(f"{group}.{name}", table, "kind", models)
+            if model and (section := self._section(f"{group}.{name}", model, table)):
+                sections[name] = section
+        return sections
+
+    def _outputs(self, tables: _Tables) -> dict[str, OutputConfig]:
+        read = {n: self._section(f"outputs.{n}", OutputConfig, each) for n, each in tables.items()}
+        return of_kind(OutputConfig, read)
+
+    def _graph(self, translation: Translation) -> Graph | None:
+        if loop := loop_in(translation.wired_nodes()):
+            self._fault(f"path.{loop.node}.to", loop.message)
+            return None
+        return translation.graph()
 
     def _schedule(self) -> list[Entry]:
         tables = self._document.get("schedule", [])
@@ -231,24 +248,22 @@ class _Reader:
             self._fault("station.cty_file", f"{path} {error}")
             return None
 
-    def _check_radios(
-        self, devices: Mapping[str, EquipmentConfig], antennas: Mapping[str, AntennaConfig]
-    ) -> None:
+    def _check_usual_radio(self) -> None:
         station = self._document.get("station")
-        station = station if isinstance(station, dict) else {}
-        roles = list(self._inventory.roles.values())
-        if roles.count("radio") > 1 and "radio" not in station:
+        is_named = isinstance(station, dict) and "radio" in station
+        if list(self._inventory.roles.values()).count("radio") > 1 and not is_named:
             self._fault("station.radio", "is required when there is more than one radio")
-        switched = [name for name, each in antennas.items() if each.relays or each.tuner]
-        switched += [n for n, d in devices.items() if isinstance(d, ReceiverConfig) and d.relays]
-        if switched and not ({"radio", None} & {*roles} or station.get("unprotected")):
-            self._fault(
-                "station.radio",
-                f"nothing reads PTT, so the relays of {', '.join(switched)} could move under "
-                "power; add a radio, or accept that with unprotected = true",
-            )
 
-    def _named_tables(self, group: str) -> dict[str, dict[str, Any]]:
+    def _check_names(self, named: Mapping[str, _Tables]) -> None:
+        groups: dict[str, str] = {}
+        for group, tables in named.items():
+            for name in tables:
+                if (first := groups.setdefault(name, group)) != group:
+                    self._has_twins = True
+                    problem = f"[{first}.{name}] has this name already; rename one of them"
+                    self._fault(f"{group}.{name}", problem)
+
+    def _named_tables(self, group: str) -> _Tables:
         tables = self._document.get(group, {})
         if not isinstance(tables, dict):
             self._fault(group, f"should be tables written as [{group}.NAME]")

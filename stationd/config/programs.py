@@ -7,11 +7,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from stationd.antennas.base import AntennaConfig, SteerableConfig
+from stationd.antennas.base import AntennaConfig
 from stationd.antennas.switched import SwitchedConfig
 from stationd.config.fields import RadioName, Section, TcpPort
+from stationd.config.general import RotatorPorts
 from stationd.core.validation import Fault, brief
 from stationd.devices.device import EquipmentConfig
+from stationd.devices.kinds import of_kind
 from stationd.devices.no_cat import LoggerRadioConfig
 
 Address = IPv4Address | IPv6Address
@@ -96,7 +98,11 @@ def program_faults(
     own_ports: Mapping[int, str],
 ) -> Iterator[Fault]:
     """`own_ports` are the daemon's other TCP ports, and what has each."""
-    steerable = {n: each for n, each in antennas.items() if isinstance(each, SteerableConfig)}
+    steerable = {
+        f"{group}.{name}": section
+        for group, sections in (("antennas", antennas), ("devices", devices))
+        for name, section in of_kind(RotatorPorts, sections).items()
+    }
     ports = {**_local_servers(devices), **own_ports}
     taken = {f"TCP port {port}": key for port, key in ports.items()}
     for claim, key in _claims(programs, steerable):
@@ -114,26 +120,26 @@ def program_faults(
         if isinstance(each, SwitchedConfig) and all(p.bearing is None for p in each.positions):
             for key in ("rotctld_port", "pstrotator_port", "n1mm_rotor"):
                 if getattr(each, key):
-                    yield Fault(f"antennas.{name}.{key}", "needs a position that has a bearing")
+                    yield Fault(f"{name}.{key}", "needs a position that has a bearing")
 
 
 def _claims(
-    programs: ProgramsConfig, antennas: Mapping[str, SteerableConfig]
+    programs: ProgramsConfig, served: Mapping[str, RotatorPorts]
 ) -> Iterator[tuple[str, str]]:
     """Each thing that cannot be shared, and the key that asks for it."""
-    if any(each.n1mm_rotor for each in antennas.values()):
+    if any(each.n1mm_rotor for each in served.values()):
         yield f"UDP port {programs.n1mm_rotor_port}", "programs.n1mm_rotor_port"
         yield f"UDP port {programs.n1mm_heading_port}", "programs.n1mm_heading_port"
     if programs.n1mm_radio_port:
         yield f"UDP port {programs.n1mm_radio_port}", "programs.n1mm_radio_port"
-    for name, each in antennas.items():
+    for name, each in served.items():
         if each.rotctld_port:
-            yield f"TCP port {each.rotctld_port}", f"antennas.{name}.rotctld_port"
+            yield f"TCP port {each.rotctld_port}", f"{name}.rotctld_port"
         if each.pstrotator_port:
             for port in (each.pstrotator_port, each.pstrotator_port + 1):  # answers go one up
-                yield f"UDP port {port}", f"antennas.{name}.pstrotator_port"
+                yield f"UDP port {port}", f"{name}.pstrotator_port"
         if each.n1mm_rotor:
-            yield f"the name {each.n1mm_rotor.casefold()!r}", f"antennas.{name}.n1mm_rotor"
+            yield f"the name {each.n1mm_rotor.casefold()!r}", f"{name}.n1mm_rotor"
 
 
 def _local_servers(devices: Mapping[str, EquipmentConfig]) -> dict[int, str]:

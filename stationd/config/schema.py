@@ -13,6 +13,7 @@ from stationd.antennas.kinds import antenna_sections
 from stationd.config.fields import Section
 from stationd.config.loader import RESERVED_NAMES, TABLES, Config
 from stationd.devices.kinds import DEVICE_SECTIONS
+from stationd.path.elements import ELEMENT_SECTIONS
 
 Schema = dict[str, Any]
 
@@ -27,6 +28,7 @@ def station_schema() -> Schema:
     by_hand = {
         "devices": builder.named_tables("driver", DEVICE_SECTIONS),
         "antennas": builder.named_tables("kind", antenna_sections()),
+        "path": builder.named_tables("kind", ELEMENT_SECTIONS),
         "places": {"type": "object", "additionalProperties": _PLACE},
     }
     sections = {

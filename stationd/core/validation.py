@@ -52,7 +52,9 @@ def faults_of(error: ValidationError, model: type[BaseModel], prefix: str = "") 
             problem = f"{expectation[0].lower()}{expectation[1:]} (got {given})"
         # People count the entries of a list from 1.
         path = "".join(
-            f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location
+            f"[{step + 1}]" if isinstance(step, int) else f".{step}"
+            for step in location
+            if step != "[key]"
         )
         yield Fault((prefix + path).removeprefix("."), problem)
 

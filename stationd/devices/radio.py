@@ -15,7 +15,8 @@ from pydantic import Field, ValidationInfo, field_validator
 from drivers.capabilities import MeterReading
 from drivers.errors import LinkError
 from drivers.radios.base import Mode, RadioDriver, RadioOptions
-from stationd.config.fields import InputName, Range, RelayName
+from stationd.config.fields import InhibitName, InputName, OutputName, Range, RelayName
+from stationd.config.general import RotatorPorts
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.target import Json
@@ -38,7 +39,7 @@ _RECONNECT_WAIT_S = 3.0
 _POLLS_PER_MODE = 8
 
 
-class RadioConfig(ReceiverConfig):
+class RadioConfig(ReceiverConfig, RotatorPorts):
     role = "radio"
 
     max_power_w: float = Field(100, gt=0, le=2000)
@@ -47,6 +48,8 @@ class RadioConfig(ReceiverConfig):
     meter_step_db: float = Field(1, ge=0, le=20)
     ptt_sense: InputName | None = None
     ptt_request: bool = False
+    inhibit: InhibitName | None = None
+    supply: OutputName | None = None
     swr_lag_s: float = Field(0.25, ge=0, le=5)
     full_scale_swr: float = Field(5, ge=2, le=100)
     amplifier_standby: RelayName | None = None

@@ -1,10 +1,11 @@
 """Whatever gives a signal's level: a radio's S-meter, or an instrument."""
 
 from abc import abstractmethod
+from typing import Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from stationd.config.fields import Relay, RelayName, repeated
+from stationd.config.fields import Destination, SwitchOutputs
 from stationd.core.target import Json, Target
 from stationd.devices.device import DeviceConfig, Equipment
 from stationd.rf.patterns.calibration import Calibration, Level
@@ -13,21 +14,16 @@ from stationd.rf.patterns.calibration import Calibration, Level
 class ReceiverConfig(DeviceConfig):
     """Something that gives a signal's level, perhaps through an antenna switch."""
 
-    antennas: dict[str, list[RelayName]] = Field({})
+    to: Destination | None = None
+    antennas: SwitchOutputs = Field({})
     calibration: list[list[float]] | None = None
     meter_lag_s: float = Field(0.3, ge=0, le=5)
 
-    @property
-    def relays(self) -> list[Relay]:
-        return sorted({relay for relays in self.antennas.values() for relay in relays})
-
-    @field_validator("antennas")
-    @classmethod
-    def _are_told_apart(cls, antennas: dict[str, list[Relay]]) -> dict[str, list[Relay]]:
-        if patterns := repeated(map(frozenset, antennas.values())):
-            twins = [name for name, relays in antennas.items() if {*relays} == patterns[0]]
-            raise ValueError(f"{' and '.join(twins)} close the same relays")
-        return antennas
+    @model_validator(mode="after")
+    def _has_one_coax(self) -> Self:
+        if self.to and self.antennas:
+            raise ValueError("give to or antennas, not both; a switch can be an element of [path]")
+        return self
 
     @field_validator("calibration")
     @classmethod

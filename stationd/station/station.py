@@ -219,7 +219,11 @@ class Station(Target):
             if each.config.antennas:
                 # Only its own radio's RF is on it, but inhibit would cut into another's.
                 feeders = [each] if isinstance(each, Radio) and not inhibit else self.radios
-                relay_group = self.relay_group(each.name, each.config.relays, feeders)
+                relay_group = self.relay_group(
+                    each.name,
+                    sorted(self.config.graph.nodes[f"{each.name}/antennas"].relays),
+                    feeders,
+                )
                 switch = AntennaSwitch(each, relay_group, self.config, self.preferences, inhibit)
                 each.switch = switches[each.name] = switch
         for switch in switches.values():
