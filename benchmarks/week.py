@@ -73,7 +73,7 @@ async def live(days: int, hours_on: float, seed: int) -> tuple[list[Holdings], C
         stack.enter_context(patch("tests.support.virtual_time._DELIVERY_S", 0.005))
         station = await stack.enter_async_context(unbooted("demo", changes, seed))
         sim, config = simulation.Controls(station.shack), station.shack.config
-        guest = daemon.Guest(sim, simulation.VERBS, sim.attend_to)
+        guest = daemon.Guest(sim, simulation.VERBS, sim.follow_jobs)
         folder = Path(stack.enter_context(TemporaryDirectory()))
         served = await stack.enter_async_context(daemon.serving(config, folder, guest))
         await served.mqtt.connected.wait()

@@ -44,6 +44,7 @@ class Cable(ABC):
         self.firmware = firmware
         self.fault: Literal["silence", "garbage"] | None = None
         self.before_command: Callable[[bytes], None] = lambda frame: None
+        self.has_power: Callable[[], bool] = lambda: True  # the device at its far end
         self._rng = random.Random(0)
 
     @abstractmethod
@@ -54,7 +55,7 @@ class Cable(ABC):
     def unplug(self) -> None: ...
 
     def converse(self, pending: bytearray, data: bytes) -> bytes:
-        if self.fault == "silence":
+        if self.fault == "silence" or not self.has_power():
             return b""
         pending += data
         replies = b""

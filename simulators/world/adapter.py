@@ -24,6 +24,8 @@ class Adapter:
 
     def switch_on(self, line: str) -> Relay:
         """The transistor that an output drives. It is no relay, so the world keeps no record."""
+        if line in self._switches:
+            return self._switches[line]
         switch = self._switches[line] = Relay(line, [])
         switch.settle_s = _TRANSISTOR_S
         switch.energised = switch.contact = line in self._inverted

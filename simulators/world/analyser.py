@@ -18,10 +18,15 @@ class Analyser:
 
     def reflection(self, mhz: float) -> complex:
         is_connected = self.changeover is None or self.changeover.contact
-        ohms = self.bridge.antenna.impedance(mhz) if is_connected else loads.OPEN_CIRCUIT
+        views = filter(None, map(self.bridge.view_for, self.bridge.radios))
+        ohms = (
+            next(views, self.bridge.own_view()).impedance(mhz)
+            if is_connected
+            else loads.OPEN_CIRCUIT
+        )
         return self.bridge.indicate(ohms, mhz, noisiness=0.4)
 
     def feel_rf(self) -> None:
         for radio in self.bridge.radios if self.in_line else []:
             self.burnt_out |= radio.drive_w > 0
-            self.exposed |= not (radio.inhibit and radio.inhibit.contact)
+            self.exposed |= radio.is_up and not radio.is_inhibited

@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from simulators.world import loads
+from simulators.world.coax import Part
 from simulators.world.relay import Relay, closed_among
 from simulators.world.rotator import Rotator
 from simulators.world.tuner import Tuner
 
-_DEAF_DB = -80.0
+DEAF_DB = -80.0
 _DIAGONAL = math.sqrt(0.5)
 
 # Jones vectors. A switched antenna's position takes a polarization by being named for it.
@@ -32,7 +33,7 @@ class Wave:
 
 
 def _decibels(field: complex) -> float:
-    return 20 * math.log10(max(abs(field), 10 ** (_DEAF_DB / 20)))
+    return 20 * math.log10(max(abs(field), 10 ** (DEAF_DB / 20)))
 
 
 def beam_field(off_axis: float) -> float:
@@ -57,23 +58,25 @@ def four_square_field(off_axis: float) -> float:
     return abs(math.sin(along) + math.cos(across))
 
 
-class Antenna:
+class Antenna(Part):
     """By itself, a wire that hears equally all round."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.load: loads.Load = loads.matched
-        self.tuner: Tuner | None = None
+        self.usual_tuner: Tuner | None = None  # the one between it and its usual radio
         self.rotators: list[Rotator] = []
-        self.relays: list[Relay] = []
         self.receive_only = False
 
     def gain_db(self, wave: Wave) -> float:
         return 0.0
 
     def impedance(self, mhz: float) -> complex:
-        """At the shack end, through the tuner if there is one."""
-        load = self.load(mhz)
-        return self.tuner.input_impedance(load, mhz) if self.tuner else load
+        """As its usual radio would see it, through the tuner if there is one."""
+        return self.impedance_through(self.usual_tuner, mhz)
+
+    def impedance_through(self, tuner: Tuner | None, mhz: float) -> complex:
+        return tuner.input_impedance(self.load(mhz), mhz) if tuner else self.load(mhz)
 
     def lobe_bearing(self, mhz: float) -> float | None:
         """Where the strongest lobe points, to a tenth of a degree. None if there is no lobe."""
@@ -85,14 +88,26 @@ class Antenna:
         return max(nearby, key=lambda bearing: self.gain_db(Wave(bearing, mhz)))
 
 
+class DummyLoad(Antenna):
+    def __init__(self) -> None:
+        super().__init__()
+        self.load = loads.dummy
+
+    def gain_db(self, wave: Wave) -> float:
+        return DEAF_DB
+
+
 class RotaryBeam(Antenna):
-    def __init__(self, rotator: Rotator, field: Callable[[float], float] = beam_field) -> None:
+    def __init__(
+        self, rotator: Rotator, field: Callable[[float], float] = beam_field, mast_offset: float = 0
+    ) -> None:
         super().__init__()
         self.field = field
         self.rotators = [rotator]
+        self._mast_offset = mast_offset
 
     def gain_db(self, wave: Wave) -> float:
-        return _decibels(self.field(wave.bearing - self.rotators[0].bearing))
+        return _decibels(self.field(wave.bearing - self.rotators[0].bearing - self._mast_offset))
 
 
 @dataclass(frozen=True)
@@ -121,7 +136,7 @@ class SwitchedArray(Antenna):
     def gain_db(self, wave: Wave) -> float:
         position = self.position
         if position is None:
-            return _DEAF_DB
+            return DEAF_DB
         if position.bearing is not None:
             return _decibels(self._field(wave.bearing - position.bearing))
         if own := POLARIZATIONS.get(position.name.lower()):
@@ -129,23 +144,6 @@ class SwitchedArray(Antenna):
             coupling = sum(a.conjugate() * b for a, b in zip(own, arriving, strict=True))
             return max(_decibels(coupling), -12)  # as measured on crossed Yagis
         return 0.0
-
-
-class CoaxSwitch(Antenna):
-    """To a receiver it is one antenna: whichever it has connected."""
-
-    def __init__(self, ports: Mapping[frozenset[Relay], Antenna]) -> None:
-        super().__init__()
-        self._ports = ports
-        self.relays = list({relay for closed in ports for relay in closed})
-
-    @property
-    def connected(self) -> Antenna | None:
-        closed = closed_among(self.relays)
-        return None if closed is None else self._ports.get(closed)
-
-    def gain_db(self, wave: Wave) -> float:
-        return self.connected.gain_db(wave) if self.connected else _DEAF_DB
 
 
 @dataclass

@@ -1,14 +1,16 @@
-"""A directional coupler in an antenna's feed line, on the radio's side of any tuner."""
+"""A directional coupler in a feed line: it sees the RF that reaches it, and the load beyond."""
 
 import cmath
 import math
 import random
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from simulators.world import loads
 from simulators.world.antennas import Antenna
 from simulators.world.clock import now
-from simulators.world.radio import Radio
+from simulators.world.radio import Radio, fold_back
+from simulators.world.tuner import Tuner
 
 
 @dataclass(frozen=True)
@@ -29,25 +31,45 @@ class BridgeSample:
         return loads.swr(abs(self.reflection))
 
 
+@dataclass(frozen=True)
+class View:
+    """What lies either side of a bridge, for one radio's RF."""
+
+    gain: float
+    tuner: Tuner | None
+    antenna: Antenna
+
+    def impedance(self, mhz: float) -> complex:
+        if self.tuner is self.antenna.usual_tuner:
+            return self.antenna.impedance(mhz)
+        return self.antenna.impedance_through(self.tuner, mhz)
+
+
 class Bridge:
     reflection_noise = 0.005
 
     def __init__(self, rng: random.Random, directivity_db: float = math.inf) -> None:
         self._rng = rng
         self._leak = cmath.rect(10 ** (-directivity_db / 20), rng.uniform(0, math.tau))
-        self.antenna = Antenna()
-        self.radios: list[Radio] = []
+        self.antenna = Antenna()  # what it is on, where no wiring says otherwise
+        self.radios: list[Radio] = []  # those that can ever reach it
+        self.view_for: Callable[[Radio], View | None] = lambda radio: self.own_view(radio.gain)
         self.line_m = 0.0  # electrical length from here to the tuner
         self.lag_s = 0.0  # for this long after a tuner's relays move, it shows what was before
         self._shown: BridgeSample | None = None
 
+    def own_view(self, gain: float = 1) -> View:
+        return View(gain, self.antenna.usual_tuner, self.antenna)
+
     def sample(self) -> BridgeSample | None:
         """None without RF."""
-        radio = next((radio for radio in self.radios if radio.drive_w), None)
-        before, self._shown = self._shown, self._take(radio) if radio else None
-        tuner = self.antenna.tuner
-        if before and self._shown and tuner and now() - tuner.moved_at < self.lag_s:
-            self._shown = replace(self._shown, reflection=before.reflection)
+        before, self._shown = self._shown, None
+        for radio in self.radios:
+            if radio.output_w and (view := self.view_for(radio)):
+                self._shown = self._take(radio.output_w * view.gain, radio.transmit_mhz, view)
+                if before and view.tuner and now() - view.tuner.moved_at < self.lag_s:
+                    self._shown = replace(self._shown, reflection=before.reflection)
+                break
         return self._shown
 
     def indicate(self, impedance: complex, mhz: float, noisiness: float = 1) -> complex:
@@ -55,15 +77,15 @@ class Bridge:
         noise = complex(self._rng.gauss(), self._rng.gauss()) * self.reflection_noise * noisiness
         return (impedance - 50) / (impedance + 50) * delay + self._leak + noise
 
-    def _take(self, radio: Radio) -> BridgeSample:
-        impedance = self.antenna.impedance(radio.transmit_mhz)
-        forward_w = radio.forward_w(loads.reflection(impedance))
-        return BridgeSample(forward_w, self.indicate(impedance, radio.transmit_mhz))
+    def _take(self, drive_w: float, mhz: float, view: View) -> BridgeSample:
+        impedance = view.impedance(mhz)
+        forward_w = drive_w * fold_back(loads.reflection(impedance))
+        return BridgeSample(forward_w, self.indicate(impedance, mhz))
 
 
 class DumpBridge(Bridge):
     """In front of the resistor in which a hybrid coupler burns what its elements reflect."""
 
-    def _take(self, radio: Radio) -> BridgeSample:
-        reflected = loads.reflection(self.antenna.load(radio.transmit_mhz)) ** 2
-        return BridgeSample(radio.drive_w * reflected, self.indicate(50, radio.transmit_mhz))
+    def _take(self, drive_w: float, mhz: float, view: View) -> BridgeSample:
+        reflected = loads.reflection(view.antenna.load(mhz)) ** 2
+        return BridgeSample(drive_w * reflected, self.indicate(50, mhz))

@@ -23,6 +23,33 @@ def matched(mhz: float) -> complex:
     return complex(52, 3)
 
 
+def dummy(mhz: float) -> complex:
+    return complex(50, 0)
+
+
+def short_circuit(mhz: float) -> complex:
+    return complex(0.05, 0)
+
+
+def open_circuit(mhz: float) -> complex:
+    return OPEN_CIRCUIT
+
+
+def multiband(bands: Sequence[tuple[float, float]], usual_swr: float, degrees: float) -> Load:
+    """This SWR on each band, at this angle of reflection in mid-band, and about 30 elsewhere."""
+    usual = (usual_swr - 1) / (usual_swr + 1)
+
+    def load(mhz: float) -> complex:
+        outside, centre = min(
+            (max(low / mhz - 1, mhz / high - 1, 0), (low + high) / 2) for low, high in bands
+        )
+        magnitude = usual + (0.935 - usual) * min(outside / 0.08, 1)
+        gamma = cmath.rect(magnitude, math.radians(degrees) - 10 * math.log(mhz / centre))
+        return 50 * (1 + gamma) / (1 - gamma)
+
+    return load
+
+
 def resonant(mhz: float, centre_mhz: float, ohms: float, q: float, line_m: float) -> complex:
     """A series-tuned circuit at the end of a lossless line of this electrical length."""
     feed_point = ohms * complex(1, q * (mhz / centre_mhz - centre_mhz / mhz))

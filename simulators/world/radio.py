@@ -1,5 +1,6 @@
 """A transceiver."""
 
+import asyncio
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from simulators.world.relay import Relay
 
 _CARRIER_MODES = {"AM", "FM", "RTTY", "RTTYR"}
 _METER_RANGE_DB = (-54, 60)
-_AMPLIFIER_GAIN = 10
+_START_UP_S = 2
 
 
 @dataclass
@@ -26,6 +27,8 @@ class Transmission:
 
 
 class Radio(Receiver):
+    can_transmit = True
+
     def __init__(
         self,
         rng: random.Random,
@@ -39,8 +42,13 @@ class Radio(Receiver):
         self.max_w = max_w
         self.power = 1.0
         self.mode, self.passband_hz = "LSB", 2400
-        self.inhibit: Relay | None = None
-        self.amplifier_standby: Relay | None = None  # with none, there is no amplifier
+        self.inhibits: list[Relay] = []  # its own comes before the station's
+        self.amplifier_standby: Relay | None = None  # of the first amplifier on its coax
+        self.amplification_ahead: Callable[[], float] = lambda: 1
+        self.supply: Relay | None = None
+        self.is_switched_on = True  # at its own front panel
+        self.is_up = True  # it has power, and has had time to start
+        self._starting: asyncio.TimerHandle | None = None
         self.on_rf: list[Callable[[], None]] = []
         self.transmissions: list[Transmission] = []
         self.keyed_by_cat = False
@@ -56,23 +64,57 @@ class Radio(Receiver):
         return self.split_mhz or self.mhz
 
     @property
-    def drive_w(self) -> float:
+    def inhibit(self) -> Relay | None:
+        return self.inhibits[0] if self.inhibits else None
+
+    @property
+    def is_inhibited(self) -> bool:
+        return any(each.contact for each in self.inhibits)
+
+    @property
+    def output_w(self) -> float:
         """What it would put into a matched load. PTT alone gives no RF in SSB or CW."""
-        if self.inhibit and self.inhibit.contact:
-            return 0
-        has_carrier = self.keyed_by_cat and self.mode in _CARRIER_MODES
-        return self.power * self.max_w * self.gain if has_carrier or self.keyed_by_operator else 0
+        has_carrier = self.keyed_by_operator or (self.keyed_by_cat and self.mode in _CARRIER_MODES)
+        return self.power * self.max_w if has_carrier and not self.is_inhibited else 0
 
     @property
     def gain(self) -> float:
-        standby = self.amplifier_standby
-        return _AMPLIFIER_GAIN if standby and not standby.contact else 1
+        return self.amplification_ahead()
+
+    @property
+    def drive_w(self) -> float:
+        """Its output, after any amplifier that is in line."""
+        return self.output_w and self.output_w * self.gain
+
+    def dial(self, mhz: float) -> None:
+        self.mhz = mhz
+        self.rf_changed()
+
+    def switch(self, on: bool) -> None:
+        """Work its own power switch."""
+        self.is_switched_on = on
+        self.power_changed()
+
+    def power_changed(self) -> None:
+        if self.is_switched_on and (self.supply is None or self.supply.contact):
+            if not (self.is_up or self._starting):
+                self._starting = asyncio.get_running_loop().call_later(_START_UP_S, self._come_up)
+            return
+        if self._starting:
+            self._starting.cancel()
+        self.is_up, self._starting = False, None
+        for by_operator in (True, False):
+            self.key(False, by_operator=by_operator)
+
+    def _come_up(self) -> None:
+        self.is_up, self._starting = True, None
+        self.rf_changed()
 
     def forward_w(self, reflection: float) -> float:
         return self.drive_w * fold_back(reflection)
 
     def key(self, down: bool, *, by_operator: bool) -> None:
-        was_keyed = self.keyed
+        was_keyed, down = self.keyed, down and self.is_up
         if by_operator:
             self.keyed_by_operator = down
         else:

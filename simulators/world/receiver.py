@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from simulators.world.antennas import Antenna, Wave
 from simulators.world.clock import now
+from simulators.world.coax import Part
 
 _BAND_NOISE_DB = -45
 _FADING_PERIODS_S = (15, 60)
@@ -37,10 +38,13 @@ class Signal:
         return self.level_db + self.fading_db / 2 * swell / len(self._swells)
 
 
-class Receiver:
+class Receiver(Part):
+    can_transmit = False
+
     def __init__(
         self, rng: random.Random, signal: Signal, *, mhz: float, meter_lag_s: float
     ) -> None:
+        super().__init__()
         self._rng = rng
         self._signal = signal
         self.meter_lag_s = meter_lag_s

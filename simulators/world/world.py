@@ -1,18 +1,20 @@
 """The whole station: what is cabled to what, and the record that it is judged by."""
 
 import random
-from collections.abc import Sequence
 from functools import partial
 
 from simulators.world.adapter import Adapter
 from simulators.world.analyser import Analyser
-from simulators.world.antennas import Antenna, CoaxSwitch
+from simulators.world.antennas import Antenna
 from simulators.world.bridge import Bridge
+from simulators.world.coax import Switch
 from simulators.world.radio import Radio
 from simulators.world.receiver import Receiver, Signal
-from simulators.world.relay import Operation, Relay, RelayBoard
+from simulators.world.relay import Operation, RelayBoard
 from simulators.world.rotator import Rotator
+from simulators.world.tracing import FeedLine, all_closed, trace, upstream_of
 from simulators.world.tuner import Tuner
+from simulators.world.wiring import Wiring
 
 
 class World:
@@ -29,8 +31,12 @@ class World:
         self.radios: dict[str, Radio] = {}
         self.level_meters: dict[str, Receiver] = {}
         self.antennas: dict[str, Antenna] = {}
-        self.switches: dict[str, CoaxSwitch] = {}  # by receiver
-        self.misconnections: set[str] = set()
+        self.switches: dict[str, FeedLine] = {}  # by receiver, for each whose coax is described
+        self.wiring = Wiring()
+
+    @property
+    def misconnections(self) -> set[str]:
+        return self.wiring.misconnections
 
     @property
     def receivers(self) -> dict[str, Receiver]:
@@ -49,72 +55,25 @@ class World:
         """Operations under RF, other than a tuner's L and C at tuning power."""
         return [operation for operation in self.operations if operation.hot]
 
-    def erect(
-        self, name: str, antenna: Antenna, fed_by: Sequence[Radio], heard_on: Receiver | None
-    ) -> None:
-        """Cable an antenna up.
-
-        RF from any radio that can feed it reaches all its relays: the worst case. A receiver
-        with no switch is patched to whichever antenna was last worked.
-        """
-        self.antennas[name] = antenna
-        relays = antenna.relays + (antenna.tuner.relays if antenna.tuner else [])
-        for relay in relays:
-            _put_in_path(relay, fed_by)
-        if heard_on is None:
-            return
-        if heard_on.antenna not in self.antennas.values():
-            heard_on.listen_on(antenna)
-        patch = partial(_patch, heard_on, antenna)
-        for relay in relays:
+    def hear_by_patching(self, receiver: Receiver, antenna: Antenna) -> None:
+        """A receiver whose coax is not described is patched to whichever was last worked."""
+        if receiver.antenna not in self.antennas.values():
+            receiver.listen_on(antenna)
+        patch = partial(_patch, receiver, antenna)
+        for relay in antenna.relays + (antenna.usual_tuner.relays if antenna.usual_tuner else []):
             relay.on_change.append(patch)
         for rotator in antenna.rotators:
             rotator.on_start.append(patch)
 
-    def wire_switch(self, name: str, switch: CoaxSwitch) -> None:
-        receiver = self.receivers[name]
-        self.switches[name] = switch
-        receiver.listen_on(switch)
-        own = [receiver] if isinstance(receiver, Radio) else list(self.radios.values())
-        for relay in switch.relays:
-            _put_in_path(relay, own)
-            relay.on_change.append(self._look_for_misconnections)
-        for relay in [*switch.relays, *(r for each in self.antennas.values() for r in each.relays)]:
-            relay.on_change.append(receiver.follow_signal)
-        for radio in own:
-            radio.on_rf.append(self._look_for_misconnections)
-
-    def wire_inhibit(self, relay: Relay) -> None:
-        for radio in self.radios.values():
-            radio.inhibit = relay
-            relay.on_change.append(radio.rf_changed)
-
-    def wire_amplifier(self, radio: Radio, standby: Relay) -> None:
-        radio.amplifier_standby = standby
-        _put_in_path(standby, [radio])
-
-    def wire_changeover(self, analyser: Analyser, relay: Relay) -> None:
-        analyser.changeover = relay
-        relay.on_change.append(analyser.feel_rf)
-        _put_in_path(relay, list(self.radios.values()))
-        for radio in self.radios.values():
-            radio.on_rf.append(analyser.feel_rf)
-
-    def _look_for_misconnections(self) -> None:
-        for name, antenna in self.antennas.items():
-            users = [user for user, each in self.switches.items() if each.connected is antenna]
-            if len(users) > 1:
-                self.misconnections.add(f"{' and '.join(users)} shared {name}")
-            if antenna.receive_only and any(
-                radio.drive_w for user, radio in self.radios.items() if user in users
-            ):
-                self.misconnections.add(f"{name} was transmitted into")
-
-
-def _put_in_path(relay: Relay, radios: Sequence[Radio]) -> None:
-    relay.rf_w = lambda: max((radio.drive_w for radio in radios), default=0)
-    for radio in radios:
-        radio.on_rf.append(relay.feel_rf)
+    def hear_by_coax(self, receiver: Receiver) -> None:
+        """It hears what its coax leads to. A patch lasts until one of its switches moves."""
+        line = self.switches[receiver.name] = FeedLine(receiver)
+        receiver.listen_on(line)
+        for part in trace(receiver, all_closed):
+            for relay in part.relays if isinstance(part, Switch | Antenna) else ():
+                relay.on_change.append(receiver.follow_signal)
+                if isinstance(part, Switch) and receiver in upstream_of(part):
+                    relay.on_change.append(partial(receiver.listen_on, line))
 
 
 def _patch(receiver: Receiver, antenna: Antenna) -> None:

@@ -156,7 +156,7 @@ async def _until_signalled(
             shack = await stack.enter_async_context(simulation.simulated(config, sweeps=sweeps))
             config = shack.config
             sim = simulation.Controls(shack)
-            guests.append(daemon.Guest(sim, simulation.VERBS, sim.attend_to))
+            guests.append(daemon.Guest(sim, simulation.VERBS, sim.follow_jobs))
         serving = daemon.serving(config, state_dir, *guests, stopping=signalled)
         served = await stack.enter_async_context(serving)
         if served.panel_address:

@@ -1,4 +1,4 @@
-"""The name `sim`: a user's hands on the simulated radio, the band and the cables."""
+"""The name `sim`: verbs that work the simulated radio, the band and the cables."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Literal, TypeVar
@@ -9,6 +9,7 @@ from simulators.wire import Cable
 from simulators.world import loads
 from simulators.world.antennas import Wave
 from simulators.world.radio import Radio
+from simulators.world.world import World
 from stationd.core.failure import Code, Failure, suggest
 from stationd.core.jobs import Job, Plan
 from stationd.core.target import Json, Target
@@ -38,7 +39,7 @@ class Controls(Target):
             "faults": {**self.faults},
         }
 
-    def attend_to(self, station: Station) -> None:
+    def follow_jobs(self, station: Station) -> None:
         """Where there is no switch, the operator patches in whatever a job listens to."""
 
         def patch() -> None:
@@ -48,8 +49,8 @@ class Controls(Target):
                 ]
                 antenna = self.world.antennas.get(users[-1]) if users else None
                 receiver.is_in_use = antenna is not None
-                if antenna and name not in self.world.switches:
-                    receiver.listen_on(antenna)
+                if antenna:
+                    receiver.listen_on(self.world.switches.get(name, antenna))
 
         station.jobs.changed.listen(patch)
 
@@ -86,6 +87,18 @@ def key(station: Station, sim: Controls, key: Key) -> Plan:
     return sim.doing(press)
 
 
+class Power(Arguments):
+    on: bool = Field(True, description="`on` or `off`")
+    radio: str | None = Field(None, description="if not the station's")
+
+
+@VERBS.add("power", Controls, Power)
+def power(station: Station, sim: Controls, power: Power) -> Plan:
+    """Works the radio's own power switch."""
+    radio = sim.radio(power.radio)
+    return sim.doing(lambda: radio.switch(power.on))
+
+
 class Dial(Arguments):
     mhz: float = Field(ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="the new frequency")
     radio: str | None = Field(None, description="if not the station's")
@@ -95,7 +108,7 @@ class Dial(Arguments):
 def frequency(station: Station, sim: Controls, dial: Dial) -> Plan:
     """Turns the radio's dial."""
     radio = sim.radio(dial.radio)
-    return sim.doing(lambda: setattr(radio, "mhz", dial.mhz))
+    return sim.doing(lambda: radio.dial(dial.mhz))
 
 
 class Source(Arguments):
@@ -210,16 +223,14 @@ class Patch(Arguments):
 
 @VERBS.add("listen", Controls, Patch)
 def listen(station: Station, sim: Controls, patch: Patch) -> Plan:
-    """Patches an antenna to the receiver. Otherwise it hears whichever was worked last."""
+    """Patches an antenna to the receiver, until its switch moves or another is worked."""
     radio, antenna = sim.radio(patch.radio), _find("antenna", patch.antenna, sim.world.antennas)
-    if radio.antenna in sim.world.switches.values():
-        raise Failure(Code.BAD_ARGUMENT, "that radio has an antenna switch; send it connect")
     return sim.doing(lambda: radio.listen_on(antenna))
 
 
 @VERBS.add("truth", Controls, Arguments, reads_only=True)
 def truth(station: Station, sim: Controls, _: Arguments) -> Plan:
-    """Returns what the daemon cannot see: where each lobe points, true SWR, and hot switches."""
+    """Returns what the daemon cannot see: lobes, true SWR, where RF would go, and hot switches."""
 
     async def run(job: Job) -> Json:
         world = sim.world
@@ -237,9 +248,22 @@ def truth(station: Station, sim: Controls, _: Arguments) -> Plan:
                 }
                 for name, antenna in world.antennas.items()
             ],
+            "radios": [_where_rf_goes(world, radio) for radio in world.radios.values()],
         }
 
     return Plan(run)
+
+
+def _where_rf_goes(world: World, radio: Radio) -> Json:
+    reach = world.wiring.reach(radio)
+    assumed = [name for name, a in world.antennas.items() if a in reach and reach[a].is_assumed]
+    return {
+        "name": radio.name,
+        "on": radio.is_up,
+        "inhibited": radio.is_inhibited,
+        "reaches": world.wiring.ends(radio),
+        "may_reach": assumed,
+    }
 
 
 def _find(what: str, name: str, among: Mapping[str, T]) -> T:

@@ -1,4 +1,4 @@
-"""The simulated controller for each rotator driver."""
+"""Simulates a rotator, with the controller that its driver speaks to."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +11,10 @@ from simulators.rotators.spid import Md01, Rot1Prog, Rot2Prog
 from simulators.wire import Firmware
 from simulators.world.rotator import Rotator
 from stationd.devices.rotator import RotatorConfig
+from stationd.simulation.builder import Builder
+from stationd.simulation.kinds import simulate_device
+
+_START_DELAY_S = 0.3
 
 CONTROLLERS: dict[str, Callable[[Rotator], Firmware]] = {
     "dcu1": Dcu1,
@@ -26,5 +30,14 @@ CONTROLLERS: dict[str, Callable[[Rotator], Firmware]] = {
 }
 
 
-def controller(config: RotatorConfig, rotator: Rotator) -> Firmware:
+@simulate_device.register
+def _rotator(config: RotatorConfig, name: str, builder: Builder) -> Firmware:
+    rotator = builder.world.rotators[name] = Rotator(
+        builder.world.rng_for(name),
+        speed=config.speed,
+        travel=(config.travel[0], config.travel[1]),
+        offset=config.offset,
+        scale=config.scale,
+        start_delay_s=_START_DELAY_S / builder.pace,
+    )
     return CONTROLLERS[config.driver](rotator)

@@ -1,6 +1,5 @@
 """Cables simulated devices to the world that a station file describes."""
 
-import sys
 from collections.abc import AsyncIterator, Mapping
 from contextlib import ExitStack, asynccontextmanager
 from dataclasses import dataclass, replace
@@ -9,20 +8,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from simulators.bus import Bus
-from simulators.radios.n1mm import DatagramCable
-from simulators.wire import Cable, Firmware, LoopbackCable, TerminalCable
+from simulators.wire import Cable, Firmware
 from simulators.world import loads
 from simulators.world.world import World
 from stationd.config.loader import Config
 from stationd.devices.device import DeviceConfig
-from stationd.devices.level_meter import LevelMeterConfig
-from stationd.devices.lines import LinesConfig
-from stationd.devices.no_cat import LoggerRadioConfig
 from stationd.devices.receiver import ReceiverConfig
 from stationd.devices.relay_board import RelayBoardConfig
 from stationd.devices.rotator import RotatorConfig
 from stationd.rf.matching.sweep import Points
 from stationd.simulation.builder import Builder
+from stationd.simulation.kinds import cable_for, port_keys
 
 Sweeps = Mapping[str, Points]  # by antenna
 
@@ -47,10 +43,14 @@ async def build_shack(
         for cable in cables.values():
             await cable.plug_in()
             stack.callback(cable.unplug)
+        for name in cables.keys() & builder.world.radios:
+            cables[name].has_power = partial(getattr, builder.world.radios[name], "is_up")
         for name, points in (sweeps or {}).items():
             builder.world.antennas[name].load = loads.measured(points)
         devices = {**config.devices} | {
-            name: _plugged_into(cable, config.devices[name]) for name, cable in cables.items()
+            name: each.model_copy(update=port_keys(each, cables[name]))
+            for name, each in config.devices.items()
+            if name in cables
         }
         yield Shack(builder.world, cables, replace(config, devices=devices), builder.mhz)
 
@@ -63,36 +63,13 @@ def _cables(config: Config, firmware: Mapping[str, Firmware], folder: Path) -> d
         sharers.setdefault(("bus", bus) if bus else ("device", name), []).append(name)
     cables: dict[str, Cable] = {}
     for first, *others in sharers.values():
-        lay = partial(_cable, config.devices[first], folder / first)
+        lay = partial(cable_for, config.devices[first], link=folder / first)
         if others:
             names = [first, *others]
             cables |= zip(names, Bus([firmware[name] for name in names], lay).spurs, strict=True)
         else:
             cables[first] = lay(firmware[first])
     return {name: cables[name] for name in firmware}
-
-
-def _cable(device: DeviceConfig, link: Path, firmware: Firmware) -> Cable:
-    if isinstance(device, RelayBoardConfig) and device.is_on_a_broker:
-        return LoopbackCable(firmware, "mqtt")
-    if isinstance(device, LinesConfig):
-        return LoopbackCable(firmware, "rfc2217")
-    if isinstance(device, LoggerRadioConfig):
-        return DatagramCable(firmware)
-    if isinstance(device, LevelMeterConfig) or device.is_remote or sys.platform == "win32":
-        return LoopbackCable(firmware)
-    return TerminalCable(firmware, link)
-
-
-def _plugged_into(cable: Cable, device: DeviceConfig) -> DeviceConfig:
-    if isinstance(device, LevelMeterConfig) and isinstance(cable, LoopbackCable):
-        resource = f"TCPIP0::127.0.0.1::{cable.port}::SOCKET"
-        return device.model_copy(update={"port": resource, "visa_library": "@py"})
-    if isinstance(device, RelayBoardConfig):
-        # A terminal refuses parity, and a simulated broker has no business with a real login.
-        plain = {"parity": "none", "username": None, "password": None, "ca_file": None}
-        return device.model_copy(update={"port": cable.url, **plain})
-    return device.model_copy(update={"port": cable.url})
 
 
 def sped_up(config: Config, factor: float) -> Config:

@@ -127,7 +127,7 @@ class Trial:
 
     async def ice(self, percent):
         for antenna in self.world.antennas.values():
-            if antenna.tuner:
+            if antenna.usual_tuner:
                 antenna.load = loads.detuned(loads.dipole_80m, percent / 100)
 
     def summary(self):

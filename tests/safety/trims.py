@@ -17,7 +17,7 @@ def watch_trims(world):
     """
     trims = []
     for bridge in world.bridges.values():
-        if tuner := bridge.antenna.tuner:
+        if tuner := bridge.antenna.usual_tuner:
             readings = []
             bridge.sample = partial(_sample, bridge.sample, readings)
             for relay in tuner.relays:

@@ -107,7 +107,7 @@ class Simulated:
     async def boot(self):
         store = await self._daemon.enter_async_context(Store(self._folder))
         sim = simulation.Controls(self.shack)
-        controls = Guest(sim, simulation.VERBS, sim.attend_to)
+        controls = Guest(sim, simulation.VERBS, sim.follow_jobs)
         config = self.shack.config
         self.station, self.commands = assemble(config, store, controls, clock=self.clock)
         self.station.listen(self.events.append)
