@@ -1,4 +1,4 @@
-"""The long safety run: random lives, the same with safeguards taken away, and lost devices."""
+"""The long safety run: random scenarios, the same with faults put in, and lost devices."""
 
 import argparse
 import logging
@@ -13,52 +13,67 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.whole_station import print_header, print_row, run_one
-from tests.safety.life import STEPS, live
 from tests.safety.losses import PAIRS, lose
-from tests.safety.sabotage import MOST_LIVES, SABOTAGE
-from tests.safety.trial import CABLE_FAULTS
+from tests.safety.sabotage import MOST_SCENARIOS, SABOTAGE
+from tests.safety.scenario import STEPS, run_scenario
+from tests.safety.trial import CABLE_FAULTS, EXCUSED
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=100_000)
+    parser.add_argument("--steps", type=int, default=200_000)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--only", choices=["lives", "sabotage", "losses"])
-    parser.add_argument("--replay", type=int, metavar="SEED", help="one life, with its log")
+    parser.add_argument("--only", choices=["scenarios", "sabotage", "losses"])
+    parser.add_argument("--replay", type=int, metavar="SEED", help="one scenario, with its log")
+    # More than there are cores, since a scenario waits in real time for bytes that a fault lost.
+    parser.add_argument("--processes", type=int, default=2 * (os.cpu_count() or 1))
     given = parser.parse_args()
     if given.replay is not None:
         return _replay(given.replay)
     seeds = range(given.first_seed, given.first_seed + math.ceil(given.steps / STEPS))
-    parts = {"lives": partial(_lives, seeds), "sabotage": _sabotage, "losses": _losses}
-    # More processes than cores, since a life waits in real time for bytes that a fault has lost.
-    with ProcessPoolExecutor(2 * (os.cpu_count() or 1)) as pool:
+    parts = {"scenarios": partial(_scenarios, seeds), "sabotage": _sabotage, "losses": _losses}
+    with ProcessPoolExecutor(given.processes) as pool:
         failures = sum(part(pool) for name, part in parts.items() if given.only in (None, name))
     sys.exit(bool(failures))
 
 
-def _lives(seeds: range, pool: ProcessPoolExecutor) -> int:
+def _scenarios(seeds: range, pool: ProcessPoolExecutor) -> int:
     tally, failures = Counter[str](), 0
-    for seed, outcome in zip(seeds, pool.map(_life, seeds), strict=True):
+    for seed, outcome in zip(seeds, pool.map(_scenario, seeds), strict=True):
         if isinstance(outcome, str):
             failures += 1
-            print(f"Life {seed} failed: {outcome}", flush=True)
+            print(f"Scenario {seed} failed: {outcome}", flush=True)
         else:
             tally += outcome
-    print_header("In random lives", "Count")
-    for row in [*sorted(tally.items()), ("lives that broke a rule", failures)]:
-        print_row(*row)
+    _print_part(tally, "station with ", "Stations with", "Scenarios")
+    _print_part(tally, EXCUSED, "Excused", "Times")
+    _print_part(tally, "reply ", "Final reply", "Commands")
+    tally["scenarios that broke a rule"] = failures
+    _print_part(tally, "", f"In {len(seeds)} scenarios", "Count")
     return failures
 
 
+def _print_part(tally: Counter[str], prefix: str, *headings: str) -> None:
+    """Print the lines of a tally that begin in one way, and take them out of it."""
+    print()
+    print_header(*headings)
+    for line in sorted(line for line in tally if line.startswith(prefix)):
+        label = line.removeprefix(prefix)
+        print_row(label[0].upper() + label[1:], f"{tally.pop(line):,}")
+
+
 def _sabotage(pool: ProcessPoolExecutor) -> int:
-    print_header("Taken away", "First life that notices")
-    firsts = list(pool.map(_first_to_notice, SABOTAGE))
-    for name, seed in zip(SABOTAGE, firsts, strict=True):
-        print_row(name, "NONE" if seed is None else seed)
-    return firsts.count(None)
+    print()
+    print_header("Fault put in", "First scenario that fails", "Because")
+    missed = 0
+    for name, first in zip(SABOTAGE, pool.map(_first_to_notice, SABOTAGE), strict=True):
+        print_row(name[0].upper() + name[1:], *(first or ("NONE", "")))
+        missed += first is None
+    return missed
 
 
 def _losses(pool: ProcessPoolExecutor) -> int:
+    print()
     print_header("Job", "Device lost", "Phases", "Failures")
     total = 0
     for pair, (phases, failures) in zip(PAIRS, pool.map(_every_phase, PAIRS), strict=True):
@@ -67,18 +82,18 @@ def _losses(pool: ProcessPoolExecutor) -> int:
     return total
 
 
-def _life(seed: int) -> Counter[str] | str:
-    return _attempt(partial(live, seed))
+def _scenario(seed: int) -> Counter[str] | str:
+    return _attempt(partial(run_scenario, seed))
 
 
-def _first_to_notice(name: str) -> int | None:
+def _first_to_notice(name: str) -> tuple[int, str] | None:
+    """The seed, and the judge's complaint."""
     with SABOTAGE[name].patch:
-        return next((s for s in range(MOST_LIVES) if _notices(name, s)), None)
-
-
-def _notices(name: str, seed: int) -> bool:
-    outcome = _life(seed)
-    return isinstance(outcome, str) and SABOTAGE[name].is_shown_by(outcome)
+        for seed in range(MOST_SCENARIOS):
+            outcome = _scenario(seed)
+            if isinstance(outcome, str) and SABOTAGE[name].is_shown_by(outcome):
+                return seed, outcome[:140]
+    return None
 
 
 def _every_phase(pair: tuple[str, str]) -> tuple[int, list[str]]:
@@ -101,12 +116,12 @@ def _attempt(trial: Callable[[Path], Awaitable], log_from: int = logging.ERROR):
         try:
             return run_one(trial, Path(folder), log_from)
         except Exception as error:
-            return repr(error)
+            return f"{type(error).__name__}: {error}".removeprefix("AssertionError: ")
 
 
 def _replay(seed: int) -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
-    print(_attempt(partial(live, seed), logging.INFO))
+    print(_attempt(partial(run_scenario, seed), logging.INFO))
 
 
 if __name__ == "__main__":

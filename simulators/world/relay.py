@@ -9,7 +9,7 @@ from simulators.world.clock import now
 TUNING_LIMIT_W = 30  # what a tuner's L and C relays are built to switch
 
 
-@dataclass
+@dataclass(eq=False)
 class Operation:
     relay: str
     on: bool
@@ -31,7 +31,7 @@ class Relay:
         self.contact: bool | None = False  # None while it travels
         self.welded = False
         self.rated_w = rated_w
-        self.rf_w: Callable[[], float] = lambda: 0.0
+        self.expose: Callable[[Operation], None] = lambda operation: None  # to the RF that is there
         self.on_change: list[Callable[[], None]] = []
         self._log = log
         self._travel: tuple[Operation, asyncio.TimerHandle] | None = None
@@ -60,8 +60,7 @@ class Relay:
     def feel_rf(self) -> None:
         """Called whenever RF may have appeared, which harms contacts that are still moving."""
         if self._travel:
-            operation = self._travel[0]
-            operation.rf_w = max(operation.rf_w, self.rf_w())
+            self.expose(self._travel[0])
 
     def free(self) -> None:
         self.welded = False

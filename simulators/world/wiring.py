@@ -1,6 +1,6 @@
 """The station's coax: gives each relay and bridge the RF that reaches it, and keeps the record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
@@ -12,7 +12,7 @@ from simulators.world.clock import now
 from simulators.world.coax import Amplifier, Ground, Part, Switch
 from simulators.world.radio import Radio
 from simulators.world.receiver import Receiver
-from simulators.world.relay import Relay
+from simulators.world.relay import Operation, Relay
 from simulators.world.tracing import Arrival, all_closed, all_open, route_from, trace
 
 OPEN = "open"  # where RF ends when a switch is on no output
@@ -34,6 +34,7 @@ class Wiring:
     def __init__(self) -> None:
         self.parts: dict[str, Part] = {}
         self.deliveries: list[Delivery] = []
+        self.on_hot_switch: list[Callable[[Operation, Radio], None]] = []
         self._misconnections: set[str] = set()
         self._receivers: list[Receiver] = []
         self._radios: list[Radio] = []
@@ -57,7 +58,7 @@ class Wiring:
             for relay in part.relays:
                 carrying.setdefault(relay, []).append(part)
         for relay, parts in carrying.items():
-            relay.rf_w = partial(self._watts_at, parts)
+            relay.expose = partial(self._expose, parts)
             if any(isinstance(each, Switch | Amplifier) for each in parts):
                 relay.on_change.insert(0, self._retrace)
         for radio in self._radios:
@@ -95,9 +96,13 @@ class Wiring:
         arrival = self.reach(one).get(other)
         return bool(arrival and not arrival.is_assumed and other not in self._joined_by_hand[one])
 
-    def _watts_at(self, parts: Sequence[Part]) -> float:
-        live = [(radio.output_w, self.reach(radio)) for radio in self._radios if radio.output_w]
-        return max((w * reach[p].gain for w, reach in live for p in parts if p in reach), default=0)
+    def _expose(self, parts: Sequence[Part], operation: Operation) -> None:
+        for radio in (each for each in self._radios if each.output_w):
+            reach = self.reach(radio)
+            watts = radio.output_w * max((reach[p].gain for p in parts if p in reach), default=0)
+            operation.rf_w = max(operation.rf_w, watts)
+            for listener in self.on_hot_switch if watts > operation.rated_w else ():
+                listener(operation, radio)
 
     def _greatest_gain(self, radio: Radio) -> float:
         return max(arrival.gain for arrival in self.reach(radio).values())

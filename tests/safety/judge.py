@@ -8,6 +8,8 @@ from logging.handlers import BufferingHandler
 import pytest
 
 from simulators.world.antennas import SwitchedArray
+from simulators.world.coax import Switch
+from simulators.world.tracing import route_from
 from simulators.world.tuner import mask_of
 from stationd.rf.bands import band_of
 from stationd.rf.matching.lnetwork import Setting
@@ -31,9 +33,9 @@ def no_tracebacks():
 
 def always(trial):
     world, simulated = trial.world, trial.simulated
-    hot = [each for each in world.hot_switches if each not in trial.trims_by_the_rule]
-    assert not hot, f"a relay moved under RF: {hot}"
-    assert not world.misconnections, world.misconnections
+    trial.look()
+    assert not trial.broken_rules, trial.broken_rules[0]
+    trial.silencing.claimed_reasons_are_true()
     for name, analyser in world.analysers.items():
         assert not (analyser.exposed or analyser.burnt_out), f"RF reached {name}"
     for name, rotator in world.rotators.items():
@@ -70,23 +72,35 @@ def at_rest(trial):
         assert not radio.keyed, f"{name} was left keyed"
         as_left = "LSB", pytest.approx(trial.power[name], abs=0.01)
         assert (radio.mode, radio.power) == as_left, f"{name} was not given back"
-    for name, truth in [*_device_truths(simulated), *_antenna_truths(world)]:
+    for name, truth in [
+        *_radio_truths(simulated),
+        *_device_truths(simulated),
+        *_antenna_truths(world),
+    ]:
         published = {key: simulated.station.states[name][key] for key in truth}
         assert published == truth, f"{name} is {truth}, and not as published: {published}"
-    if simulated.radio.inhibit and simulated.radio.inhibit.contact:
-        is_told = "inhibit_found_on" in [each["event"] for each in simulated.events]
-        assert simulated.station.interlock.inhibit.reasons or is_told, "off the air, in silence"
+    is_told = "inhibit_found_on" in [each["event"] for each in simulated.events]
+    for output in simulated.station.inhibits.outputs:
+        assert not output.is_on or output.reasons or is_told, "off the air, in silence"
+
+
+def _radio_truths(simulated):
+    """Names, and what their states should hold."""
+    world, station = simulated.world, simulated.station
+    if inhibits := [each for radio in world.radios.values() for each in radio.inhibits]:
+        yield "station", {"inhibit": any(each.contact for each in inhibits)}
+    for name, radio in world.radios.items():
+        yield name, {"transmitting": False, "frequency_mhz": pytest.approx(radio.mhz)}
+        yield name, {"inhibited": radio.is_inhibited if radio.inhibits else None, "off": None}
+    for name, output in station.config.outputs.items():
+        relay = world.boards[output.relay.board].relays[output.relay.channel - 1]
+        yield name, {"on": relay.contact}
 
 
 def _device_truths(simulated):
-    """Names, and what their states should hold."""
     world, station = simulated.world, simulated.station
     for name in (*station.devices, *world.antennas):
         yield name, {"online": True}
-    if inhibit := simulated.radio.inhibit:
-        yield "station", {"inhibit": inhibit.contact}
-    for name, radio in world.radios.items():
-        yield name, {"transmitting": False, "frequency_mhz": pytest.approx(radio.mhz)}
     for name, rotator in world.rotators.items():
         if station.config.devices[name].reads_back:
             position = rotator.position
@@ -108,6 +122,6 @@ def _antenna_truths(world):
     for name, antenna in world.antennas.items():
         if isinstance(antenna, SwitchedArray):
             yield name, {"position": antenna.position and antenna.position.name}
-    names = {antenna: name for name, antenna in world.antennas.items()}
-    for name, switch in world.switches.items():
-        yield name, {"antenna": names.get(switch.connected)}
+    for name in world.switches:
+        end = route_from(world.receivers[name])[-1]
+        yield name, {"antenna": None if isinstance(end, Switch) else end.name}

@@ -4,7 +4,17 @@ from stationd.core.failure import Failure
 from stationd.core.payload import Payload
 
 _BEARINGS = [0, 1, 20, 45, 70, 135, 180, 225, 315, 359, 360]
-_LIKELIHOOD = {"tune": 5, "point": 3, "select": 2, "connect": 2, "lock": 0.2, "calibrate": 0.1}
+_LIKELIHOOD = {
+    "tune": 5,
+    "point": 3,
+    "select": 2,
+    "connect": 4,
+    "set": 2,
+    "lock": 0.2,
+    "calibrate": 0.1,
+    "off": 0.3,
+    "pulse": 0.3,
+}
 _ON_OR_OFF = [{}, {"on": False}]
 _POSITIONS = [{"position": each} for each in ("NE", "SE", "SW", "NW", "omni")]
 _MEMORY = {"frequency_mhz": 7.1, "inductance_uh": 1, "capacitance_pf": 200, "side": "load"}
@@ -45,7 +55,7 @@ def arguments_by_verb(antennas):
             *({"step": 30, "reference": each} for each in antennas),
         ],
         "compare": [{"against": each, "rounds": 2} for each in others],
-        "connect": [{"antenna": each} for each in antennas],
+        "connect": [{"antenna": each} for each in (*antennas, "ground")],
         "disconnect": [{}],
         "level": [{}],
         "calibrate": [{"clear": True}],
@@ -54,6 +64,9 @@ def arguments_by_verb(antennas):
         "rename": [{"run": 1, "title": "first"}],
         "delete": _RUN,
         "schedule": _ON_OR_OFF,
+        "on": [{}],
+        "off": [{}],
+        "pulse": [{}, {"seconds": 3}],
     }
 
 
@@ -66,7 +79,9 @@ class Orders:
         self._by_kind = {"move": {}, "chore": {}, "stop": {}}
         for name, target in station.targets.items():
             for verb in commands.verbs_of(target) if name != "sim" else ():
-                for given in arguments[verb]:
+                # That a radio is off is said only when it is: see `Trial.switch_off`.
+                is_a_declaration = verb == "off" and name in simulated.world.radios
+                for given in () if is_a_declaration else arguments[verb]:
                     if kind := _kind(commands, name, verb, given):
                         self._by_kind[kind].setdefault(verb, []).append((name, verb, given))
 

@@ -1,17 +1,19 @@
-"""Safeguards taken away, one at a time, to show that the random lives would notice."""
+"""Safeguards taken away, one at a time, to show that the random scenarios would notice."""
 
 import re
 from typing import NamedTuple
 from unittest.mock import patch
 
+from stationd.safety.inhibits import Inhibits
+from stationd.safety.keyer import Keyer
+from stationd.safety.permit import CheckedPermit
+
 from stationd.core.jobs import Job
-from stationd.devices.gate import Permit
-from stationd.devices.radio import Radio
 from stationd.devices.relay_board import RelayBoard
 from stationd.rf.geo.travel import Travel
 from stationd.safety.interlock import Interlock
 
-MOST_LIVES = 200
+MOST_SCENARIOS = 200
 
 
 class Sabotage(NamedTuple):
@@ -27,12 +29,36 @@ async def _nothing(*_):
     pass
 
 
-async def _just_move(self, job, feeders, devices, move):
-    await move(Permit(_nothing))
+async def _just_move(self, job, move):
+    await move.make(CheckedPermit())
 
 
-async def _move_on_ptt_alone(self, feeders, devices, move):
-    await move(Permit(lambda: self._require_clear(feeders)))
+def _no_outputs(self, move, exposed):
+    return []
+
+
+def _only_one_of_a_tuners_radios(self, move, state=None, exposed_to=Interlock._exposed_to):
+    exposed = exposed_to(self, move, state)
+    is_a_tuner = any(self.path.graph.nodes[name].kind == "tuner" for name in move.nodes)
+    return exposed[:1] if is_a_tuner else exposed
+
+
+def _on_any_band(self, radio, operating, operate=Inhibits.operate):
+    operate(self, radio, operating._replace(band=None))
+
+
+def _every_output(self, radios):
+    return self.outputs
+
+
+async def _asking_only_the_exposed(self, move, exposed=None):
+    exposed = self._exposed_to(move) if exposed is None else exposed
+    await self.ptt.require_clear(exposed)
+
+
+def _with_every_receive_only(self, output, reasons_for=Inhibits._reasons_for):
+    everyones = (reason for reasons in self._reasons.values() for reason in reasons)
+    return reasons_for(self, output) | {each for each in everyones if each.code == "receive_only"}
 
 
 def _the_short_way(self, bearing, start, tolerance):
@@ -45,10 +71,25 @@ def _reply_twice(self, why, cancel=Job.cancel):
 
 
 SABOTAGE = {
-    "no interlock": Sabotage(patch.object(Interlock, "_on_receive", _just_move), "under RF", 1),
-    "no inhibit": Sabotage(patch.object(Interlock, "_guarded", _move_on_ptt_alone), "under RF", 9),
+    "a shared tuner waits for only one of its radios": Sabotage(
+        patch.object(Interlock, "_exposed_to", _only_one_of_a_tuners_radios), "under RF", 0
+    ),
+    "no inhibit on a change of band": Sabotage(
+        patch.object(Inhibits, "operate", _on_any_band), "forbidden antenna.*wrong_band", 0
+    ),
+    "a move silences every radio": Sabotage(
+        patch.object(Inhibits, "covering", _every_output), "without cause.*moved", 0
+    ),
+    "a move cuts off a radio that shares its inhibit": Sabotage(
+        patch.object(Interlock, "_require_clear", _asking_only_the_exposed), "cut off", 0
+    ),
+    "one radio's receive-only antenna silences all": Sabotage(
+        patch.object(Inhibits, "_reasons_for", _with_every_receive_only), "cause.*receive-only", 0
+    ),
+    "no interlock": Sabotage(patch.object(Interlock, "_move", _just_move), "under RF", 0),
+    "no inhibit": Sabotage(patch.object(Interlock, "_outputs_for", _no_outputs), "under RF", 0),
     "no note of a borrowed radio": Sabotage(
-        patch.object(Radio, "recall_debt", _nothing), "left keyed|not given back", 63
+        patch.object(Keyer, "recall", _nothing), "left keyed|not given back", 0
     ),
     "no travel limits": Sabotage(
         patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 1

@@ -1,8 +1,9 @@
-"""The stations that the proof runs on. Each has inhibit wired, and any make of device."""
+"""The stations that the proof runs on: the examples and random ones, with any make of device."""
 
 from drivers.radios import RADIOS
 from drivers.relays import RELAY_BOARDS
 from drivers.rotators import ROTATORS
+from tests.safety.random_station import random_station
 from tests.support.relays import BOARDS
 from tests.support.station import document
 
@@ -19,14 +20,16 @@ _CLOCKWORK = {
         {"at": "00:02", "send": "quad point Finland"},
     ],
 }
-STATIONS = {
+EXAMPLES = {
     "demo": ("demo", _CLOCKWORK),
     "demo with change-over": ("demo", _CHANGE_OVER),
     "two radios": ("two-radios", {}),
     "home-made tuner": ("relay-tuner", {}),
     "analyser": ("analyser", {}),
     "logger": ("n1mm", {}),
+    "common": ("common", {}),
 }
+_EXAMPLE_EVERY = 4  # seeds
 
 # Quicker than life, so that more jobs reach their later phases before something ends them.
 _BRISK = {"station.unkey_wait_s": 10, "station.carrier_wait_s": 10}
@@ -34,14 +37,20 @@ _READABLE = [name for name, driver in RELAY_BOARDS.items() if driver.has_read_ba
 _TURNING = {"speed": 30, "brake_delay_s": 0.5}
 
 
-def fitted(name, rng):
-    """An example's name, and changes that give it devices of any make."""
-    example, changes = STATIONS[name]
+def station_for(seed, rng):
+    """A station, changes that give it devices of any make, and words for what is in it."""
+    number, is_random = divmod(seed, _EXAMPLE_EVERY)
+    if is_random:
+        (station, features), changes = random_station(rng), {}
+        features.add("a random layout")
+    else:
+        name = [*EXAMPLES][number % len(EXAMPLES)]
+        (station, changes), features = EXAMPLES[name], {f"the example {name}"}
     changes = changes | _BRISK
-    for device, table in document(example)["devices"].items():
+    for device, table in document(station)["devices"].items():
         keys = _any_make(device, table["driver"], rng)
         changes |= {f"devices.{device}.{key}": value for key, value in keys.items()}
-    return example, changes
+    return station, changes, features
 
 
 def _any_make(device, usual, rng):

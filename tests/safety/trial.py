@@ -1,21 +1,28 @@
-"""One station's ordeal: what can be done to it, and at which moments."""
+"""One station under test: what can be done to it, and the record of what was."""
 
 import asyncio
 import math
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 
 from drivers.errors import LinkError
 from simulators.world import loads
+from simulators.world.coax import Switch
 from stationd.core.failure import Code, Failure
 from stationd.simulation import controls
-from tests.safety.trims import watch_trims
+from tests.safety.forbidden import Forbidden
+from tests.safety.hot_switches import HotSwitches
+from tests.safety.silencing import Silencing
 from tests.support.virtual_time import now, until
 
 CABLE_FAULTS = ("unplug", "silence", "garbage", "congestion")
+EXCUSED = "excused, "  # begins such a line of the tally
 
 _CATCHING_UP_S = 2
+_LOOK_S = 0.02
+_FLUSHING_S = 0.1  # for what a congested link held up to be obeyed
 
 
 class Trial:
@@ -27,6 +34,7 @@ class Trial:
         self.excused_until = dict.fromkeys(simulated.cables, -math.inf)  # when it was last unwell
         self.power = dict.fromkeys(self.world.radios, 1)  # as the operator left it
         self._overs = {}
+        self._sound_loads = {a: a.load for a in self.world.antennas.values() if a.usual_tuner}
         self._cues = {name: asyncio.Event() for name in ("command", "relay", "carrier", "motor")}
         for cable in simulated.cables.values():
             cable.before_command = lambda frame: self._cues["command"].set()
@@ -37,8 +45,65 @@ class Trial:
             radio.on_rf.append(self._cues["carrier"].set)
         for rotator in self.world.rotators.values():
             rotator.on_start.append(self._cues["motor"].set)
-        self.trims_by_the_rule = watch_trims(self.world)
-        simulated.hot_switches_expected = True  # the judge looks at each
+        self.broken_rules = []
+        self.worst_lag_s = max(getattr(each, "lag_s", 0) for each in self._trunks().values())
+        self.is_being_killed = False
+        self._declared_off = set()
+        self._power_returns = {}
+        self._next_look = None
+        self._note_start()
+        self.hot_switches = HotSwitches(self)
+        self.forbidden = Forbidden(self)
+        self.silencing = Silencing(self)
+        for part in self.world.wiring.parts.values():
+            for relay in part.relays if isinstance(part, Switch) else ():
+                relay.on_change.append(self.look)
+        for radio in self.world.radios.values():
+            radio.on_rf.append(self.look)
+        self.look()
+        simulated.hot_switches_expected = simulated.misconnections_expected = True  # judged above
+
+    def excuse_or_blame(self, excuse, complaint):
+        if excuse:
+            self.tally[f"{EXCUSED}{excuse}"] += 1
+        else:
+            self.broken_rules.append(f"at {now():.3f} s, {complaint}")
+
+    def look(self):
+        self.forbidden.look()
+        if self._next_look:
+            self._next_look.cancel()
+        if any(radio.output_w for radio in self.world.radios.values()):
+            self._next_look = asyncio.get_running_loop().call_later(_LOOK_S, self.look)
+
+    def well_since(self, device):
+        """Since when it has had no fault, and stationd has had it online. Infinite if it is not."""
+        found_at = self._online_since.get(device, math.inf)
+        return max(found_at, self.excused_until.get(device, -math.inf), self.running_since)
+
+    def was_any_unwell(self, within_s, among=None):
+        devices = self.simulated.cables if among is None else among
+        return any(self.well_since(each) > now() - within_s for each in devices)
+
+    def first_found(self, device):
+        return self._first_found.get(device, math.inf)
+
+    def has_just_cleared(self, device, at):
+        """Whether its link had just ceased to be congested."""
+        cleared_at = getattr(self._trunks()[device], "congested_until", 0)
+        return cleared_at > 0 and 0 <= at - cleared_at < _FLUSHING_S
+
+    def device_of(self, relay):
+        board, has_a_channel, _ = relay.name.partition(".")
+        return board if has_a_channel else next(iter(self.world.adapters))
+
+    def is_under_way(self, verb):
+        return any(job.verb == verb for job in self.simulated.station.jobs.running)
+
+    def radios_being_tuned(self):
+        tunes = [job for job in self.simulated.station.jobs.running if job.verb == "tune"]
+        owned = {each.name for job in tunes for each in job.plan.owns}
+        return [radio for name, radio in self.world.radios.items() if name in owned]
 
     async def wait_for(self, what, amount):
         """Some seconds, or until something has happened so many times, if it does soon."""
@@ -52,14 +117,43 @@ class Trial:
                     await self._cues[what].wait()
 
     async def send(self, name, verb, arguments):
-        self.simulated.send(name, verb, **arguments)
+        endings = [each.hear(name, verb, arguments) for each in self.forbidden.wishes.values()]
+        self.tally["verbs sent to a radio"] += name in self.world.radios
+        command = self.simulated.send(name, verb, **arguments)
+        for end in [*filter(None, endings), lambda reply: self.look()]:
+            command.on_end.append(end) if not command.finals else end(command.finals[0])
+        return command
 
     async def dial(self, name, mhz):
-        self.tally["band changes"] += 1
-        self.world.radios[name].mhz = mhz
+        self.tally["turns of the dial"] += 1
+        self.world.radios[name].dial(mhz)
+
+    async def dial_and_key(self, name, mhz, after_s, seconds):
+        await self.dial(name, mhz)
+        await asyncio.sleep(after_s)
+        self.tally["keyings within 1 s of a turn of the dial"] += 1
+        await self.key(name, 100, seconds)
+
+    async def switch_off(self, name, is_declared, seconds):
+        """By its own switch. The operator may tell stationd so, and later switches it on again."""
+        radio = self.world.radios[name]
+        self.tally["radios switched off"] += 1
+        radio.switch(False)
+        if earlier := self._power_returns.get(name):
+            earlier.cancel()
+        self._power_returns[name] = asyncio.get_running_loop().call_later(
+            seconds, radio.switch, True
+        )
+        if is_declared:
+            self._declared_off.add(name)
+            await self.send(name, "off", {})
 
     async def key(self, name, watts, seconds):
         radio = self.world.radios[name]
+        if name in self._declared_off and self.simulated.station.devices[name].off != "declared":
+            self._declared_off -= set() if self.is_under_way("off") else {name}
+        if name in self._declared_off or not radio.is_up:  # its operator keeps their word
+            return
         if not self.simulated.station.devices[name].borrowed:  # or its power would be put back
             radio.power = self.power[name] = watts / radio.max_w
         self.tally["keyings"] += 1
@@ -89,10 +183,9 @@ class Trial:
         self.faults[device] = asyncio.create_task(mend_later())
         config = self.simulated.station.config.devices.get(device)
         if kind == "congestion" and getattr(config, "may_obey_late_unseen", False):
-            self.tally["congestions spared a board that never answers"] += 1  # see docs/safety.md
+            self.tally["congestions spared a board that never answers"] += 1  # see docs/proof.md
         elif kind == "congestion":
-            cable = self.simulated.cables[device]
-            getattr(cable, "trunk", cable).congested_until = now() + seconds
+            self._trunks()[device].congested_until = now() + seconds
         else:
             await self._mistreat(device=device, kind=kind, relay=relay)
 
@@ -104,13 +197,17 @@ class Trial:
         for name, over in self._overs.items():
             over.cancel()
             self.world.radios[name].key(False, by_operator=True)
+        for name, returning in self._power_returns.items():
+            returning.cancel()
+            self.world.radios[name].switch(True)
 
     async def rest(self):
         """Clear up, end every job, and wait for the devices to be found again."""
         await self.clear_up()
         station = self.simulated.station
         if station.jobs.running:
-            await self.simulated.send("station", "stop")
+            await (await self.send("station", "stop", {}))
+        await self._restore_supplies()
 
         def is_calm():
             is_turning = any(each.moving for each in self.world.rotators.values())
@@ -122,33 +219,38 @@ class Trial:
             await asyncio.sleep(_CATCHING_UP_S)
         await until(is_calm)
 
+    async def _restore_supplies(self):
+        station = self.simulated.station
+        for radio in self.world.radios:
+            if supply := station.config.devices[radio].supply:
+                await until(lambda: all(station.devices[b].online for b in self.world.boards))
+                await (await self.send(supply, "on", {})).done()
+
     async def set_clock(self, by_s):
         self.simulated.set_clock(self.simulated.clock() + timedelta(seconds=by_s))
 
     async def ice(self, percent):
-        for antenna in self.world.antennas.values():
-            if antenna.usual_tuner:
-                antenna.load = loads.detuned(loads.dipole_80m, percent / 100)
+        for antenna, load in self._sound_loads.items():
+            antenna.load = loads.detuned(load, percent / 100)
 
     def summary(self):
         finals = [command.finals[0] for command in self.simulated.sent]
         radios = self.world.radios.values()
         return self.tally + Counter(
             {
-                "lives": 1,
                 "seconds": round(now()),
                 "commands": len(finals),
                 "relay operations": len(self.world.operations),
                 "carriers": sum(not c.by_operator for each in radios for c in each.transmissions),
-                "trims under hidden power": len(self.world.hot_switches),
                 "motor starts": sum(len(each.starts) for each in self.world.rotators.values()),
-                **Counter(f"{each['verb']} done" for each in finals if "result" in each),
-                **Counter(each["error"]["code"] for each in finals if "error" in each),
+                **Counter(f"reply done: `{each['verb']}`" for each in finals if "result" in each),
+                **Counter(f"reply failed: `{r['error']['code']}`" for r in finals if "error" in r),
             }
         )
 
     async def restart(self, down_s):
         self.tally["restarts"] += 1
+        self.running_since = math.inf
         await self.simulated.shut_down()
         await self._boot_after(down_s)
 
@@ -158,6 +260,7 @@ class Trial:
         radios = self.world.radios.values()
         self.tally["kills under a carrier"] += any(each.keyed_by_cat for each in radios)
         self.excused_until = dict.fromkeys(self.excused_until, math.inf)
+        self.running_since, self.is_being_killed = math.inf, True
         station = self.simulated.station
         for device in station.devices.values():
             device._port.open = device._port._write = _refusing(LinkError("killed"))
@@ -171,6 +274,24 @@ class Trial:
         await asyncio.sleep(down_s)
         self.simulated.events.clear()
         await self.simulated.boot()
+        self._note_start()
+
+    def _note_start(self):
+        self.running_since, self.is_being_killed = now(), False
+        self._online_since, self._first_found = {}, {}
+        for device in self.simulated.station.devices.values():
+            device.changed.listen(partial(self._note_online, device))
+            self._note_online(device)
+
+    def _note_online(self, device):
+        if device.online:
+            self._online_since.setdefault(device.name, now())
+            self._first_found.setdefault(device.name, now())
+        else:
+            self._online_since.pop(device.name, None)
+
+    def _trunks(self):
+        return {name: getattr(each, "trunk", each) for name, each in self.simulated.cables.items()}
 
     async def _mend(self, device):
         del self.faults[device]
@@ -179,8 +300,8 @@ class Trial:
 
     async def _mistreat(self, **fault):
         """As `sim fault` does, but whether or not the daemon is running."""
-        hands = controls.Controls(self.simulated.shack)
-        await controls.fault(None, hands, controls.Fault(**fault)).run(None)
+        sim = controls.Controls(self.simulated.shack)
+        await controls.fault(None, sim, controls.Fault(**fault)).run(None)
 
     def _is_a_relay_moving(self):
         switches = (*self.world.boards.values(), *self.world.tuners.values())

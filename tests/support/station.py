@@ -4,6 +4,7 @@ import asyncio
 import json
 import tomllib
 from contextlib import AsyncExitStack, asynccontextmanager
+from copy import deepcopy
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -35,8 +36,8 @@ def _file(name):
 
 
 def document(name, changes=None):
-    """An example station, or any station file, with dotted keys set, or removed by None."""
-    tables = tomllib.loads(_file(name).read_text())
+    """An example, a station file or its tables, with dotted keys set, or removed by None."""
+    tables = deepcopy(name) if isinstance(name, dict) else tomllib.loads(_file(name).read_text())
     for key, value in (changes or {}).items():
         *path, last = key.split(".")
         table = tables
@@ -54,12 +55,15 @@ class Command:
 
     def __init__(self):
         self.replies = []
+        self.on_end = []
         self._ended = asyncio.Event()
 
     def hear(self, reply):
         self.replies.append(json.loads(json.dumps(reply, allow_nan=False)))
         if self.finals:
             self._ended.set()
+            while self.on_end:
+                self.on_end.pop(0)(self.finals[0])
 
     @property
     def finals(self):
@@ -92,6 +96,7 @@ class Simulated:
         self.shack, self.world, self.cables = shack, shack.world, shack.cables
         self.radio = next(iter(shack.world.radios.values()), None)
         self.hot_switches_expected = False
+        self.misconnections_expected = False
         self.sent = []
         self.events = []
         self.set_clock(datetime(2025, 3, 3, tzinfo=UTC))  # a Monday
@@ -174,7 +179,7 @@ class Simulated:
         finals = [command.finals[0] for command in self.sent]
         assert all(describe.result(each["result"]) for each in finals if "result" in each)
         assert self.hot_switches_expected or not self.world.hot_switches
-        assert not self.world.misconnections
+        assert self.misconnections_expected or not self.world.misconnections
         assert not any(each.exposed or each.burnt_out for each in self.world.analysers.values())
         for rotator in self.world.rotators.values():
             assert (rotator.hard_reversals, rotator.end_stop_strikes) == (0, 0)
@@ -182,7 +187,9 @@ class Simulated:
 
 @asynccontextmanager
 async def simulated_station(name, changes, folder, seed=0, boot=True):
-    config = parse_config(document(name, changes), _file(name).parent)
+    config = parse_config(
+        document(name, changes), folder if isinstance(name, dict) else _file(name).parent
+    )
     # Virtual time can account for bytes on a socket, but not for those in a terminal.
     ports = [device.port for device in config.devices.values()]  # boards on a bus keep sharing one
     on_sockets = {

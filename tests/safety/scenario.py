@@ -1,6 +1,6 @@
-"""One random life of a station, from a seed. docs/safety.md says what it proves.
+"""One random scenario, from a seed: a station, and what is done to it. docs/proof.md says more.
 
-Hypothesis's state machines are not used: a life is costly, and most of theirs would be near
+Hypothesis's state machines are not used: a scenario is costly, and most of theirs would be near
 copies of each other, or the same step over and over.
 """
 
@@ -9,7 +9,7 @@ import random
 
 from tests.safety import judge
 from tests.safety.orders import Orders
-from tests.safety.stations import STATIONS, fitted
+from tests.safety.stations import station_for
 from tests.safety.trial import Trial
 from tests.support.station import simulated_station
 from tests.support.virtual_time import now
@@ -17,6 +17,8 @@ from tests.support.virtual_time import now
 STEPS = 100
 
 _FREQUENCIES_MHZ = [3.52, 3.6, 3.65, 3.72, 3.8, 3.88, 3.98, 1.84, 7.1, 14.2, 5]  # 5 is in no band
+_BANDS_MHZ = [1.84, 3.6, 7.1, 14.2]
+_KEYING_AFTER_S = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 1]
 _LAGS_S = [0, 0.001, 0.005, 0.02]
 _PAUSES_S = [0, 0.005, 0.03, 0.1, 0.3, 1, 4]
 _SPELLS_S = [0.02, 0.1, 0.4, 1.5, 3, 12]
@@ -25,7 +27,10 @@ _WEIGHTS = {
     "chore": 5,
     "stop": 5,
     "key": 20,
-    "dial": 8,
+    "dial": 6,
+    "change band and key": 6,
+    "follow": 4,
+    "switch off": 2,
     "fault": 12,
     "ice": 1,
     "set_clock": 1,
@@ -37,17 +42,17 @@ _WEIGHTS = {
 log = logging.getLogger(__name__)
 
 
-async def live(seed, folder, changes=None):
+async def run_scenario(seed, folder):
     """Returns a tally of what happened. The steps are logged, among the daemon's own lines."""
     rng = random.Random(seed)
-    example, fittings = fitted([*STATIONS][seed % len(STATIONS)], rng)
-    log.info("%s with %s", example, fittings)
-    station = simulated_station(example, fittings | (changes or {}), folder, seed, boot=False)
-    async with station as simulated:
+    station, changes, features = station_for(seed, rng)
+    log.info("%s with %s", station, changes)
+    async with simulated_station(station, changes, folder, seed, boot=False) as simulated:
         for cable in simulated.cables.values():
             getattr(cable, "trunk", cable).lag_s = rng.choice(_LAGS_S)
         await simulated.boot()
         trial = Trial(simulated)
+        trial.tally.update(f"station with {each}" for each in features)
         with judge.no_tracebacks():
             try:
                 await _take_steps(trial, rng)
@@ -58,7 +63,7 @@ async def live(seed, folder, changes=None):
 
 async def _take_steps(trial, rng):
     orders = Orders(trial.simulated)
-    # Each life has a temper of its own: quiet ones reach the ends of long jobs.
+    # Each scenario has a mix of its own: quiet ones reach the ends of long jobs.
     weights = [each * rng.choice([0.2, 1, 1, 3]) for each in _WEIGHTS.values()]
     for kind in [*rng.choices([*_WEIGHTS], weights, k=STEPS - 1), "rest"]:
         await trial.wait_for(*_cue(rng))
@@ -86,19 +91,25 @@ def _cue(rng):
 
 def _step(kind, trial, orders, rng):
     radio, spell_s = rng.choice([*trial.world.radios]), rng.choice(_SPELLS_S)
-    match kind:
-        case "move" | "chore" | "stop":
-            return trial.send, *orders.choose(kind, rng)
-        case "key":
-            return trial.key, radio, rng.choice([10, 100]), spell_s
-        case "dial":
-            return trial.dial, radio, rng.choice(_FREQUENCIES_MHZ)
-        case "fault":
-            return trial.fault, *rng.choice(trial.possible_faults()), spell_s
-        case "ice":
-            return trial.ice, rng.choice([0, 3, 20])
-        case "set_clock":
-            return trial.set_clock, rng.choice([-86_400, -60, 55, 86_400])
-        case "restart" | "kill":
-            return getattr(trial, kind), spell_s
-    return (trial.rest,)
+    if kind in ("move", "chore", "stop"):
+        return trial.send, *orders.choose(kind, rng)
+    choice = rng.choice
+    return {
+        "key": (trial.key, radio, choice([10, 100]), spell_s),
+        "dial": (trial.dial, radio, choice(_FREQUENCIES_MHZ)),
+        "change band and key": (
+            trial.dial_and_key,
+            radio,
+            choice(_BANDS_MHZ),
+            choice(_KEYING_AFTER_S),
+            spell_s,
+        ),
+        "follow": (trial.send, radio, "follow", {}),
+        "switch off": (trial.switch_off, radio, choice([True, False]), spell_s),
+        "fault": (trial.fault, *choice(trial.possible_faults()), spell_s),
+        "ice": (trial.ice, choice([0, 3, 20])),
+        "set_clock": (trial.set_clock, choice([-86_400, -60, 55, 86_400])),
+        "restart": (trial.restart, spell_s),
+        "kill": (trial.kill, spell_s),
+        "rest": (trial.rest,),
+    }[kind]

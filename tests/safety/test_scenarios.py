@@ -3,17 +3,16 @@ import logging
 import pytest
 
 from stationd.features.table import VERBS
-from tests.safety.life import live
 from tests.safety.orders import arguments_by_verb
-from tests.safety.sabotage import MOST_LIVES, SABOTAGE
-from tests.safety.stations import STATIONS
+from tests.safety.sabotage import MOST_SCENARIOS, SABOTAGE
+from tests.safety.scenario import run_scenario
 
 
-@pytest.mark.parametrize("seed", range(len(STATIONS)))
-async def test_a_random_life_breaks_no_rule(seed, tmp_path, caplog):
+@pytest.mark.parametrize("seed", range(8))
+async def test_a_random_scenario_breaks_no_rule(seed, tmp_path, caplog):
     caplog.set_level(logging.INFO)
-    tally = await live(seed, tmp_path)
-    assert tally["relay operations"] and tally["keyings"]
+    tally = await run_scenario(seed, tmp_path)
+    assert tally["commands"] and tally["keyings"]
 
 
 def test_every_verb_is_among_the_random_orders():
@@ -24,9 +23,9 @@ def test_every_verb_is_among_the_random_orders():
 async def test_it_fails_when_a_safeguard_is_taken_away(name, tmp_path):
     patch, complaint, first = SABOTAGE[name]
 
-    async def live_on():
-        for seed in range(first, first + MOST_LIVES):
-            await live(seed, tmp_path / str(seed))
+    async def run_on():
+        for seed in range(first, first + MOST_SCENARIOS):
+            await run_scenario(seed, tmp_path / str(seed))
 
     with patch, pytest.raises(AssertionError, match=complaint):
-        await live_on()
+        await run_on()
