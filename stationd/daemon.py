@@ -8,17 +8,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stationd.antennas.base import Steerable
-from stationd.antennas.kinds import antenna_class
+from stationd.antennas.steerable import Steerable
 from stationd.automation.activity import Activity
 from stationd.automation.band_follower import BandFollower
 from stationd.automation.parking import Parker
 from stationd.automation.schedule import Schedule, schedule_faults
-from stationd.automation.stray_inhibit import mind_stray_inhibit
+from stationd.automation.stray_inhibit import watch_for_stray_inhibit
 from stationd.automation.swr_alarm import SwrAlarm
 from stationd.automation.tuner_follower import TunerFollower
 from stationd.config.loader import Config, ConfigError
 from stationd.core.clock import WallClock, system_clock, watch_clock
+from stationd.core.concurrency import all_or_none
 from stationd.core.target import Target
 from stationd.features.table import VERBS
 from stationd.interfaces.health import problems_of
@@ -44,39 +44,38 @@ def assemble(
     config: Config, store: Store, *guests: Guest, clock: WallClock = system_clock
 ) -> tuple[Station, Commands]:
     station = Station(config, store)
-    station.heralds.append(partial(watch_clock, clock))
-    for name, section in config.antennas.items():
-        antenna = antenna_class(section)(name, section, station)
-        station.add(antenna)
-        if antenna.tuner:
-            station.background_tasks.append(TunerFollower(station, antenna).attend)
-        if antenna.meter or antenna.dump_meter:
-            station.background_tasks.append(SwrAlarm(station, antenna).attend)
+    station.announcers.append(partial(watch_clock, clock))
+    tasks, antennas = station.background_tasks, station.antennas.values()
+    for tuner in {
+        matching.tuner: None for each in antennas for matching in each.matchings.values()
+    }:
+        tasks.append(TunerFollower(station, tuner).run)
+    tasks += [SwrAlarm(station, each).run for each in antennas if each.meters or each.dump_meter]
     for radio in station.radios:
         if switch := station.switches.get(radio.name):
-            station.background_tasks.append(BandFollower(station, radio, switch).attend)
-    if station.interlock.inhibit:
-        # An attendant would start while devices are still being tried, with nobody yet listening.
-        station.heralds.append(lambda _: mind_stray_inhibit(station))
+            tasks.append(BandFollower(station, radio, switch).run)
+    if outputs := station.inhibits.outputs:
+        watch = partial(watch_for_stray_inhibit, station)
+        station.announcers.append(lambda _: all_or_none(*map(watch, outputs)))
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
-        _add_clockwork(station, commands, clock)
+        _add_schedule(station, commands, clock)
     for guest in guests:
         station.add(guest.target)
         guest.welcome(station)
     return station, commands
 
 
-def _add_clockwork(station: Station, commands: Commands, clock: WallClock) -> None:
+def _add_schedule(station: Station, commands: Commands, clock: WallClock) -> None:
     activity = Activity(station)
     commands.watch(activity.note)
     schedule = Schedule(station, commands, activity, clock)
     station.schedule_state = schedule.state
-    station.background_tasks.append(schedule.attend)
+    station.background_tasks.append(schedule.run)
     if after_s := station.config.station.park_after_s:
         for antenna in station.parts:
             if isinstance(antenna, Steerable):
-                station.background_tasks.append(Parker(station, antenna, activity, after_s).attend)
+                station.background_tasks.append(Parker(station, antenna, activity, after_s).run)
 
 
 async def check_schedule(config: Config) -> None:

@@ -1,42 +1,53 @@
-"""What every antenna has, and what those that point have besides."""
+"""What every antenna has: a route from a radio, and the tuner and meters along it."""
 
-from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from itertools import takewhile
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from stationd.antennas.matching import Matching
+from stationd.antennas.site import Site
 from stationd.config.fields import (
     BandName,
+    Bearing,
     LevelMeterName,
     MeterName,
     RadioName,
     Relay,
+    RelayName,
     Section,
     TunerName,
     WattmeterName,
 )
-from stationd.config.general import RotatorPorts
-from stationd.core.concurrency import all_or_none
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
 from stationd.devices.analyser import Analyser
-from stationd.devices.device import Device, Equipment
+from stationd.devices.device import Equipment
 from stationd.devices.meter import Meter
 from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
 from stationd.devices.rotator import Rotator
 from stationd.devices.tuner import Tuner
-from stationd.path.graph import Kind, Node
-from stationd.rf.geo.bearings import rounded
+from stationd.path.graph import Kind, Node, Route
 from stationd.safety.antenna_switch import AntennaSwitch
+from stationd.safety.relay_group import RelayGroup
 
-if TYPE_CHECKING:
-    from stationd.station.station import Station
+
+class Position(Section):
+    name: str = Field(min_length=1, max_length=40)
+    bearing: Bearing | None = None
+    relays: list[RelayName]
+    grounded: bool = False
+
+    @field_validator("name")
+    @classmethod
+    def _can_be_typed(cls, name: str) -> str:
+        if name != name.strip() or not name.isprintable():
+            raise ValueError(f"{name!r} has a control character, or a space at one end")
+        return name
 
 
 class AntennaConfig(Section):
@@ -74,77 +85,119 @@ class AntennaConfig(Section):
         return Node(name, Kind.ANTENNA, {}, relays, bands=bands, receive_only=self.receive_only)
 
 
-class SteerableConfig(AntennaConfig, RotatorPorts):
-    """One that points."""
-
-
-class RelayedConfig(SteerableConfig):
-    """One that is steered by relays."""
-
-    separate_receive: bool = False
-
-
 class Antenna(Target):
     """By itself, a fixed antenna."""
 
-    def __init__(
-        self, name: str, config: AntennaConfig, station: "Station", rotators: Sequence[str] = ()
-    ) -> None:
+    positions: Sequence[Position] = ()
+
+    def __init__(self, name: str, config: AntennaConfig, site: Site) -> None:
         super().__init__(name)
-        radio = station.config.radio_for(name)
         self.config = config
-        self._usual_radio = station.device(radio, Radio) if radio else None
-        self._switches = [each for each in station.switches.values() if name in each.ports]
-        level_meter = config.level_meter
-        self._level_meter = station.device(level_meter, Receiver) if level_meter else None
-        self.feeders = [station.device(each, Radio) for each in station.config.feeders_of(name)]
-        self.tuner = station.device(config.tuner, Tuner) if config.tuner else None
-        named = station.targets.get(config.meter or "")
-        self.analyser = named if isinstance(named, Analyser) else None
-        self.meter = next((each for each in (named, self.tuner) if isinstance(each, Meter)), None)
-        self.dump_meter = station.device(config.dump_meter, Meter) if config.dump_meter else None
-        self.matching: Matching | None = None
-        if self.tuner:
-            self.matching = Matching(
-                name, station, self.tuner, self.feeders, self.position_name, config.bypass_swr
+        self.rotators: list[Rotator] = []
+        self.relay_group = RelayGroup(name, site.interlock, config.relays)
+        self.analyser = site.find(config.meter, Analyser)
+        self.dump_meter = site.find(config.dump_meter, Meter)
+        self.routes = site.interlock.path.graph.routes_to(name)
+        self.feeders = site.interlock.radios_reaching([name], {})  # whatever the switches do
+        self._site = site
+        self._switches = [each for each in site.switches.values() if name in each.routes]
+        self._usual_radio = site.usual_radio(name)
+        self.routes.sort(key=lambda route: route.source != self._usual_radio)
+        self._switches.sort(key=lambda switch: switch.name != self._usual_radio)
+        tuners = dict.fromkeys(filter(None, (route.tuner for route in self.routes)))
+        self.matchings = {
+            # Another tuner has other settings, so it keeps memories of its own.
+            tuner: Matching(
+                self, site.get(tuner, Tuner), site, f"{name} via {tuner}" if n else name
             )
-            self.matching.changed.listen(self.changed)
-        self.rotators = [station.device(each, Rotator) for each in rotators]
-        self._preferences = station.preferences
-        self._preferences.changed.listen(self.changed)
-        self.relay_group = station.relay_group(name, config.relays, self.feeders)
-        self._switched_to: object = None
-        self.relay_group.changed.listen(self._note_relays)
-        self._movers: list[Device[Any]] = [*self.rotators, *self.relay_group.boards.values()]
-        in_line: list[Equipment] = [*filter(None, (self.tuner, self.meter, self.dump_meter))]
-        self._devices = [*self._movers, *in_line]
-        for device in (*self.rotators, *in_line):
-            device.changed.listen(self.changed)
+            for n, tuner in enumerate(tuners)
+        }
+        self.meters = [*{m: None for route in self.routes if (m := self._meter_on(route))}]
+        parts: list[Target | None] = [*self.meters, self.dump_meter, *self.matchings.values()]
+        parts += [matching.tuner for matching in self.matchings.values()]
+        signals = [site.preferences.changed, site.interlock.path.changed, self.relay_group.changed]
+        for signal in (*signals, *(part.changed for part in parts if part)):
+            signal.listen(self.changed)
 
     @property
     def parts(self) -> list[Target]:
         return [self, *self.rotators]
 
     @property
+    def route(self) -> Route:
+        """From the radio that has it, or else the one by which its usual radio would take it."""
+        if live := self._live_routes(Radio):
+            return live[0]
+        usual = self._site.switches.get(self._usual_radio or "")
+        return usual.route_to(self.name) if usual in self._switches and usual else self.routes[0]
+
+    @property
+    def live_radios(self) -> list[Radio]:
+        """Those that have it now, and those that the station file does not say otherwise of."""
+        switched = {switch.name for switch in self._switches}
+        live = {route.source for route in self._live_routes(Radio)}
+        return [each for each in self.feeders if each.name in live or each.name not in switched]
+
+    @property
+    def is_in_line(self) -> bool:
+        """Whether its route is made, as far as is known."""
+        return self.route.is_assumed or self.radio is None or bool(self._live_routes(Radio))
+
+    @property
     def radio(self) -> Radio | None:
-        having = (each.receiver for each in self._switches if each.rests_on(self.name))
-        return next((each for each in having if isinstance(each, Radio)), self._usual_radio)
+        return self._site.find(self.route.source, Radio)
 
     @property
     def receiver(self) -> Receiver | None:
-        return self._level_meter or self.radio
+        """What its signals are measured on."""
+        return self._site.find(self.config.level_meter, Receiver) or self.radio
+
+    @property
+    def matching(self) -> Matching | None:
+        return self.matchings.get(self.route.tuner or "")
+
+    @property
+    def tuner(self) -> Tuner | None:
+        return self.matching.tuner if self.matching else None
+
+    @property
+    def meter(self) -> Meter | None:
+        return self._meter_on(self.route)
 
     @property
     def receiver_switch(self) -> AntennaSwitch | None:
-        return self.switch_to(self.receiver) if self.receiver else None
+        return self.switch_to(self.receiver)
 
-    def switch_to(self, receiver: Receiver) -> AntennaSwitch | None:
+    def switch_to(self, receiver: Receiver | None) -> AntennaSwitch | None:
         return next((each for each in self._switches if each.receiver is receiver), None)
 
-    async def connect(self, job: Job, receiver: Receiver) -> None:
-        """If there is a switch between them."""
+    def switches_to(self, receiver: Receiver | None) -> list[Target]:
+        """The elements that `connect` would set, which a job must own."""
+        switch = self.switch_to(receiver)
+        return self._site.switches_on(switch.route_to(self.name)) if switch else []
+
+    async def connect(self, job: Job, receiver: Receiver | None) -> None:
+        """Switch a receiver to it, if there is a switch between them."""
         if switch := self.switch_to(receiver):
-            await switch.connect(job, self.name)
+            await switch.connect(job, switch.route_to(self.name))
+
+    def measuring(self) -> AbstractContextManager[None]:
+        """Let a tune or a sweep transmit into it, although its radio follows the band."""
+        switch = self.switch_to(self.radio)
+        return switch.measuring(self.name) if switch else nullcontext()
+
+    @property
+    def measuring_parts(self) -> list[Target]:
+        """All that a tune or a sweep owns."""
+        parts = [*self.parts, self.tuner, *self.instruments, self.radio_to_connect]
+        parts += [self._site.targets.get(name) for name in self.route.names[1:]]
+        return [*dict.fromkeys(filter(None, parts))]
+
+    @property
+    def radio_to_connect(self) -> Radio | None:
+        """For a tune or a sweep. An analyser is past any switch that [path] does not describe."""
+        radio = self.radio
+        return radio if radio and (radio.config.to or not self.analyser) else None
 
     @property
     def instruments(self) -> list[Equipment]:
@@ -152,13 +205,20 @@ class Antenna(Target):
         return [self.analyser] if self.analyser else [*filter(None, (self.meter, self.radio))]
 
     @property
+    def bypass_swr(self) -> float:
+        return self.config.bypass_swr
+
+    @property
     def alarm(self) -> str | None:
-        alarm: str | None = self._preferences.get(self.name, "alarm")
+        alarm: str | None = self._site.preferences.get(self.name, "alarm")
         return alarm
 
     def position_name(self) -> str:
         """Each position has an impedance, and so memories, of its own."""
         return ""
+
+    def position_called(self, name: str) -> Position:
+        raise Failure(Code.BAD_ARGUMENT, f"{self.name} has no positions")
 
     def require_matching(self) -> Matching:
         if self.matching is None:
@@ -172,10 +232,14 @@ class Antenna(Target):
             return mhz
         raise Failure(Code.REFUSED, f"{self.radio.name} does not say its frequency")
 
+    async def background(self) -> None:
+        """Whatever it must do for as long as the station runs."""
+
     def state(self) -> Json:
         return {
             "kind": self.config.kind,
-            "online": all(device.online for device in self._devices),
+            "online": all(each.online for each in self._own_equipment()),
+            "connected_to": next((route.source for route in self._live_routes(Receiver)), None),
             "tuner": self.tuner.name if self.tuner else None,
             "alarm": self.alarm,
             "bands": self.config.bands,
@@ -183,99 +247,17 @@ class Antenna(Target):
             **(self.matching.state() if self.matching else {}),
         }
 
-    def _note_relays(self) -> None:
-        """A board speaks up at every poll, and hardly ever has news."""
-        relay_group = self.relay_group
-        online = [board.online for board in relay_group.boards.values()]
-        switched_to = online, relay_group.closed, relay_group.home, relay_group.receiving
-        if switched_to != self._switched_to:
-            self._switched_to = switched_to
-            self.changed()
+    def _live_routes(self, kind: type[Receiver]) -> list[Route]:
+        homes = (each.home for each in self._switches if isinstance(each.receiver, kind))
+        return [route for route in homes if route.end.name == self.name]
 
+    def _meter_on(self, route: Route) -> Meter | None:
+        return self._site.find(self.config.meter, Meter) or self._site.find(route.meter, Meter)
 
-class Steerable(Antenna):
-    target: float | None = None
-    _steering = False
-
-    @property
-    @abstractmethod
-    def bearing(self) -> float | None:
-        """As read back."""
-
-    @abstractmethod
-    def require_reach(self, bearing: float) -> None:
-        """Raise if it cannot point there."""
-
-    @abstractmethod
-    async def point(self, job: Job, bearing: float) -> None: ...
-
-    async def park(self, job: Job) -> None:
-        bearings = {rotator: rotator.park_bearing for rotator in self.rotators}
-        with self._aiming(job, self.rotators[0].park_bearing):
-            await self.relay_group.receive_at_home()
-            await self._turn(job, bearings)
-
-    async def come_to_rest(self) -> None:
-        """A steer that was superseded leaves its motors running."""
-        if any(rotator.moving for rotator in self.rotators):
-            self.forget_target()
-            await all_or_none(*(rotator.halt() for rotator in self.rotators))
-
-    def require_online(self) -> None:
-        """Half a move is worse than none."""
-        for device in self._movers:
-            device.require_online()
-
-    def require_read_back(self) -> None:
-        """A level is worth nothing without the heading that it was heard at."""
-        for rotator in self.rotators:
-            if not rotator.config.reads_back:
-                raise Failure(
-                    Code.UNSUPPORTED,
-                    f"{rotator.name} cannot report its position, so {self.name} can be pointed, "
-                    "but not scanned or steered by what it hears",
-                )
-
-    def state(self) -> Json:
-        turning = [rotator.state()["moving"] for rotator in self.rotators]
-        return super().state() | {
-            "bearing": None if self.bearing is None else rounded(self.bearing),
-            "target": None if self.target is None else rounded(self.target),
-            "moving": self._steering or any(turning) or (None if None in turning else False),
-            "read_back": all(rotator.config.reads_back for rotator in self.rotators)
-            and all(board.config.has_read_back for board in self.relay_group.boards.values()),
-        }
-
-    async def halt(self) -> None:
-        self.forget_target()
-        await self.relay_group.receive_at_home()
-
-    def forget_target(self) -> None:
-        self.target = None
-        self.changed()
-
-    @contextmanager
-    def _aiming(self, job: Job, target: float | None) -> Iterator[None]:
-        """Show a target, and take it down again if it is given up."""
-        self.target, self._steering = target, True
-        self.changed()
-        try:
-            yield
-        except BaseException:
-            if not job.superseded:
-                self.forget_target()
-            raise
-        finally:
-            self._steering = False
-            self.changed()
-
-    async def _turn(self, job: Job, bearings: Mapping[Rotator, float]) -> None:
-        fractions: dict[Rotator, float] = {}
-
-        def progress(rotator: Rotator, fraction: float) -> None:
-            fractions[rotator] = fraction
-            job.advance(min(fractions.values()), "turning")
-
-        await all_or_none(
-            *(each.face(bearing, partial(progress, each)) for each, bearing in bearings.items())
-        )
+    def _own_equipment(self) -> list[Equipment]:
+        """All that moves or measures it. A tuner ahead of a switch is not its own."""
+        own = takewhile(lambda node: node.kind is not Kind.SWITCH, reversed(self.route.nodes))
+        names = [node.device for node in own if node.kind in (Kind.TUNER, Kind.METER)]
+        equipment = [self._site.find(name, Equipment) for name in names]
+        equipment += [self._site.find(self.config.meter, Meter), self.dump_meter]
+        return [*self.rotators, *self.relay_group.boards, *filter(None, equipment)]

@@ -1,146 +1,25 @@
 """A line of rotary Yagis that turn together, phased by boxes of delay lines."""
 
-from collections.abc import Collection, Hashable, Iterable
-from functools import cached_property
-from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+import asyncio
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field, ValidationInfo, field_validator
 
-from stationd.antennas.base import RelayedConfig, Steerable
 from stationd.antennas.kinds import antenna_kind
-from stationd.antennas.steering_table import SteeringRows, read_steering_table
-from stationd.antennas.tower import Tower
-from stationd.config.fields import Bearing, Relay, path_in, repeated
+from stationd.antennas.larae_config import LaraeConfig
+from stationd.antennas.lobe import BEARINGS, beam_field
+from stationd.antennas.site import Site
+from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import all_or_none
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json
-from stationd.rf.arrays.steering import PhasedLine, Phasing
-from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
+from stationd.devices.radio import Radio
+from stationd.rf.arrays.steering import Phasing
 from stationd.rf.geo.bearings import mean_bearing, rounded, turn_between
-
-if TYPE_CHECKING:
-    from stationd.station.station import Station
+from stationd.rf.matching.chart import Reals
 
 _ALIGNED_WITHIN = 10  # Yagis further than this from their mean heading make no one beam
 _SAME_HEADING = 0.1
-
-
-_DOUBTFUL_DB = 1
-
-
-class LaraeConfig(RelayedConfig):
-    towers: list[Tower] = Field(min_length=2, max_length=16)
-    line_bearing: Bearing
-    spacing_m: list[float]
-    takeoff: float = Field(ge=0, lt=90)
-    design_mhz: float = Field(ge=LOWEST_MHZ, le=HIGHEST_MHZ)
-    yagi_gain_dbd: float = Field(7.25, ge=-20, le=30)
-    yagi_beamwidth: float = Field(70, ge=10, le=180)
-    table: SteeringRows | None = None
-
-    @property
-    def relays(self) -> list[Relay]:
-        return [relay for tower in self.towers for relay in tower.relays]
-
-    @cached_property
-    def line(self) -> PhasedLine:
-        gaps = self.spacing_m * (len(self.towers) - 1 if len(self.spacing_m) == 1 else 1)
-        return PhasedLine(
-            self.line_bearing,
-            self.takeoff,
-            self.design_mhz,
-            distances_m=[-behind for behind in accumulate(gaps, initial=0.0)],
-            state_degrees=[tower.state_degrees for tower in self.towers],
-        )
-
-    def headings(self, mhz: float) -> list[float]:
-        """Those of its steering table, in order."""
-        return sorted(self.table) if self.table else self.line.table_headings(mhz)
-
-    def phasing_for(self, bearing: float, mhz: float) -> Phasing:
-        if not self.table:
-            return self.line.best_phasing(bearing, mhz)
-        return self.table[min(self.table, key=lambda row: abs(turn_between(row, bearing)))]
-
-    def row(self, bearing: float, mhz: float) -> dict[str, Any]:
-        """Of its steering table."""
-        phasing = self.phasing_for(bearing, mhz)
-        loss_db = self.line.loss_db(phasing, bearing, mhz)
-        return {
-            "bearing": rounded(bearing, 2),
-            "delays": [round(delay, 1) for delay in self.line.delays(phasing, mhz)],
-            "relays": list(map(str, self.closed_relays(phasing))),
-            "gain_dbd": round(self.gain_dbd(loss_db), 2),
-            "loss_db": round(loss_db, 2),
-        }
-
-    def known_delays(self, mhz: float) -> dict[Phasing, NDArray[np.float64]]:
-        """Radians, by phasing. A user's table is believed: each row is right for its bearing."""
-        if self.table:
-            return {phasing: self.line.needed(at, mhz) for at, phasing in self.table.items()}
-        return {each: np.radians(self.line.delays(each, mhz)) for each in self.line.phasings(mhz)}
-
-    def doubt_table(self, mhz: float) -> str | None:
-        """Why the user's table looks wrong, if it does."""
-        rows, line = self.table or {}, self.line
-        shortfalls = {
-            at: line.loss_db(phasing, at, mhz) - line.loss_db(line.best_phasing(at, mhz), at, mhz)
-            for at, phasing in rows.items()
-        }
-        if poor := [at for at in rows if shortfalls[at] > _DOUBTFUL_DB]:
-            worst = max(poor, key=shortfalls.__getitem__)
-            return (
-                f"by the geometry, {len(poor)} of the table's {len(rows)} rows lose over "
-                f"{_DOUBTFUL_DB} dB that the boxes could save; the worst is at {worst:g}°"
-            )
-        return None
-
-    def phasing_with(self, closed: Collection[Relay]) -> Phasing | None:
-        """None if a box is in none of its states."""
-        states = [tower.state_with(closed) for tower in self.towers]
-        return None if None in states else tuple(state or 0 for state in states)
-
-    def closed_relays(self, phasing: Iterable[int]) -> list[Relay]:
-        states = zip(self.towers, phasing, strict=True)
-        return [relay for tower, state in states for relay in tower.box[state].relays]
-
-    def gain_dbd(self, loss_db: float) -> float:
-        return self.yagi_gain_dbd + self.line.stacking_gain_db() - loss_db
-
-    @field_validator("towers")
-    @classmethod
-    def _share_nothing(cls, towers: list[Tower]) -> list[Tower]:
-        parts: list[Hashable] = [tower.rotator for tower in towers]
-        parts += [relay for tower in towers for relay in tower.relays]
-        if twice := repeated(parts):
-            raise ValueError(f"{', '.join(map(str, twice))} is used more than once")
-        return towers
-
-    @field_validator("spacing_m", mode="plain")
-    @classmethod
-    def _gives_every_gap(cls, spacing: object, info: ValidationInfo) -> list[float]:
-        gaps: list[Any] = spacing if isinstance(spacing, list) else [spacing]
-        if not gaps or not all(type(gap) in (int, float) and 0 < gap <= 5000 for gap in gaps):
-            raise ValueError("should be metres (above 0, up to 5000), or a list with each gap")
-        towers = info.data.get("towers")
-        if towers and len(gaps) not in (1, len(towers) - 1):
-            raise ValueError(f"{len(towers)} towers have {len(towers) - 1} gaps, not {len(gaps)}")
-        return gaps
-
-    @field_validator("table", mode="plain")
-    @classmethod
-    def _is_read(cls, name: object, info: ValidationInfo) -> SteeringRows | None:
-        path, known = path_in(name, info), info.data
-        if not known.keys() >= {"towers", "line_bearing"}:
-            return None  # their own faults come first
-        try:
-            return read_steering_table(path, known["towers"], known["line_bearing"])
-        except ValueError as error:
-            raise ValueError(f"{path.name}: {error}") from None
 
 
 @antenna_kind("larae", LaraeConfig)
@@ -148,9 +27,10 @@ class Larae(Steerable):
     config: LaraeConfig
     is_tracking = False
 
-    def __init__(self, name: str, config: LaraeConfig, station: "Station") -> None:
-        super().__init__(name, config, station, [tower.rotator for tower in config.towers])
-        self._shown_mhz: float | None = None
+    def __init__(self, name: str, config: LaraeConfig, site: Site) -> None:
+        super().__init__(name, config, site, [tower.rotator for tower in config.towers])
+        self._shown: object = None
+        self._radio_lost = asyncio.Event()
         for radio in self.feeders:
             radio.changed.listen(self._note_frequency)
 
@@ -161,9 +41,12 @@ class Larae(Steerable):
 
     @property
     def mhz(self) -> float | None:
-        """What it is phased for, as last read."""
+        """What it is phased for: the last frequency known, if it need not wait for its radio."""
         radio = self.radio
-        return radio.mhz if radio and radio.tells_frequency else self.config.design_mhz
+        if radio and radio.tells_frequency and not self._can_do_without(radio):
+            return radio.mhz
+        noted = self._site.preferences.get(self.name, "last_mhz")
+        return (radio and radio.last_mhz) or noted or self.config.design_mhz
 
     @property
     def phasing(self) -> Phasing | None:
@@ -174,7 +57,7 @@ class Larae(Steerable):
     def require_reach(self, bearing: float) -> None:
         for rotator in self.rotators:
             rotator.require_reach(bearing)
-        if self.radio:
+        if self.radio and not self._can_do_without(self.radio):
             self.radio.require_online()  # for its frequency
 
     async def point(self, job: Job, bearing: float) -> None:
@@ -211,19 +94,40 @@ class Larae(Steerable):
 
     async def listen_with(self, job: Job, phasing: Phasing) -> None:
         """With `separate_receive`, it goes on transmitting as it was."""
-        settle = (
-            self.relay_group.receive_on if self.config.separate_receive else self.relay_group.move
-        )
-        await settle(job, self.config.closed_relays(phasing))
+        group, closed = self.relay_group, self.config.closed_relays(phasing)
+        if self.receives_apart:
+            await group.receive_on(job, closed)
+        else:
+            await group.move(job, group.setting(closed))
 
     async def read_mhz(self) -> float:
-        return (await self.radio.read_mhz() if self.radio else None) or self.config.design_mhz
+        if self.radio and not self._can_do_without(self.radio):
+            await self.radio.read_mhz()
+        return self.mhz or self.config.design_mhz
 
     async def phase(self, job: Job, bearing: float) -> None:
-        """This ends any null."""
-        await self.relay_group.receive_at_home()
+        """Set its delays for a bearing. This ends any null."""
+        group = self.relay_group
+        await group.receive_at_home()
         phasing = self.config.phasing_for(bearing, await self.read_mhz())
-        await self.relay_group.move(job, self.config.closed_relays(phasing))
+        await group.move(job, group.setting(self.config.closed_relays(phasing)))
+
+    async def background(self) -> None:
+        """Note the frequency of a radio that is switched off, in case stationd restarts."""
+        while True:
+            await self._radio_lost.wait()
+            self._radio_lost.clear()
+            if self.radio and self.radio.last_mhz:
+                await self._site.preferences.set(self.name, "last_mhz", self.radio.last_mhz)
+
+    def field(self) -> Reals | None:
+        config, phasing, mhz = self.config, self.phasing, self.mhz
+        headings = [each.bearing for each in self.rotators if each.bearing is not None]
+        if not (mhz and phasing and len(headings) == len(self.rotators)):
+            return None
+        yagis = np.transpose([beam_field(heading, config.yagi_beamwidth) for heading in headings])
+        errors = config.line.needed(BEARINGS, mhz) - np.radians(config.line.delays(phasing, mhz))
+        return np.array(np.abs((yagis * np.exp(1j * errors)).mean(axis=1)))
 
     async def row_after(self, rows: int) -> float:
         """The heading of its steering table that is so many rows clockwise of the present one."""
@@ -251,8 +155,14 @@ class Larae(Steerable):
                 return heading
         return None
 
+    def _can_do_without(self, radio: Radio) -> bool:
+        return not radio.online and self._site.interlock.can_do_without(radio)
+
     def _note_frequency(self) -> None:
         """A radio has news with every S-meter reading, and this state is slow to work out."""
-        if (mhz := self.radio.mhz if self.radio else None) != self._shown_mhz:
-            self._shown_mhz = mhz
+        shown = self.mhz, self.radio is None or self.radio.online
+        if shown != self._shown:
+            self._shown = shown
             self.changed()
+            if not shown[1]:
+                self._radio_lost.set()

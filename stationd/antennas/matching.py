@@ -1,21 +1,19 @@
 """An antenna's tuner, and what is known of how to set it."""
 
 import logging
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import Literal, Protocol
 
+from stationd.antennas.site import Site
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
-from stationd.devices.radio import Radio
 from stationd.devices.tuner import Tuner
+from stationd.path.graph import Kind, Route
 from stationd.rf.matching.circuit import Circuit
 from stationd.rf.matching.lnetwork import Setting, Side
 from stationd.rf.matching.recall import FURTHEST, Expectation, Memory, expect
 from stationd.store.memories import MOST_MEMORIES, Memories, Record, around
-
-if TYPE_CHECKING:
-    from stationd.station.station import Station
 
 log = logging.getLogger(__name__)
 
@@ -23,35 +21,56 @@ log = logging.getLogger(__name__)
 Origin = Literal["tune", "memory", "estimate", "no memory", "manual"]
 
 
-class Matching(Target):
-    """Following and the lock are the tuner's, since several antennas can share one."""
+class Tunable(Protocol):
+    """What a `Matching` needs of its antenna."""
 
-    def __init__(
-        self,
-        antenna: str,
-        station: "Station",
-        tuner: Tuner,
-        feeders: Sequence[Radio],
-        position: Callable[[], str],
-        bypass_swr: float,
-    ) -> None:
-        super().__init__(antenna)
+    name: str
+
+    @property
+    def bypass_swr(self) -> float: ...
+
+    @property
+    def route(self) -> Route: ...
+
+    def position_name(self) -> str: ...
+
+
+class Matching(Target):
+    """One antenna through one tuner. Following and the lock belong to the tuner."""
+
+    def __init__(self, antenna: Tunable, tuner: Tuner, site: Site, remembered_as: str) -> None:
+        super().__init__(antenna.name)
         self.tuner = tuner
-        self.position = position
-        self.bypass_swr = bypass_swr if tuner.has_bypass else 1
-        self.memories = Memories(station.store, antenna)
+        self.position = antenna.position_name
+        self.bypass_swr = antenna.bypass_swr if tuner.has_bypass else 1
+        self.memories = Memories(site.store, remembered_as)
         self.has_changed = False
         self.stuck_relay: str | None = None
         self._origin: tuple[Origin, Setting | None] | None = None
-        self._feeders = feeders
-        self._announce = station.announce
-        self._interlock = station.interlock
-        self._preferences = station.preferences
-        self._preferences.changed.listen(self.changed)
+        self._antenna = antenna
+        self._site = site
+        self._preferences = site.preferences
+
+    @property
+    def followed(self) -> str | None:
+        """The antenna that `follow on` was last sent to, while its tuner follows."""
+        name: str | None = self._preferences.get(self.tuner.name, "follow")
+        return name
 
     @property
     def is_following(self) -> bool:
-        return bool(self._preferences.get(self.tuner.name, "follow") == self.name)
+        """With no switch to say which antenna is connected, the tuner follows the one named."""
+        is_switched = not self._antenna.route.is_assumed
+        return self.followed == self.name or bool(self.followed and is_switched)
+
+    @property
+    def displaced_by(self) -> str | None:
+        """The other antenna that its tuner is in line with, if it is not in line with this one."""
+        homes = (switch.home for switch in self._site.switches.values())
+        ends = [r.end for r in homes if r.tuner == self.tuner.name and r.end.kind is Kind.ANTENNA]
+        return (
+            None if self.name in (end.name for end in ends) else next((e.name for e in ends), None)
+        )
 
     @property
     def is_locked(self) -> bool:
@@ -77,6 +96,11 @@ class Matching(Target):
     async def halt(self) -> None:
         await self.follow(False)
 
+    def require_in_line(self) -> None:
+        if other := self.displaced_by:
+            problem = f"{self.tuner.name} is in line with {other}"
+            raise Failure(Code.BUSY, f"{problem}; connect {self.name} first")
+
     def require_movable(self) -> None:
         if self.is_locked:
             raise Failure(Code.LOCKED, f"{self.tuner.name} is locked; send {self.name}/lock off")
@@ -94,13 +118,19 @@ class Matching(Target):
             raise Failure(Code.BAD_ARGUMENT, f"{name}'s capacitors are wired to the other side")
 
     async def set(self, job: Job, setting: Setting | None, origin: Origin | None = None) -> None:
-        """On receive."""
-        await self._interlock.set_tuner(job, self._feeders, self.tuner, setting)
+        """Set the tuner, or bypass it with None, once no RF can reach it."""
+        interlock = self._site.interlock
+        await interlock.restores.forget(self.tuner.name)
+        await interlock.set_tuner(job, self.tuner, setting)
         if origin:
             self.note_origin(origin)
 
     async def put_back(self, setting: Setting | None) -> Failure | None:
-        return await self._interlock.put_tuner_back(self._feeders, self.tuner, setting)
+        """Set it now, or else as soon as that can be done. Returns why not now."""
+        interlock, name = self._site.interlock, self.tuner.name
+        await interlock.restores.forget(name)
+        restore = partial(interlock.set_tuner, None, self.tuner, setting)
+        return await interlock.restores.attempt(name, restore)
 
     def note_origin(self, origin: Origin) -> None:
         self._origin = origin, self.tuner.setting
@@ -129,7 +159,7 @@ class Matching(Target):
             log.warning("%s cannot remember this tune: %s", self.name, failure)
             return False
         for old in dropped:
-            self._announce(
+            self._site.announce(
                 self.name,
                 "memory_dropped",
                 f"{MOST_MEMORIES} memories is the limit, so this made room: {old.as_json()}",

@@ -1,35 +1,22 @@
 """Anything that relays switch between named positions: an array, a coax switch, a polarization."""
 
-from typing import TYPE_CHECKING
-
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from stationd.antennas.base import RelayedConfig, Steerable
+from stationd.antennas.base import Position
 from stationd.antennas.kinds import antenna_kind
-from stationd.config.fields import Bearing, Relay, RelayName, Section, repeated
+from stationd.antennas.lobe import BEARINGS, beam_field
+from stationd.antennas.site import Site
+from stationd.antennas.steerable import RelayedConfig, Steerable
+from stationd.config.fields import Relay, repeated
 from stationd.core.failure import Code, Failure, suggest
 from stationd.core.jobs import Job
 from stationd.core.target import Json
 from stationd.core.validation import brief
+from stationd.path.graph import Closed
 from stationd.rf.geo.bearings import turn_between
-from stationd.safety.relay_group import Closed
-
-if TYPE_CHECKING:
-    from stationd.station.station import Station
-
-
-class Position(Section):
-    name: str = Field(min_length=1, max_length=40)
-    bearing: Bearing | None = None
-    relays: list[RelayName]
-    grounded: bool = False
-
-    @field_validator("name")
-    @classmethod
-    def _can_be_typed(cls, name: str) -> str:
-        if name != name.strip() or not name.isprintable():
-            raise ValueError(f"{name!r} has a control character, or a space at one end")
-        return name
+from stationd.rf.matching.chart import Reals
+from stationd.safety.permission import Reason, Why
 
 
 class SwitchedConfig(RelayedConfig):
@@ -63,9 +50,12 @@ class SwitchedConfig(RelayedConfig):
 class Switched(Steerable):
     config: SwitchedConfig
 
-    def __init__(self, name: str, config: SwitchedConfig, station: "Station") -> None:
-        super().__init__(name, config, station)
+    def __init__(self, name: str, config: SwitchedConfig, site: Site) -> None:
+        super().__init__(name, config, site)
+        self.positions = config.positions
         self._target_position: Position | None = None
+        self._last_bearing: float | None = None
+        self.changed.listen(self._note_position)
 
     @property
     def position(self) -> Position | None:
@@ -77,16 +67,26 @@ class Switched(Steerable):
         return self._position_with(self.relay_group.home)
 
     @property
-    def positions(self) -> list[Position]:
-        return self.config.positions
-
-    @property
-    def receives_apart(self) -> bool:
-        return self.config.separate_receive
-
-    @property
     def bearing(self) -> float | None:
         return self.position.bearing if self.position else None
+
+    @property
+    def last_bearing(self) -> float | None:
+        return self._last_bearing if self.bearing is None else self.bearing
+
+    def jog_bearing(self, way: int) -> float:
+        """That of the next position round."""
+        here = self.last_bearing or 0
+        bearings = [each.bearing for each in self.positions if each.bearing is not None]
+        return min(bearings, key=lambda each: (way * (each - here) - 0.1) % 360, default=0)
+
+    def field(self) -> Reals | None:
+        directions = {each.bearing for each in self.positions} - {None}
+        if not (directions and self.position):
+            return None
+        if self.bearing is None:
+            return np.full_like(BEARINGS, 0.5)
+        return beam_field(self.bearing, min(90, max(45, 360 / len(directions))))
 
     def position_name(self) -> str:
         self.require_online()
@@ -107,7 +107,7 @@ class Switched(Steerable):
     async def select(self, job: Job, position: Position) -> None:
         self._target_position = position
         with self._aiming(job, position.bearing):
-            await self.relay_group.move(job, position.relays)
+            await self.relay_group.move(job, self.relay_group.setting(position.relays))
 
     async def listen_on(self, job: Job, position: Position) -> None:
         """With `separate_receive`, it goes on transmitting as it was."""
@@ -148,6 +148,16 @@ class Switched(Steerable):
         if not ranked:
             raise Failure(Code.UNSUPPORTED, f"no position of {self.name} has a bearing; use select")
         return self.positions[min(ranked)[-1]]
+
+    def _note_position(self) -> None:
+        position = self.position
+        # Between break and make, relays pass through other positions.
+        if position and position.bearing is not None and not self._steering:
+            self._last_bearing = position.bearing
+        if self.relay_group.closed is not None:  # one that is lost is taken to stay as it was
+            is_grounded = position and position.grounded
+            reason = Reason(Why.GROUNDED, f"{self.name} is grounded") if is_grounded else None
+            self._site.interlock.inhibits.mark((self, Why.GROUNDED), [self.name], reason)
 
     def _position_with(self, closed: Closed | None) -> Position | None:
         return next((each for each in self.positions if frozenset(each.relays) == closed), None)

@@ -1,4 +1,4 @@
-"""Give a radio an antenna for each band that it moves to."""
+"""Gives a radio an antenna for each band that it moves to."""
 
 from functools import partial
 
@@ -7,33 +7,45 @@ from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
 from stationd.devices.radio import Radio
-from stationd.rf.bands import band_name
+from stationd.rf.bands import BAND_NAMES, band_name
 from stationd.safety.antenna_switch import AntennaSwitch
 from stationd.station.station import Station
-
-_NONE_FREE = " with none free"
 
 
 class BandFollower(DialFollower):
     def __init__(self, station: Station, radio: Radio, switch: AntennaSwitch) -> None:
-        super().__init__(station, switch)
+        super().__init__(station, switch.changed)
         self._radio = radio
         self._switch = switch
 
+    @property
+    def _name(self) -> str:
+        return self._radio.name
+
+    @property
+    def _is_following(self) -> bool:
+        return self._switch.is_following
+
     async def _look(self) -> Spot | None:
-        """Outside the bands, nothing changes. An antenna coming free counts as news."""
-        band = band_name(self._radio.mhz or 0)
+        """Outside the bands, nothing changes. An antenna come free is news, as is a detour."""
+        switch, band = self._switch, band_name(self._radio.mhz or 0)
+        # A radio that is switched on later has not been found where it was left.
+        self._is_starting &= self._radio.error is None
         if band is None or self._radio.borrowed:
             return None
-        return Spot(band if self._switch.choice_for(band) else band + _NONE_FREE)
+        return Spot((band, switch.choice_for(band) is None, switch.detours), BAND_NAMES[band])
 
     def _plan(self, spot: Spot) -> Plan:
-        band = spot.setting.removesuffix(_NONE_FREE)
-        return Plan(partial(self._connect, band), [self._radio], Manner.YIELD)
+        band = band_name(spot.mhz) or ""
+        route = self._switch.choice_for(band)
+        parts = [self._radio, *self._station.site.switches_on(route)]
+        return Plan(partial(self._connect, band), parts, Manner.YIELD)
 
     async def _connect(self, band: str, job: Job) -> Json:
-        if (antenna := self._switch.choice_for(band)) is None:
+        if self._switch.is_operators_choice:
+            return {}
+        if (route := self._switch.choice_for(band)) is None:
             present = self._switch.antenna or "none"
             raise Failure(Code.REFUSED, f"no antenna for {band} is free, so it stays on {present}")
-        await self._switch.connect(job, antenna)
+        await self._switch.connect(job, route)
         return {}

@@ -1,17 +1,16 @@
-"""Do something whenever a radio's dial comes to rest somewhere new."""
+"""Does something whenever a radio's dial comes to rest somewhere new."""
 
 import asyncio
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 
-from stationd.antennas.matching import Matching
-from stationd.core.concurrency import now
+from stationd.core.concurrency import Signal, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Plan, is_final
 from stationd.core.target import Json
 from stationd.rf.matching.recall import SAME_FREQUENCY
-from stationd.safety.antenna_switch import AntennaSwitch
 from stationd.station.station import Station
 
 _LOOK_S = 0.2
@@ -21,8 +20,10 @@ _PASSING = {Code.BUSY, Code.SUPERSEDED, Code.INTERLOCK, Code.OFFLINE}
 
 @dataclass(frozen=True)
 class Spot:
-    setting: str  # what else must be the same for it to be the same spot
-    mhz: float = 1  # left as it is by a follower to which only the setting matters
+    """Where a dial is, and whatever else must be the same for nothing more to be needed."""
+
+    setting: Hashable
+    mhz: float
 
     def is_near(self, other: "Spot | None") -> bool:
         if other is None or other.setting != self.setting:
@@ -31,37 +32,50 @@ class Spot:
 
 
 class DialFollower(ABC):
-    def __init__(self, station: Station, subject: Matching | AntennaSwitch) -> None:
+    def __init__(self, station: Station, changed: Signal) -> None:
         self._station = station
-        self._subject = subject
         self._news = asyncio.Event()
-        self._subject.changed.listen(self._news.set)
+        self._is_starting = False
         self._served: Spot | None = None
         self._job: Job | None = None
+        changed.listen(self._news.set)
 
-    async def attend(self) -> None:
-        is_starting = self._subject.is_following
+    async def run(self) -> None:
+        self._is_starting = self._is_following
         while True:
-            while not self._subject.is_following:
+            while not self._is_following:
                 self._news.clear()
                 await self._news.wait()
-            await self._follow(is_starting)
-            is_starting = False
+            await self._follow()
+            self._is_starting = False
 
-    async def _follow(self, is_starting: bool) -> None:
-        self._served, seen, seen_at = None, None, now()
-        while self._subject.is_following:
+    async def _follow(self) -> None:
+        seen, dial_mhz, turned_at = None, None, now()
+        while self._is_following:
             spot = await self._look()
-            if spot and is_starting:
-                self._served, is_starting = spot, False  # starting up moves nothing
+            if spot and self._is_starting:
+                self._is_starting = False
+                self._serve(spot)  # starting up moves nothing
             if spot != seen:
-                seen, seen_at = spot, now()
+                seen = spot
                 self._withdraw()
-            is_due = spot and now() - seen_at >= _DIAL_REST_S and not spot.is_near(self._served)
+            if spot and spot.mhz != dial_mhz:
+                dial_mhz, turned_at = spot.mhz, now()
+            is_due = spot and now() - turned_at >= _DIAL_REST_S and not spot.is_near(self._served)
             if spot and is_due and not self._job:
                 self._begin(spot)
             await asyncio.sleep(_LOOK_S)
         self._withdraw()
+        self._serve(None)
+
+    @property
+    @abstractmethod
+    def _name(self) -> str:
+        """The name that its jobs and events bear."""
+
+    @property
+    @abstractmethod
+    def _is_following(self) -> bool: ...
 
     @abstractmethod
     async def _look(self) -> Spot | None: ...
@@ -70,10 +84,13 @@ class DialFollower(ABC):
     def _plan(self, spot: Spot) -> Plan | None:
         """None puts it off."""
 
+    def _serve(self, spot: Spot | None) -> None:
+        self._served = spot
+
     def _begin(self, spot: Spot) -> None:
         if (plan := self._plan(spot)) is None:
             return
-        self._job = Job(self._subject.name, "follow", plan, partial(self._hear, spot))
+        self._job = Job(self._name, "follow", plan, partial(self._hear, spot))
         try:
             self._station.jobs.start(self._job)
         except Failure:
@@ -89,6 +106,6 @@ class DialFollower(ABC):
         self._job, error = None, reply.get("error")
         if error and error["code"] in _PASSING:
             return
-        self._served = spot
+        self._serve(spot)
         if error and error["code"] != Code.STOPPED:
-            self._station.announce(self._subject.name, "follow_failed", error["message"])
+            self._station.announce(self._name, "follow_failed", error["message"])

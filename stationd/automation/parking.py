@@ -2,7 +2,7 @@
 
 import asyncio
 
-from stationd.antennas.base import Steerable
+from stationd.antennas.steerable import Steerable
 from stationd.automation import schedule
 from stationd.automation.activity import Activity
 from stationd.core.concurrency import now
@@ -22,10 +22,10 @@ class Parker:
         self._antenna = antenna
         self._activity = activity
         self._after_s = after_s
-        self._parts = {*antenna.parts, *filter(None, [antenna.matching])}
+        self._parts = {*antenna.parts, *antenna.matchings.values()}
         self._job: Job | None = None
 
-    async def attend(self) -> None:
+    async def run(self) -> None:
         started_at = quiet_since = now()
         parked_after = None  # the use that it has been parked after, so that it is only once
         while True:

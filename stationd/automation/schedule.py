@@ -78,7 +78,7 @@ class Schedule:
             "holds": [{"name": name, "until": _stamp(end)} for name, end in ends.items()],
         }
 
-    async def attend(self) -> None:
+    async def run(self) -> None:
         while True:
             moment = self._clock()
             # Only when the clock is set, so that the end of a hold does not jitter in the state.

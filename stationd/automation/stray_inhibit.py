@@ -1,29 +1,31 @@
-"""An inhibit that stationd did not turn on must not keep the station off the air in silence."""
+"""Deals with an inhibit that stationd did not turn on, so that no radio is silenced unexplained."""
 
 import asyncio
 from contextlib import suppress
 
 from stationd.core.failure import Failure
+from stationd.safety.inhibit_output import InhibitOutput
 from stationd.station.station import Station
 
 _LOOK_S = 0.5
-_FOUND_ON = (
-    "inhibit was found on, so no radio can transmit; a move may have been cut short. "
-    "Check that the relays are where they should be, then move one or send station/clear"
-)
 
 
-async def mind_stray_inhibit(station: Station) -> None:
-    """An inverted one is on whenever its board has lost power, so that one is simply released."""
-    inhibit, has_told = station.interlock.inhibit, False
-    assert inhibit
+async def watch_for_stray_inhibit(station: Station, output: InhibitOutput) -> None:
+    """Announce it. An inverted one is on whenever its board has lost power, so release that."""
+    radios = " and ".join(radio.name for radio in output.radios)
+    silenced = "no radio can" if output is station.inhibits.station_wide else f"{radios} cannot"
+    message = (
+        f"inhibit was found on, so {silenced} transmit; a move may have been cut short. "
+        "Check that the relays are where they should be, then move one or send station/clear"
+    )
+    has_told = False
     while True:
         await asyncio.sleep(_LOOK_S)
-        if not inhibit.is_unexplained:
-            has_told &= inhibit.is_on is not False
-        elif inhibit.comes_on_unasked:
+        if not output.is_unexplained:
+            has_told &= output.is_on is not False
+        elif output.comes_on_unasked:
             with suppress(Failure):
-                await station.interlock.release_inhibit()
+                await station.interlock.release_found_on(output)
         elif not has_told:
             has_told = True
-            station.announce(station.name, "inhibit_found_on", _FOUND_ON)
+            station.announce(station.name, "inhibit_found_on", message)

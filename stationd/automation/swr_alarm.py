@@ -1,4 +1,4 @@
-"""Watch an antenna during ordinary transmit. This warns, and may inhibit; it never tunes."""
+"""Watches an antenna during ordinary transmit. This warns, and may inhibit; it never tunes."""
 
 import asyncio
 from contextlib import suppress
@@ -7,6 +7,7 @@ from stationd.antennas.base import Antenna
 from stationd.core.failure import Failure
 from stationd.devices.meter import Meter
 from stationd.rf.matching.circuit import Circuit
+from stationd.safety.permission import Reason, Why
 from stationd.station.station import Station
 
 _SAMPLE_S = 0.1
@@ -22,11 +23,11 @@ class SwrAlarm:
         self._stirred = asyncio.Event()
         self._over_limit = 0
         self._samples_this_over = 0
-        for source in filter(None, (*antenna.feeders, antenna.meter, antenna.dump_meter)):
+        for source in filter(None, (*antenna.feeders, *antenna.meters, antenna.dump_meter)):
             source.changed.listen(self._stirred.set)
         station.preferences.changed.listen(self._drive_inhibit)
 
-    async def attend(self) -> None:
+    async def run(self) -> None:
         self._drive_inhibit()
         while True:
             await self._stirred.wait()
@@ -40,10 +41,18 @@ class SwrAlarm:
 
     def _is_on_the_air(self) -> bool:
         """RF on a meter counts too: not every way of keying a radio is reported by it."""
-        meters = filter(None, (self._antenna.meter, self._antenna.dump_meter))
-        return any(radio.transmitting for radio in self._antenna.feeders) or any(
-            meter.state().get("forward_w") for meter in meters
-        )
+        antenna = self._antenna
+        keyed = [radio for radio in self._station.radios if radio.transmitting]
+        meters = filter(None, (*antenna.meters, antenna.dump_meter))
+        if not (keyed or any(meter.state().get("forward_w") for meter in meters)):
+            return False
+        # A meter may be shared, so its reading is this antenna's only while the RF can be.
+        live = antenna.live_radios
+        if keyed and {*keyed}.isdisjoint(live):
+            others = (each for each in self._station.antennas.values() if each is not antenna)
+            if any(antenna.meter in o.meters and {*keyed} & {*o.live_radios} for o in others):
+                return False
+        return bool(live or not antenna.feeders)
 
     async def _sample(self) -> None:
         config, meter, dump = self._antenna.config, self._antenna.meter, self._antenna.dump_meter
@@ -71,7 +80,7 @@ class SwrAlarm:
         except Failure:
             return None
         is_low = reading.forward_w <= self._station.config.station.tune_limit_w
-        is_borrowed = any(radio.borrowed for radio in self._antenna.feeders)
+        is_borrowed = any(radio.borrowed for radio in self._station.radios)
         is_tuning = is_low and (is_borrowed or self._station.jobs.is_using(meter, by="tune"))
         return None if is_tuning or reading.forward_w < _LEAST_FORWARD_W else reading.swr
 
@@ -92,9 +101,10 @@ class SwrAlarm:
             )
 
     def _drive_inhibit(self) -> None:
-        name, inhibit = self._antenna.name, self._station.interlock.inhibit
-        if inhibit and self._antenna.config.alarm_inhibit:
-            inhibit.follow(f"{name} has an alarm; send {name}/clear", bool(self._antenna.alarm))
+        antenna, name = self._antenna, self._antenna.name
+        reason = Reason(Why.ALARM, f"{name} has an alarm; send {name}/clear")
+        is_held = antenna.config.alarm_inhibit and antenna.alarm
+        self._station.inhibits.mark(self, [name], reason if is_held else None)
 
     async def _compare_with_memory(self, swr: float) -> None:
         matching, radio = self._antenna.matching, self._antenna.radio

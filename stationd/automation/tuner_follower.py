@@ -1,5 +1,7 @@
-"""Set a tuner from memory, with no carrier: once, or whenever the dial comes to rest."""
+"""Sets a tuner from memory, with no carrier: once, or whenever the dial comes to rest."""
 
+from collections.abc import Hashable
+from contextlib import suppress
 from functools import partial
 
 from stationd.antennas.base import Antenna
@@ -8,8 +10,12 @@ from stationd.automation.dial_follower import DialFollower, Spot
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
+from stationd.devices.radio import Radio
+from stationd.devices.tuner import Tuner
+from stationd.rf.bands import band_name
 from stationd.rf.matching.circuit import Circuit
 from stationd.rf.matching.recall import worth_leaving
+from stationd.safety.permission import Reason, Why
 from stationd.station.station import Station
 
 
@@ -29,21 +35,94 @@ async def recall(job: Job, antenna: Antenna, mhz: float, *, is_following: bool =
 
 
 class TunerFollower(DialFollower):
-    def __init__(self, station: Station, antenna: Antenna) -> None:
-        self._antenna = antenna
-        self._matching = antenna.require_matching()
-        super().__init__(station, self._matching)
+    """Sets one tuner for whichever antenna is in line with it.
+
+    From a change of antenna or band until it has done so, that antenna's radio may not transmit.
+    """
+
+    def __init__(self, station: Station, tuner: Tuner) -> None:
+        super().__init__(station, station.preferences.changed)
+        self._tuner = tuner
+        self._antennas = [
+            each for each in station.antennas.values() if tuner.name in each.matchings
+        ]
+        self._set_for: Hashable = None
+        self._dials: dict[Radio, float] = {}
+        self._last_name = self._antennas[0].name
+        groups = (antenna.relay_group.changed for antenna in self._antennas)
+        for signal in (station.preferences.changed, station.interlock.path.changed, *groups):
+            signal.listen(self._guard)
+        for radio in station.radios:
+            radio.changed.listen(partial(self._note_band, radio))
+
+    @property
+    def _name(self) -> str:
+        return self._last_name
+
+    @property
+    def _is_following(self) -> bool:
+        return bool(self._station.preferences.get(self._tuner.name, "follow"))
+
+    def _antenna(self) -> Antenna | None:
+        """Of those that may be in line with it, the one named by `follow on` comes first."""
+        named = self._station.preferences.get(self._tuner.name, "follow")
+        live = [
+            each
+            for each in self._antennas
+            if each.tuner is self._tuner
+            and each.is_in_line
+            and each.require_matching().is_following
+        ]
+        return min(live, key=lambda each: each.name != named, default=None)
 
     async def _look(self) -> Spot | None:
-        radio = self._antenna.radio
-        try:
-            if radio and not radio.borrowed and self._matching.tuner.online:
-                return Spot(self._matching.position(), await self._antenna.transmit_mhz())
-        except Failure:
-            pass
+        self._guard()  # the tuner may have gone offline
+        antenna = self._antenna()
+        radio = antenna and antenna.radio
+        self._is_starting &= antenna is not None or not self._station.is_up
+        if antenna and radio and not radio.borrowed and self._tuner.online:
+            with suppress(Failure):
+                mhz = await antenna.transmit_mhz()
+                return Spot(_setting_of(antenna), mhz)
         return None
 
     def _plan(self, spot: Spot) -> Plan | None:
-        move = partial(recall, antenna=self._antenna, mhz=spot.mhz, is_following=True)
-        parts = [self._matching, self._matching.tuner]
-        return None if self._matching.is_locked else Plan(move, parts, Manner.YIELD)
+        antenna = self._antenna()
+        if not (antenna and (matching := antenna.matching) and antenna.radio) or matching.is_locked:
+            return None
+        if self._station.inhibits.is_against(antenna.radio, Why.WRONG_BAND):
+            return None  # it is about to be given another antenna
+        self._last_name = antenna.name
+        move = partial(recall, antenna=antenna, mhz=spot.mhz, is_following=True)
+        return Plan(move, [matching, self._tuner], Manner.YIELD)
+
+    def _serve(self, spot: Spot | None) -> None:
+        super()._serve(spot)
+        self._set_for = spot and spot.setting
+        self._guard()
+
+    def _note_band(self, radio: Radio) -> None:
+        if self._is_following and radio.last_mhz != self._dials.get(radio):
+            self._dials[radio] = radio.last_mhz
+            self._guard()
+
+    def _guard(self) -> None:
+        nodes, reason, tuner = set(), None, self._tuner
+        antenna = self._antenna() if self._is_following and not self._is_starting else None
+        if antenna and tuner.online and not antenna.require_matching().is_locked:
+            with suppress(Failure):
+                wanted = _setting_of(antenna)
+                self._set_for = self._set_for or wanted  # `follow on` cuts into no transmission
+                if wanted != self._set_for:
+                    nodes = {antenna.name}
+                    reason = Reason(
+                        Why.TUNER_NOT_SET, f"{tuner.name} is not set for {antenna.name}"
+                    )
+        elif self._is_following and not self._is_starting:
+            self._set_for = self._set_for or "no antenna"
+        self._station.inhibits.mark(self, nodes, reason)
+
+
+def _setting_of(antenna: Antenna) -> Hashable:
+    radio = antenna.radio
+    return antenna.name, antenna.position_name(), band_name(radio.last_mhz) if radio else None

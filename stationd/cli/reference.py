@@ -10,6 +10,7 @@ _SENT_TO = {
     "Antenna": "an antenna",
     "Controls": "`sim`",
     "Larae": "a LARAE",
+    "Output": "an output",
     "Radio": "a radio",
     "Receiver": "a radio or level meter",
     "Rotary": "a rotary antenna",

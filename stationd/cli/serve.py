@@ -16,7 +16,7 @@ from typing import Annotated
 
 import typer
 
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.cli.common import (
     BAD_INPUT,
     StateDir,
@@ -33,6 +33,8 @@ from stationd.config.cty import read_cty
 from stationd.config.loader import Config
 from stationd.core.concurrency import favour_the_loop
 from stationd.core.failure import suggest
+from stationd.devices.kinds import of_kind
+from stationd.devices.radio import RadioConfig
 from stationd.devices.relay_board import RelayBoardConfig
 from stationd.examples import example
 from stationd.rf.matching.sweep import Points
@@ -172,8 +174,13 @@ async def _until_signalled(
 
 def _cautions(config: Config) -> list[str]:
     notes = []
-    if config.station.unprotected:
+    if config.station.unprotected and config.graph.switchgear:
         notes.append("unprotected = true, so a relay may move under power")
+    for name, radio in of_kind(RadioConfig, config.devices).items():
+        switched = [config.graph.nodes[each] for each in sorted(config.graph.onward(name, {}))]
+        for node in switched if not (radio.inhibit or config.station.inhibit) else ():
+            if node.receive_only:
+                notes.append(f"{name} has no inhibit, so nothing keeps its RF off {node.name}")
     for name, board in config.devices.items():
         if isinstance(board, RelayBoardConfig) and board.may_obey_late_unseen:
             notes.append(f"{name} never answers, so a slow network may move its relays under power")

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.antennas.steering_table import read_steering_table
 from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station, reading
 from stationd.core.failure import suggest

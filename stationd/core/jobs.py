@@ -27,7 +27,7 @@ class Manner(Enum):
     """How a job treats others that own what it needs."""
 
     EXCLUSIVE = auto()  # is refused as busy
-    STEER = auto()  # supersedes an older steer of the same antenna
+    STEER = auto()  # supersedes an older steer of the same antenna, or of the same mast
     YIELD = auto()  # is refused as busy, and gives way to anything
     STOP = auto()  # ends them, and cannot itself be refused or ended
 
@@ -44,6 +44,7 @@ class Plan:
 class Job:
     def __init__(self, name: str, verb: str, plan: Plan, reply: Callable[[Json], None]) -> None:
         self.name = name
+        self.sent_to = name  # a radio, if it passed the command on to its antenna
         self.verb = verb
         self.plan = plan
         self.reply = reply
@@ -51,6 +52,7 @@ class Job:
         self.waiting: str | None = None
         self.cancelled: Failure | None = None
         self.displaced: list[Job] = []  # the jobs that had its parts before it
+        self.handed_over: Collection[Target] = ()  # the parts that a newer steer carries on with
         self.follows: Job | None = None  # a stop that this one waits for
         self.sharers: list[Callable[[Json], None]] = []  # how to answer stops that joined it
         self.ended = asyncio.Event()
@@ -155,6 +157,8 @@ class Jobs:
             why = Failure(Code.SUPERSEDED, f"superseded by a newer {job.verb}")
         for rival in active:
             rival.cancel(why)
+            if rival.plan.manner is job.plan.manner is Manner.STEER:
+                rival.handed_over = job.plan.owns
         stops = [
             each for each in rivals if each.plan.manner is Manner.STOP and each.name == job.name
         ]
@@ -179,10 +183,8 @@ class Jobs:
 
     async def _see_through(self, job: Job) -> None:
         outcome = await job.outcome()
-        # A job that yields may do so to one that takes only some of its parts, or turns none.
-        is_taken_over = job.superseded and job.plan.manner is not Manner.YIELD
-        if not is_taken_over and job.plan.manner is not Manner.STOP:
-            releases = [part.release() for part in job.plan.owns]
+        if job.plan.manner is not Manner.STOP:
+            releases = [part.release() for part in job.plan.owns if part not in job.handed_over]
             for trouble in filter(None, await asyncio.gather(*releases, return_exceptions=True)):
                 log.warning("after %s %s: %s", job.name, job.verb, trouble)
         del self._running[job]
@@ -210,10 +212,12 @@ def _require_right_of_way(job: Job, rivals: Iterable[Job]) -> None:
     for rival in rivals:
         if rival.plan.manner is Manner.YIELD:
             continue
-        if rival.name == job.name and rival.plan.manner is job.plan.manner is Manner.STEER:
+        shared = [part for part in job.plan.owns if part in rival.plan.owns]
+        is_same = rival.name == job.name or any(part.is_steered_as_one for part in shared)
+        if is_same and rival.plan.manner is job.plan.manner is Manner.STEER:
             continue
-        shared = next(part.name for part in job.plan.owns if part in rival.plan.owns)
         raise Failure(
             Code.BUSY,
-            f"{shared} is busy with {rival.name}/{rival.verb}; wait, or send {rival.name}/stop",
+            f"{shared[0].name} is busy with {rival.name}/{rival.verb}; wait, or send "
+            f"{rival.name}/stop",
         )

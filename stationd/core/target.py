@@ -9,6 +9,8 @@ Json = dict[str, Any]
 
 
 class Target(ABC):
+    is_steered_as_one = False  # a newer steer takes it over, whichever antenna that is sent to
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.changed = Signal()

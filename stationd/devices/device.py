@@ -20,16 +20,14 @@ from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.histogram import Histogram
 from stationd.core.redaction import without_logins
+from stationd.core.retry import Backoff
 from stationd.core.target import Json, Target
+from stationd.devices.gate import Gate
 
 D = TypeVar("D", bound=Driver)
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
-
-_FIRST_RETRY_S = 0.25
-_LONGEST_RETRY_S = 8
-
 
 HOST = r"(?:[\w.-]+|\[[\w:]+\])"
 
@@ -93,7 +91,8 @@ class Device(Equipment, Generic[D]):
         self._config = config
         self._port = Port(config.line)
         self._port.traced_as = name if config.trace else None
-        self._driver = cast(D, DRIVERS[config.driver](self._port, *driver_options))
+        self._gate = Gate(cast(D, DRIVERS[config.driver](self._port, *driver_options)))
+        self._driver = self._gate.guarded
         self._greeted = False
         self._online = False
         self._stop_owed = False
@@ -124,7 +123,7 @@ class Device(Equipment, Generic[D]):
             raise self._offline()
 
     async def supervise(self) -> None:
-        retry_s = _FIRST_RETRY_S
+        backoff = Backoff()
         while True:
             try:
                 await self._connect()
@@ -134,7 +133,7 @@ class Device(Equipment, Generic[D]):
                             await self._port.closed.wait()
                     async with self.polling:
                         await self._poll()
-                    retry_s = _FIRST_RETRY_S
+                    backoff.reset()
             except (DeviceError, Failure) as error:
                 if self._greeted or not isinstance(error, Failure):
                     self._lose_link(str(error))
@@ -143,17 +142,23 @@ class Device(Equipment, Generic[D]):
                 self._lose_link(f"the driver failed: {error!r}")
             finally:
                 self._port.close()
-            await asyncio.sleep(_FIRST_RETRY_S if self.left_running else retry_s)
-            retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+            if self._is_urgent:
+                backoff.reset()
+            await backoff.wait()
 
     @property
     def left_running(self) -> bool:
-        """Whether it owes a stop that could not be sent. It is then retried without back-off."""
+        """Whether it owes a stop that could not be sent."""
         return self._stop_owed
 
     def owe_stop(self) -> None:
         """An earlier run may have left it going."""
         self._stop_owed = True
+
+    @property
+    def _is_urgent(self) -> bool:
+        """Whether a lost link is sought again without back-off."""
+        return self.left_running
 
     @abstractmethod
     async def _poll(self) -> None: ...

@@ -66,9 +66,9 @@ class Lines(Device[ModemLines]):
             self.changed()
 
     async def write(self, permit: Permit, pin: int, on: bool) -> None:
-        await permit.renew()
+        driver = await self._gate.open(permit)
         raised = on != self._is_inverted(Pin(pin))
-        await self._use(lambda driver: driver.set_level(Pin(pin).line, raised))
+        await self._use(lambda _: driver.set_level(Pin(pin).line, raised))
 
     async def verify(self, wanted: Mapping[int, bool]) -> None:
         await self.read()

@@ -53,9 +53,6 @@ class NoCatRadio(Radio):
     async def supervise(self) -> None:
         self._come_online()
 
-    async def recall_debt(self) -> None:
-        """It is never borrowed."""
-
     async def halt(self) -> None:
         """Only its operator can unkey it."""
 
@@ -100,7 +97,7 @@ class LoggerRadio(NoCatRadio):
         if self._reports:
             self._take_stock()
         self.require_online()
-        return self._mhz
+        return self.last_mhz
 
     async def read_split_mhz(self) -> float | None:
         mhz = await self.read_mhz()
@@ -121,13 +118,14 @@ class LoggerRadio(NoCatRadio):
         reports = self._reports = self._believed()
         self._note_ptt(self._flag())
         dials = {(each.mhz, each.transmit_mhz) for each in reports.values()}
-        self._mhz, self._transmit_mhz = min(dials, default=(0, 0))
+        mhz, transmit_mhz = min(dials, default=(0, 0))
         if not dials:
             self._go_offline("no RadioInfo is coming from its logger")
         elif len(dials) > 1:
             self._go_offline(f"the loggers at {' and '.join(reports)} disagree about it")
-        elif not self._mhz:
+        elif not mhz:
             self._go_offline("its logger does not know its frequency")
         else:
-            self._mode = next(iter(reports.values())).mode
+            self.last_mhz, self._transmit_mhz = mhz, transmit_mhz
+            self.mode = next(iter(reports.values())).mode
             self._come_online()

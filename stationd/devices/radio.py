@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
+from enum import Enum, auto
 from itertools import count
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -25,18 +25,28 @@ from stationd.devices.device import Device
 from stationd.devices.gate import Permit
 from stationd.devices.kinds import device_kind
 from stationd.devices.meter import Meter
+from stationd.devices.output import Output
 from stationd.devices.ptt_sense import PttSense
 from stationd.devices.receiver import Receiver, ReceiverConfig
 from stationd.rf.patterns.calibration import Level
-from stationd.store import Borrowed, Store
+
+__all__ = ["Loan", "Mode", "Radio", "RadioConfig"]
 
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
-_UNKEY_WAIT_S = 1.0
-_RECONNECT_WAIT_S = 3.0
+_POLL_S = 0.25
+_FOLLOWED_POLL_S = 0.1  # a change of band must be seen before the operator can key
 _POLLS_PER_MODE = 8
+
+
+class Loan(Enum):
+    """Whether stationd has a radio, for a carrier of its own."""
+
+    NONE = auto()
+    BORROWED = auto()
+    OVERDUE = auto()  # giving it back has failed, and every poll tries again
 
 
 class RadioConfig(ReceiverConfig, RotatorPorts):
@@ -86,10 +96,9 @@ class Radio(Device[RadioDriver], Meter, Receiver):
     """The power control is never polled: Hamlib reads it on some radios by writing to it."""
 
     config: RadioConfig
-    store: Store
     has_cat = True
     tells_frequency = True
-    poll_interval_s = 0.25
+    poll_interval_s = _POLL_S
     zero_reading = 0  # S9
 
     def __init__(self, name: str, config: RadioConfig) -> None:
@@ -98,20 +107,25 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         self.lag_s = config.swr_lag_s
         self.full_scale_swr = config.full_scale_swr
         self.last_keyed_at = -math.inf
+        self.last_mhz = 0.0  # kept while it is offline
+        self.loan = Loan.NONE
+        self.before_poll: Callable[[], Awaitable[None]] = lambda: asyncio.sleep(0)
+        self.is_followed = False
+        self.supply: Output | None = None
         self._polls = count()
         self._sense: PttSense | None = None
         self._was_sensed = False
         self._transmitting: bool | None = None  # by its own account
-        self._mhz = 0.0
         self._signal_db: float | None = None
-        self._mode = ""
+        self.mode = ""
         self._output: MeterReading | None = None  # during this transmission
-        self._borrowed: Borrowed | None = None
-        self._overdue = False  # giving it back has failed, and every poll tries again
+        self._is_declared_off = False
+        self._ptt_when_declared: bool | None = None
+        self.changed.listen(self._note_signs_of_life)
 
     @property
     def mhz(self) -> float | None:
-        return (self._mhz or None) if self.online else None
+        return (self.last_mhz or None) if self.online else None
 
     @property
     def transmitting(self) -> bool | None:
@@ -128,8 +142,22 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         return "does not report PTT" if self.online else "is offline"
 
     @property
+    def off(self) -> Literal["supply", "declared"] | None:
+        """How it is known to be switched off. One that answers is not, whatever its supply says."""
+        if self._answers:
+            return None
+        if self.supply and self.supply.is_on is False:
+            return "supply"
+        return "declared" if self._is_declared_off else None
+
+    @property
+    def was_lost_keyed(self) -> bool:
+        """RF often knocks out a USB link, and the transmission then goes on."""
+        return not self.online and bool(self._transmitting)
+
+    @property
     def borrowed(self) -> bool:
-        return self._borrowed is not None
+        return self.loan is not Loan.NONE
 
     @property
     def can_be_keyed(self) -> bool:
@@ -137,7 +165,7 @@ class Radio(Device[RadioDriver], Meter, Receiver):
 
     @property
     def left_running(self) -> bool:
-        return self._overdue
+        return self.loan is Loan.OVERDUE
 
     @property
     def unit(self) -> str:
@@ -158,8 +186,28 @@ class Radio(Device[RadioDriver], Meter, Receiver):
             return scale.step
         return self.config.meter_step_db
 
+    @property
+    def _answers(self) -> bool:
+        return self.has_cat and self.online
+
+    @property
+    def _is_urgent(self) -> bool:
+        return self.left_running or self._is_declared_off
+
     def state(self) -> Json:
-        return super().state() | {"transmitting": self.transmitting} | self.reception()
+        own = {"transmitting": self.transmitting, "off": self.off}
+        return super().state() | own | self.reception()
+
+    def declare_off(self, is_off: bool) -> None:
+        """Take the operator's word that it is switched off, until it shows that it is not."""
+        if is_off and (self._answers or self.transmitting is False):
+            raise Failure(Code.REFUSED, f"{self.name} answers, so it is not off")
+        self._is_declared_off, self._ptt_when_declared = is_off, self.transmitting
+        self.changed()
+
+    def powered_by(self, supply: Output) -> None:
+        self.supply = supply
+        supply.changed.listen(self.changed)
 
     def sense_ptt_on(self, sense: PttSense) -> None:
         self._sense = sense
@@ -177,9 +225,9 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         return self._verdict(said, await self._sense.read() if self._sense else None)
 
     async def read_mhz(self) -> float:
-        self._mhz = await self._use(lambda driver: driver.read_frequency_hz()) / 1e6
+        self.last_mhz = await self._use(lambda driver: driver.read_frequency_hz()) / 1e6
         self.changed()
-        return self._mhz
+        return self.last_mhz
 
     async def read_split_mhz(self) -> float | None:
         hertz = await self._use(lambda driver: driver.read_split_frequency_hz())
@@ -219,62 +267,13 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         self.changed()
         return self._output
 
-    async def borrow(self, watts: float, *, with_dial: bool = False) -> float:
-        """Set a carrier mode and low power, and return the watts that read back.
-
-        Each change is noted before it is made. The mode goes first, because some radios keep a
-        power setting for each mode.
-        """
-        await self._use(lambda driver: driver.require_control())
-        mode = await self._use(lambda driver: driver.read_mode())
-        if not mode.name:
-            raise Failure(Code.REFUSED, f"{self.name} does not say its mode, so it stays as it is")
-        hertz = round(await self.read_mhz() * 1e6) if with_dial else None
-        borrowed = Borrowed(mode.name, mode.detail, hertz=hertz)
-        await self._note(borrowed)
-        if mode.name != self.config.tune_mode:
-            await self._use(lambda driver: driver.set_mode(Mode(self.config.tune_mode)))
-        power = await self._use(lambda driver: driver.read_power())
-        await self._note(replace(borrowed, power=power))
-        await self._use(lambda driver: driver.set_power(min(1, watts / self.config.max_power_w)))
-        return await self._use(lambda driver: driver.read_power()) * self.config.max_power_w
-
-    async def move_dial(self, mhz: float) -> None:
-        assert self._borrowed and self._borrowed.hertz, "only what is noted can be put back"
-        await self._use(lambda driver: driver.set_frequency_hz(round(mhz * 1e6)))
+    async def use(self, operation: Callable[[RadioDriver], Awaitable[T]]) -> T:
+        """Read or change a setting, for its `Keyer`. This cannot key it."""
+        return await self._use(operation)
 
     async def key(self, permit: Permit) -> None:
-        await permit.renew()
-        await self._use(lambda driver: driver.key())
-
-    async def unkey(self) -> None:
-        """Return once it reads back as receiving."""
-        await self.halt()
-        deadline = now() + _UNKEY_WAIT_S
-        while await self.read_ptt():
-            if now() > deadline:
-                raise Failure(Code.STILL_KEYED, f"{self.name} did not unkey")
-            await asyncio.sleep(0.05)
-            await self.halt()  # a busy radio may have let the last one pass
-        self.last_keyed_at = now()
-
-    async def give_back(self) -> None:
-        """Unkey, then restore its settings. What cannot be done now is done when it can be."""
-        try:
-            await self._restore()
-        except Failure as failure:
-            log.error("%s may be keyed: %s", self.name, failure)
-            self._overdue = True
-            self.changed()
-            deadline = now() + _RECONNECT_WAIT_S
-            while self._overdue and now() < deadline:  # noqa: ASYNC110
-                await asyncio.sleep(0.05)
-            if self._overdue:
-                raise Failure(
-                    Code.STILL_KEYED,
-                    f"{self.name} may still be transmitting, or left at tuning power ({failure}); "
-                    "stationd keeps trying",
-                ) from failure
+        driver = await self._gate.open(permit)
+        await self._use(lambda _: driver.key())
 
     async def halt(self) -> None:
         try:
@@ -283,11 +282,6 @@ class Radio(Device[RadioDriver], Meter, Receiver):
             # A radio without PTT control refuses, and there was nothing for it to undo.
             if failure.code != Code.REFUSED:
                 raise
-
-    async def recall_debt(self) -> None:
-        """A run that ended without giving the radio back has left a note."""
-        self._borrowed = await self.store.borrowed(self.config.port)
-        self._overdue = self._borrowed is not None
 
     async def _ask_ptt(self) -> bool | None:
         return await self._use(lambda driver: driver.read_ptt())
@@ -313,35 +307,6 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         self._was_sensed = is_sensed
         self.changed()
 
-    async def _restore(self) -> None:
-        borrowed = self._borrowed
-        if borrowed is None:
-            return
-        await self.unkey()  # first, so that full power cannot come back under the carrier
-        if (power := borrowed.power) is not None:
-            await self._put_back(power, self._driver.set_power, self._driver.read_power)
-        mode = Mode(borrowed.mode, borrowed.passband_hz)
-        await self._put_back(mode, self._driver.set_mode, self._driver.read_mode)
-        self._mode = borrowed.mode
-        if hertz := borrowed.hertz:
-            await self._put_back(
-                hertz, self._driver.set_frequency_hz, self._driver.read_frequency_hz
-            )
-            await self.read_mhz()
-        await self._note(None)
-        self._overdue = False
-        self.changed()
-
-    async def _put_back(
-        self, was: T, write: Callable[[T], Awaitable[None]], read: Callable[[], Awaitable[object]]
-    ) -> None:
-        """A radio that refused a change will refuse its undoing too, and then nothing is owed."""
-        try:
-            await self._use(lambda _: write(was))
-        except Failure as failure:
-            if failure.code != Code.REFUSED or await self._use(lambda _: read()) != was:
-                raise
-
     async def _use(self, operation: Callable[[RadioDriver], Awaitable[T]]) -> T:
         async def unkeying_if_lost(driver: RadioDriver) -> T:
             try:
@@ -359,18 +324,14 @@ class Radio(Device[RadioDriver], Meter, Receiver):
             log.warning("%s: this %s gives no level, and will not be keyed", self.name, model.name)
         await super()._adopt()
 
-    async def _note(self, borrowed: Borrowed | None) -> None:
-        self._borrowed = borrowed or self._borrowed
-        try:
-            await self.store.note_borrowed(self.config.port, borrowed)
-        except Failure as failure:
-            log.warning("%s would not be restored after a crash: %s", self.name, failure)
-        self._borrowed = borrowed
+    def _note_signs_of_life(self) -> None:
+        has_changed = self.transmitting not in (None, self._ptt_when_declared)
+        if self._is_declared_off and (self._answers or has_changed):
+            self.declare_off(False)
 
     async def _poll(self) -> None:
-        if self._overdue:
-            with suppress(Failure):
-                await self._restore()
+        self.poll_interval_s = _FOLLOWED_POLL_S if self.is_followed else _POLL_S
+        await self.before_poll()
         is_keyed = await self.read_ptt()
         await self.read_mhz()
         # Radios refuse some readings in some states. That is no reason to lose PTT.
@@ -378,7 +339,7 @@ class Radio(Device[RadioDriver], Meter, Receiver):
             self._signal_db = None if is_keyed else await self.read_signal_db()
         with suppress(Failure):
             if next(self._polls) % _POLLS_PER_MODE == 0 or not self.online:
-                self._mode = (await self._use(lambda driver: driver.read_mode())).name
+                self.mode = (await self._use(lambda driver: driver.read_mode())).name
         if not self._greeted:
             raise self._offline()
         self.changed()
@@ -388,8 +349,8 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         return {
             "forward_w": round(output.forward_w, 1) if output else None,
             "swr": round(output.swr, 2) if output and output.swr else None,
-            "frequency_mhz": self._mhz or None,
+            "frequency_mhz": self.last_mhz or None,
             "transmitting": self._transmitting,
             "signal_db": self._signal_db,
-            "mode": self._mode or None,
+            "mode": self.mode or None,
         }

@@ -1,12 +1,14 @@
 """Whatever gives a signal's level: a radio's S-meter, or an instrument."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
 from stationd.config.fields import Destination, SwitchOutputs
-from stationd.core.target import Json, Target
+from stationd.core.target import Json
 from stationd.devices.device import DeviceConfig, Equipment
 from stationd.rf.patterns.calibration import Calibration, Level
 
@@ -35,8 +37,12 @@ class ReceiverConfig(DeviceConfig):
 class Receiver(Equipment):
     config: ReceiverConfig
     measured_calibration: Calibration | None = None  # it overrides the station file's
-    switch: Target | None = None
     zero_reading: float | None = None  # what a calibration should call 0 dB
+
+    @cached_property
+    def details(self) -> list[Callable[[], Json]]:
+        """More of its state, from its antenna switch and its inhibit."""
+        return []
 
     @abstractmethod
     async def read_meter(self) -> float:
@@ -68,4 +74,5 @@ class Receiver(Equipment):
         return self.reading_step * (calibration.db_per_unit if calibration else 1)
 
     def reception(self) -> Json:
-        return {"calibrated": self.is_calibrated, **(self.switch.state() if self.switch else {})}
+        details = {key: value for part in self.details for key, value in part().items()}
+        return {"calibrated": self.is_calibrated, **details}

@@ -77,6 +77,8 @@ class RotatorConfig(DeviceConfig):
 class Rotator(Device[RotatorDriver]):
     """Bearings are true; positions are the controller's own degrees."""
 
+    is_steered_as_one = True
+
     def __init__(self, name: str, config: RotatorConfig) -> None:
         super().__init__(name, config)
         self.config = config
@@ -107,9 +109,14 @@ class Rotator(Device[RotatorDriver]):
             return self.config.park
         return 0 if self.travel.positions_for(0) else self.travel.bearing_at(self.travel.low)
 
-    def require_reach(self, bearing: float) -> None:
-        if not self.travel.positions_for(bearing, self.config.tolerance):
-            first, last = map(self.travel.bearing_at, (self.travel.low, self.travel.high))
+    @property
+    def position(self) -> float | None:
+        return None if self.bearing is None else self._shown_position
+
+    def require_reach(self, bearing: float, mast_offset: float = 0) -> None:
+        if not self.travel.positions_for(bearing - mast_offset, self.config.tolerance):
+            ends = self.travel.low, self.travel.high
+            first, last = ((self.travel.bearing_at(end) + mast_offset) % 360 for end in ends)
             raise Failure(
                 Code.BAD_ARGUMENT,
                 f"{bearing:g}° is outside the travel of {self.name}, "

@@ -30,10 +30,10 @@ class Switchgear(Device[D]):
         return self._config.is_remote and not self._has_answered
 
     async def _command(self, permit: Permit, command: Callable[[D], Awaitable[None]]) -> None:
-        await permit.renew()
+        driver = await self._gate.open(permit)
         self.require_online()
         try:
-            await self._use(command)
+            await self._use(lambda _: command(driver))
         except Failure:
             self._doubt()
             raise

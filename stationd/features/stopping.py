@@ -2,11 +2,12 @@
 
 import asyncio
 
-from stationd.antennas.base import Antenna
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json, Target
 from stationd.devices.device import Device
+from stationd.devices.radio import Radio
+from stationd.safety.inhibits import require_no
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
@@ -16,10 +17,7 @@ VERBS = VerbList()
 @VERBS.add("stop", Target, Arguments, always=True)
 def stop(station: Station, target: Target, _: Arguments) -> Plan:
     """Ends its jobs and following, stops its motors, drops its carrier. On `station`, all."""
-    antennas = [each for each in station.parts if isinstance(each, Antenna)]
-    matchings = [each.matching for each in antennas if {each, each.tuner} & {*target.parts}]
-    switches = [each for each in station.switches.values() if each.receiver in target.parts]
-    parts = [*target.parts, *filter(None, matchings), *switches]
+    parts = _stopped_with(station, target)
 
     async def run(job: Job) -> Json:
         involved = {*parts, *(part for each in job.displaced for part in each.plan.owns)}
@@ -42,18 +40,38 @@ def stop(station: Station, target: Target, _: Arguments) -> Plan:
 @VERBS.add("clear", Station, Arguments)
 def clear(station: Station, target: Station, _: Arguments) -> Plan:
     """Releases an inhibit that was found on, as after a crash in mid-move."""
-    interlock = station.interlock
-    if not (inhibit := interlock.inhibit):
+    if not (outputs := station.inhibits.outputs):
         raise Failure(Code.UNSUPPORTED, "this station has no inhibit output")
 
     async def run(job: Job) -> Json:
-        inhibit.board.require_online()
-        interlock.require_uninhibited()
-        if was_on := inhibit.is_on:
-            await interlock.release_inhibit()
-        return {"cleared": "inhibit" if was_on else None}
+        for output in outputs:
+            output.board.require_online()
+        found = [output for output in outputs if output.is_on and not output.reasons]
+        if not found:
+            require_no(reason for output in outputs for reason in output.reasons)
+        for output in found:
+            await station.interlock.release_found_on(output)
+        return {"cleared": "inhibit" if found else None}
 
     return Plan(run)
+
+
+def _stopped_with(station: Station, target: Target) -> list[Target]:
+    """A name's own parts, the following that acts on them, and a radio's antenna."""
+    parts = [*target.parts]
+    parts += [each for each in station.switches.values() if each.receiver in parts]
+    parts += [
+        matching
+        for antenna in station.antennas.values()
+        for matching in antenna.matchings.values()
+        if matching.tuner in parts or (antenna in parts and not matching.displaced_by)
+    ]
+    if isinstance(target, Radio):
+        passed_on = {job.name for job in station.jobs.running if job.sent_to == target.name}
+        in_use = station.antenna_in_use(target)
+        antennas = [a for a in station.antennas_of(target) if a is in_use or a.name in passed_on]
+        parts += [*station.matchings_of(target), *(part for a in antennas for part in a.parts)]
+    return parts
 
 
 def _not_stopped(device: Target, trouble: BaseException | None) -> Failure:

@@ -2,13 +2,26 @@
 
 from stationd.features import schedule, stopping
 from stationd.features.finding import verbs as finding
-from stationd.features.patterns import runs
+from stationd.features.patterns import calibration, runs
 from stationd.features.patterns import verbs as patterns
 from stationd.features.steering import verbs as steering
+from stationd.features.switching import outputs
 from stationd.features.switching import verbs as switching
 from stationd.features.tuning import memories
 from stationd.features.tuning import verbs as tuning
 
-_MODULES = steering, finding, stopping, tuning, memories, patterns, switching, runs, schedule
+_MODULES = (
+    steering,
+    finding,
+    stopping,
+    tuning,
+    memories,
+    patterns,
+    switching,
+    outputs,
+    calibration,
+    runs,
+    schedule,
+)
 
 VERBS = [verb for module in _MODULES for verb in module.VERBS]

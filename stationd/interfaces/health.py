@@ -26,7 +26,7 @@ def problems_of(station: Station, broker: asyncio.Event | None) -> Iterator[Prob
     for name, device in station.devices.items():
         if not device.online:
             yield Problem(name, "offline", f"{name} is offline")
-    if (inhibit := station.interlock.inhibit) and inhibit.is_unexplained:
+    if any(output.is_unexplained for output in station.inhibits.outputs):
         yield Problem("station", "inhibited", "inhibit was found on")
     if station.store.state()["error"]:
         yield Problem("station", "store", "the store cannot be written")

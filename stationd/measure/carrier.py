@@ -36,7 +36,7 @@ class Carrier(SwrSource):
         self.is_ours = station.config.station.allow_transmit and self.radio.can_be_keyed
         self._antenna = antenna
         self._config = station.config.station
-        self._interlock = station.interlock
+        self._keying = station.keying
         self._stated_mhz = mhz
         self._without_rf = 0
 
@@ -48,14 +48,14 @@ class Carrier(SwrSource):
             self.mhz = await self._transmit_mhz()
             yield self
             return
-        watts, feeders = self._config.tune_power_w, self._antenna.feeders
-        async with self._interlock.borrowed(job, self.radio, feeders, watts), self.keyed():
+        watts, route = self._config.tune_power_w, self._antenna.route
+        async with self._keying.borrowed(job, self.radio, route, watts), self.keyed():
             yield self
 
     @asynccontextmanager
     async def keyed(self) -> AsyncIterator[None]:
         """For a radio that is already borrowed."""
-        async with self._interlock.keyed(self.radio):
+        async with self._keying.keyed(self.radio):
             self.mhz = await self.radio.read_mhz()
             deadline = now() + _RISE_S
             while now() < deadline:
@@ -66,7 +66,7 @@ class Carrier(SwrSource):
 
     async def trim(self, setting: Setting) -> None:
         tuner = self._antenna.require_matching().tuner
-        await self._interlock.trim(self.radio, tuner, self.meter, setting)
+        await self._keying.trim(self.radio, tuner, self.meter, setting)
 
     async def read(self) -> Sample:
         await asyncio.sleep(self.meter.lag_s)
@@ -86,7 +86,7 @@ class Carrier(SwrSource):
 
     async def _measure(self) -> MeterReading:
         reading = await self.meter.measure()
-        self._interlock.require_tuning_power(self.meter, reading.forward_w)
+        self._keying.require_tuning_power(self.meter, reading.forward_w)
         return reading
 
     def _require_some_rf(self, has_rf: bool) -> None:

@@ -30,9 +30,14 @@ class LevelReader:
             raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no radio or level_meter")
         self.receiver = antenna.receiver
         self.receiver.require_online()
-        self.parts: list[Target] = [*antenna.parts, self.receiver]
+        self.parts: list[Target] = [
+            *antenna.parts,
+            self.receiver,
+            *antenna.switches_to(self.receiver),
+        ]
         self.lag_s = self.receiver.config.meter_lag_s
         self.mhz: float | None = None
+        self._station = station
         self._antenna = antenna
         self._radio = self.receiver if isinstance(self.receiver, Radio) else None
         self._patience_s = station.config.station.unkey_wait_s
@@ -56,6 +61,7 @@ class LevelReader:
         await self.receiver.read_level()
         if connect:
             await self._antenna.connect(job, self.receiver)
+            await self._station.wait_for_tuner(self.receiver)
         self.mhz = (await self._radio.read_mhz() or None) if self._radio else None
 
     async def sample(self) -> Heard | None:

@@ -31,7 +31,9 @@ async def survey(
     """
 
     async def hear(key: K, done: float) -> Heard:
-        heard = await reader.read(job, partial(relay_group.visit, job, settings[key]))
+        heard = await reader.read(
+            job, partial(relay_group.visit, job, relay_group.setting(settings[key]))
+        )
         named = {"position": key, "level_db": round(heard.db, 1)} if isinstance(key, str) else {}
         job.report("comparing", progress=round(done, 2), **named)
         return heard

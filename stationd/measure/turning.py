@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
+from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import all_or_none, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
@@ -22,12 +23,13 @@ _PATIENCE_S = 120
 _LEAST_TURN = 10
 
 
-def arc_of(rotator: Rotator, sector: Sector | None, here: float) -> Arc:
+def arc_of(antenna: Steerable, rotator: Rotator, sector: Sector | None, here: float) -> Arc:
     """By default once round, or as far as its travel allows."""
+    travel = antenna.travel_of(rotator)
     if sector is None:
-        low, high = sorted(rotator.travel.full_turn(here))
+        low, high = sorted(travel.full_turn(here))
         return low, high
-    if arc := rotator.travel.arc(*sector, here):
+    if arc := travel.arc(*sector, here):
         return arc
     raise Failure(
         Code.BAD_ARGUMENT,
@@ -36,9 +38,11 @@ def arc_of(rotator: Rotator, sector: Sector | None, here: float) -> Arc:
 
 
 class Turning:
-    def __init__(self, reader: LevelReader, rotator: Rotator) -> None:
+    def __init__(self, reader: LevelReader, antenna: Steerable) -> None:
         self._reader = reader
-        self._rotator = rotator
+        self._antenna = antenna
+        (self._rotator,) = antenna.rotators
+        self._travel = antenna.travel_of(self._rotator)
         self._headings: list[Timed] = []
         self._levels: list[Heard] = []
         self._fraction = 0.0
@@ -49,14 +53,14 @@ class Turning:
     async def out_and_back(self, job: Job, sector: Sector | None) -> None:
         """It passes each heading once in each direction, and so ends where it began."""
         here = await self._rotator.read_position()
-        low, high = arc_of(self._rotator, sector, here)
+        low, high = arc_of(self._antenna, self._rotator, sector, here)
         start = min(max(here, low), high)
         ends = (low, high) if start - low < high - start else (high, low)
         await self._drive(job, [start, *ends, start])
 
     async def one_way(self, job: Job, sector: Sector | None) -> None:
         here = await self._rotator.read_position()
-        arc = arc_of(self._rotator, sector, here)
+        arc = arc_of(self._antenna, self._rotator, sector, here)
         await self._drive(job, sorted(arc, key=lambda end: abs(end - here)))
 
     async def by_hand(self, job: Job) -> None:
@@ -120,7 +124,7 @@ class Turning:
             await asyncio.sleep(self._rotator.reading_interval_s / 2)
 
     def _note(self, at: float, position: float) -> None:
-        travel = self._rotator.travel
+        travel = self._travel
         if not self._headings or at > self._headings[-1][0]:
             self._headings.append((at, position * travel.scale + travel.offset))
 

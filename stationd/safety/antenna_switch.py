@@ -1,149 +1,219 @@
-"""The switch that gives a receiver one antenna at a time, and never one that another has."""
+"""Sets a receiver's switches for one antenna at a time, and never for one that another has."""
 
-from collections.abc import AsyncIterator, Iterable
-from contextlib import asynccontextmanager
-from typing import TYPE_CHECKING
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 
+from stationd.config.fields import Relay
 from stationd.core.failure import Code, Failure, suggest
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
 from stationd.core.validation import brief
 from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
-from stationd.safety.inhibit import Inhibit
-from stationd.safety.relay_group import Closed, RelayGroup
+from stationd.path.graph import Kind, Route
+from stationd.rf.bands import band_name
+from stationd.safety.interlock import Interlock
+from stationd.safety.permission import Operating
+from stationd.safety.relay_group import RelayGroup
 from stationd.store.preferences import Preferences
-
-if TYPE_CHECKING:
-    from stationd.config.loader import Config
 
 
 class AntennaSwitch(Target):
-    """Its state is part of its receiver's, and a job that uses it owns the receiver."""
+    """All the switches on one receiver's path. Its state is part of that receiver's."""
 
-    def __init__(
-        self,
-        receiver: Receiver,
-        relay_group: RelayGroup,
-        config: "Config",
-        preferences: Preferences,
-        inhibit: Inhibit | None,
-    ) -> None:
+    def __init__(self, receiver: Receiver, interlock: Interlock, preferences: Preferences) -> None:
         super().__init__(receiver.name)
         self.receiver = receiver
-        self.ports = {name: frozenset(on) for name, on in receiver.config.antennas.items()}
         self.rivals: list[AntennaSwitch] = []
-        self._relay_group = relay_group
-        self._antennas = {name: config.antennas[name] for name in self.ports}
+        self.detours = 0  # how often a job has left it on an antenna that is not for the band
+        self._interlock = interlock
+        self._path, self._graph = interlock.path, interlock.path.graph
         self._preferences = preferences
-        self._inhibit = inhibit if isinstance(receiver, Radio) else None
-        self._claims: list[str] = []  # what it is on its way to
-        self._forbids_power = False
-        for source in (relay_group, preferences):
+        self._claims: list[Route] = []  # that it is on its way to
+        self._measuring: tuple[str, str | None] | None = None  # an antenna, and on which band
+        self.routes: dict[str, list[Route]] = {}  # by antenna
+        for route in self._graph.routes(self.name):
+            if not route.is_assumed:
+                self.routes.setdefault(route.end.name, []).append(route)
+        relays = {r: None for each in self.routes.values() for route in each for r in route.setting}
+        self.relay_group = RelayGroup(self.name, interlock, relays, self._relays_in_use)
+        for source in (self._path, self.relay_group, preferences):
             source.changed.listen(self.changed)
-        self.changed.listen(self._protect_receiving_antennas)
         self.changed.listen(receiver.changed)
+        receiver.changed.listen(self._tell_inhibits)
+        receiver.details.append(self.state)
 
     @property
     def antenna(self) -> str | None:
-        closed = self._relay_group.closed
-        return next((name for name, port in self.ports.items() if port == closed), None)
+        """As read back."""
+        end = self._graph.live_route(self.name, self._path.read_back).end.name
+        return end if end in self.routes else None
+
+    @property
+    def home(self) -> Route:
+        """The route that it transmits on, which it may have left for a moment to listen."""
+        away_from = self._path.after(self.relay_group.away_from or {})
+        return self._graph.live_route(self.name, {**self._path.believed, **away_from})
 
     @property
     def is_following(self) -> bool:
         return bool(self._preferences.get(self.name, "follow"))
 
-    def rests_on(self, antenna: str) -> bool:
-        return self.ports[antenna] == self._relay_group.home
+    @property
+    def band(self) -> str | None:
+        """The last that its radio was known to be on."""
+        return band_name(self.receiver.last_mhz) if isinstance(self.receiver, Radio) else None
+
+    @property
+    def is_operators_choice(self) -> bool:
+        """Whether it is where `choose` put it on this band, while following."""
+        return bool(self._preferences.get(self.name, "chosen") == [self.home.end.name, self.band])
 
     def state(self) -> Json:
-        return {"antenna": self.antenna, "antennas": [*self.ports], "following": self.is_following}
+        return {
+            "antenna": self.antenna,
+            "antennas": [*self.routes],
+            "following": self.is_following,
+            "route": [
+                name
+                for name in self._graph.live_route(self.name, self._path.read_back).names
+                if "/" not in name
+            ],
+        }
 
     async def follow(self, on: bool) -> None:
         await self._preferences.set(self.name, "follow", on or None)
+        await self._preferences.set(self.name, "chosen", None)
 
     async def halt(self) -> None:
         await self.follow(False)
 
-    def choice_for(self, band: str) -> str | None:
+    def route_to(self, antenna: str) -> Route:
+        """The one that it is on, or else the first that is free, or else the first."""
+        routes = self.routes[antenna]
+        return min(routes, key=lambda route: (route != self.home, bool(self._taken(route))))
+
+    def choice_for(self, band: str) -> Route | None:
         """The last that was chosen on that band, or else the present one, or else the first."""
-        likes = (self._preferences.get(self.name, f"antenna {band}"), self.antenna, *self.ports)
+        likes = self._preferences.get(self.name, f"antenna {band}"), self.antenna, *self.routes
+        routes = (self.route_to(name) for name in likes if name in self.routes)
         return next(
-            (name for name in likes if self._serves(name, band) and self._is_free(name)), None
+            (each for each in routes if _serves(each, band) and not self._taken(each)), None
         )
 
-    async def prefer(self, antenna: str, band: str | None) -> None:
-        if band and self._serves(antenna, band):
-            await self._preferences.set(self.name, f"antenna {band}", antenna)
-
-    def require_free(self, antenna: str) -> None:
-        if antenna not in self.ports:
+    def free_route(self, antenna: str) -> Route:
+        if antenna not in self.routes:
             problem = f"{brief(antenna)} is not on {self.name}'s switch"
-            raise Failure(Code.BAD_ARGUMENT, f"{problem}; {suggest(antenna, self.ports)}")
-        self._relay_group.require_online()
-        for rival in self.rivals:
-            if rival._may_have(antenna):
-                known = (
-                    "has" if rival._relay_group.closed is not None else "is offline, and may have"
-                )
-                raise Failure(Code.BUSY, f"{rival.name}'s switch {known} {antenna}")
+            raise Failure(Code.BAD_ARGUMENT, f"{problem}; {suggest(antenna, self.routes)}")
+        self._require_free(route := self.route_to(antenna))
+        return route
 
-    async def connect(self, job: Job, antenna: str) -> None:
-        async with self._claiming([antenna]):
-            await self._relay_group.move(job, self.ports[antenna])
+    async def choose(self, job: Job, route: Route | None) -> None:
+        """Connect the operator's choice, which following then leaves alone. None disconnects."""
+        if route:
+            await self._connect(job, route)
+        else:
+            await self.relay_group.move(job, dict.fromkeys(self._relays_in_use(), False))
+        end, band = self.home.end.name, self.band
+        if self.is_following:
+            await self._preferences.set(self.name, "chosen", [end, band])
+        if route and band and _serves(route, band):
+            await self._preferences.set(self.name, f"antenna {band}", end)
+        await self._interlock.inhibits.catch_up()
 
-    async def disconnect(self, job: Job) -> None:
-        await self._relay_group.move(job, ())
+    async def connect(self, job: Job, route: Route) -> None:
+        """Connect an antenna for a job. If it is not for the band, following then takes it back."""
+        if route != self.home:
+            await self._preferences.set(self.name, "chosen", None)
+            self.detours += not _serves(route, self.band)
+        await self._connect(job, route)
 
-    @asynccontextmanager
-    async def alternating(self, *antennas: str) -> AsyncIterator[None]:
-        """Inside it, `visit` any of them."""
-        async with self._claiming(antennas), self._relay_group.visiting():
-            yield
-
-    async def visit(self, job: Job, antenna: str) -> None:
-        assert antenna in self._claims
-        await self._relay_group.visit(job, self.ports[antenna])
-
-    @asynccontextmanager
-    async def _claiming(self, antennas: Iterable[str]) -> AsyncIterator[None]:
-        wanted = list(antennas)
-        for rival in self.rivals:
-            for board in rival._relay_group.boards.values():
-                if board.online and rival.ports.keys() & wanted:
-                    await board.read()
-        for antenna in wanted:
-            self.require_free(antenna)
-        self._claims += wanted
+    @contextmanager
+    def measuring(self, antenna: str) -> Iterator[None]:
+        """Let a tune or a sweep transmit into an antenna, on this band, whatever its `bands`."""
+        self._measuring = antenna, self.band
+        self._tell_inhibits()
         try:
             yield
         finally:
-            for antenna in wanted:
-                self._claims.remove(antenna)
+            self._measuring = None
+            self._tell_inhibits()
 
-    def _serves(self, antenna: str | None, band: str) -> bool:
-        config = self._antennas.get(antenna or "")
-        return config is not None and band in (config.bands or ()) and not config.receive_only
+    @asynccontextmanager
+    async def alternating(self, *antennas: str) -> AsyncIterator[None]:
+        """Allow `visit` to any of these antennas, and keep other receivers off them."""
+        async with self._claiming(*map(self.route_to, antennas)), self.relay_group.visiting():
+            yield
 
-    def _is_free(self, antenna: str | None) -> bool:
-        return not any(rival._may_have(antenna or "") for rival in self.rivals)
+    async def visit(self, job: Job, antenna: str) -> None:
+        route = next(each for each in self._claims if each.end.name == antenna)
+        await self.relay_group.visit(job, route.setting)
 
-    def _may_have(self, antenna: str) -> bool:
-        if antenna not in self.ports:
-            return False
-        patterns = self._relay_group.closed, self._relay_group.home
-        return antenna in self._claims or any(self._reaches(antenna, each) for each in patterns)
+    async def _connect(self, job: Job, route: Route) -> None:
+        async with self._claiming(route):
+            await self.relay_group.move(job, route.setting)
 
-    def _reaches(self, antenna: str, closed: Closed | None) -> bool:
-        return closed is None or self.ports[antenna] <= closed
+    @asynccontextmanager
+    async def _claiming(self, *routes: Route) -> AsyncIterator[None]:
+        if self.rivals:
+            await self._path.read_afresh()
+        for route in routes:
+            self._require_free(route)
+        self._claims += routes
+        try:
+            yield
+        finally:
+            for route in routes:
+                self._claims.remove(route)
 
-    def _protect_receiving_antennas(self) -> None:
-        """A board that is lost leaves things as they were, or as they were about to be."""
-        delicate = [name for name, each in self._antennas.items() if each.receive_only]
-        if (closed := self._relay_group.closed) is None:
-            self._forbids_power |= any(name in self._claims for name in delicate)
-        else:
-            self._forbids_power = any(self._reaches(name, closed) for name in delicate)
-        if self._inhibit:
-            reason = f"{self.name} is on a receive-only antenna"
-            self._inhibit.follow(reason, self._forbids_power)
+    def _require_free(self, route: Route) -> None:
+        for board in self._path.boards_of(route.setting):
+            board.require_online()
+        if problem := self._taken(route):
+            raise Failure(Code.BUSY, problem)
+
+    def _taken(self, route: Route) -> str | None:
+        """Why a route cannot be had, if another receiver has any part of it."""
+        for rival in self.rivals:
+            held = rival._nodes_held()
+            for node in route.nodes:
+                if node.name in held and node.kind is not Kind.GROUND:
+                    known = (
+                        "has"
+                        if rival.relay_group.closed is not None
+                        else "is offline, and may have"
+                    )
+                    return f"{rival.name}'s switch {known} {node.name.partition('/')[0]}"
+        return None
+
+    def _nodes_held(self) -> set[str]:
+        claimed = (name for route in (self.home, *self._claims) for name in route.names)
+        return {*claimed, *self._graph.onward(self.name, self._path.trusted)}
+
+    def _relays_in_use(self) -> list[Relay]:
+        return [relay for node in self.home.of_kind(Kind.SWITCH) for relay in sorted(node.relays)]
+
+    def _tell_inhibits(self) -> None:
+        if isinstance(radio := self.receiver, Radio):
+            band = self.band
+            end, on_band = self._measuring or self._preferences.get(self.name, "chosen") or ("", "")
+            chosen = end if on_band == band else None
+            is_measuring = bool(self._measuring and chosen)
+            required = band if self.is_following else None
+            radio.is_followed = self.is_following
+            self._interlock.inhibits.operate(radio, Operating(required, chosen, is_measuring))
+
+
+def build_switches(
+    receivers: Iterable[Receiver], interlock: Interlock, preferences: Preferences
+) -> dict[str, AntennaSwitch]:
+    """One for each receiver whose path the station file describes."""
+    wired = [each for each in receivers if each.config.to or each.config.antennas]
+    switches = {each.name: AntennaSwitch(each, interlock, preferences) for each in wired}
+    for name, switch in switches.items():
+        switch.rivals = [switches[rival] for rival in interlock.path.graph.rivals(name)]
+    return switches
+
+
+def _serves(route: Route, band: str | None) -> bool:
+    return band in route.end.bands and not route.end.receive_only

@@ -1,358 +1,272 @@
-"""The one gate: every RF relay moves, and every carrier starts, through here.
+"""Moves every relay that carries RF, once no RF can reach it.
 
-docs/safety.md states the rules.
+A caller says only what is to move. The graph says which radios can reach that, before, during
+and after the move. Each of those is waited for, and inhibited if it can be.
 """
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from stationd.config.fields import Relay
 from stationd.config.general import StationConfig
-from stationd.core.concurrency import finish, now
+from stationd.core.concurrency import all_to_the_end, finish, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.devices.device import Device
 from stationd.devices.gate import Permit
 from stationd.devices.kinds import of_kind
 from stationd.devices.lines import Lines
-from stationd.devices.meter import Meter
+from stationd.devices.output import Output
 from stationd.devices.radio import Radio
-from stationd.devices.relay_board import RelayBoard
 from stationd.devices.switchgear import Switchgear
 from stationd.devices.tuner import Tuner
-from stationd.rf.bands import band_of
-from stationd.rf.matching.lnetwork import Setting
-from stationd.safety.inhibit import Inhibit
+from stationd.path.graph import State
+from stationd.rf.matching.lnetwork import Setting as TunerSetting
+from stationd.safety.inhibit_output import LATE_COMMAND, InhibitOutput
+from stationd.safety.inhibits import Inhibits
+from stationd.safety.path_state import PathState, Setting
 from stationd.safety.pending_restores import PendingRestores
+from stationd.safety.permit import CheckedPermit
+from stationd.safety.ptt import NotClear, Ptt
 from stationd.safety.relay_move import RelayMove
 
-_FRESH_S = 0.5  # a PTT reading that took longer than this may already be untrue
-_HANG_S = 0.2  # the gap between two words, or two dits, is not an unkey
 _RECHECK_S = 0.05
 _MOMENT_S = 0.5
-_MOVE = "move"
 
-Move = Callable[[Permit], Awaitable[None]]
+Check = Callable[[], Awaitable[None]]
 
 
-class _NotClear(Exception):
-    """A radio is not known to be receiving."""
+@dataclass(frozen=True)
+class _Move:
+    nodes: Collection[str]  # whose relays move
+    devices: Collection[Device[Any]]  # that are written to
+    make: Callable[[Permit], Awaitable[None]]
+    setting: Setting = field(default_factory=dict)
+    is_to_listen: bool = False  # it is pointless unless every radio is known to be receiving
+    tuning: Radio | None = None  # whose carrier may stay up, as long as `checks` pass
+    checks: Sequence[Check] = ()
 
 
 class Interlock:
     def __init__(
-        self,
-        config: StationConfig,
-        devices: Mapping[str, Device[Any]],
-        changeovers: Collection[Relay],
+        self, config: StationConfig, devices: Mapping[str, Device[Any]], path: PathState
     ) -> None:
-        self._config = config
-        boards = self._boards = of_kind(RelayBoard, devices)
-        adapters = of_kind(Lines, devices)
-        radios = self._radios = [*of_kind(Radio, devices).values()]
-        self._gate = asyncio.Lock()
-        self.debts = PendingRestores()
-        # Each is given the feeders, and may hold a move up by saying why. It cannot permit one.
-        self.objections: list[Callable[[Sequence[Radio]], str | None]] = []
-        self.inhibit: Inhibit | None = None
-        # Opening a port pulses its lines, so a lost one is not sought until the move has ended.
-        self._pulsing = [
-            each
-            for name, each in adapters.items()
-            if config.inhibit and name == config.inhibit.board
-        ]
-        if config.inhibit:
-            # The inhibit relay carries no RF, so nothing need be checked before it moves.
-            unconditional = Permit(lambda: asyncio.sleep(0))
-            board = boards.get(config.inhibit.board) or adapters[config.inhibit.board]
-            guarded = [relay.channel for relay in changeovers]
-            switchgear = [each for each in devices.values() if isinstance(each, Switchgear)]
-            self.inhibit = Inhibit(
-                board, config.inhibit.channel, guarded, switchgear, unconditional
-            )
-            for radio in radios:
-                radio.changed.listen(self._inhibit_stray_carriers)
+        self.config = config
+        self.path = path
+        self.inhibits = Inhibits(path, devices, config.inhibit)
+        self.ptt = Ptt(unprotected=config.unprotected)
+        self.restores = PendingRestores()
+        self.one_at_a_time = asyncio.Lock()  # held through each move, and while keying
+        self._radios = of_kind(Radio, devices)
+        self._unconfirmed: dict[Device[Any], set[str]] = defaultdict(set)  # nodes, by device
+        for device in devices.values():
+            if isinstance(device, Switchgear):
+                device.changed.listen(partial(self._cover_late_commands, device))
 
     @property
     def protection(self) -> str:
-        if self._config.unprotected or not self._radios:
-            return "unprotected"
-        return "inhibit" if self.inhibit else "ptt"
+        radios = self._radios.values()
+        if self.config.unprotected or not radios:
+            return "unprotected" if self.path.graph.switchgear else "no_relays"
+        return "inhibit" if all(map(self.inhibits.of, radios)) else "ptt"
 
     @property
     def owns_change_over(self) -> bool:
-        """Inhibit silences every radio, so each must be able to ask for its release."""
-        return self.protection == "inhibit" and all(r.config.ptt_request for r in self._radios)
+        """Whether every radio can be inhibited, and can then ask for its release by keying."""
+        radios = self._radios.values()
+        return self.protection == "inhibit" and all(r.config.ptt_request for r in radios)
 
-    def is_held(self, reason: str) -> bool:
-        return self.inhibit is not None and reason in self.inhibit.reasons
+    def radios_reaching(self, nodes: Collection[str], state: State | None = None) -> list[Radio]:
+        state = self.path.trusted if state is None else state
+        return [self._radios[name] for name in self.path.graph.radios_reaching(nodes, state)]
 
-    async def all_are_receiving(self) -> bool:
-        try:
-            await self._require_clear(self._radios)
-        except _NotClear:
-            return False
-        return True
-
-    async def release_inhibit(self) -> None:
-        """End one that was found on, unless there is a reason for it now."""
-        assert self.inhibit
-        # A board that cannot be read may have a radio on a receive-only antenna.
-        for board in self._boards.values():
-            board.require_online()
-        async with self._gate:
-            await self._wait_until_clear(None, self._radios, deadline=now())
-            await finish(self.inhibit.drop(_MOVE))
+    def can_do_without(self, radio: Radio) -> bool:
+        """Whether relays can move although a radio does not answer."""
+        return bool(radio.off or (self.inhibits.of(radio) and not radio.was_lost_keyed))
 
     async def switch(
         self,
         job: Job | None,
-        feeders: Sequence[Radio],
-        wanted: Mapping[Relay, bool],
+        setting: Setting,
         *,
-        hold: str | None = None,
+        then: Callable[[], None] = lambda: None,
+        even_if_set: bool = False,
+        to_listen: Callable[[], None] | None = None,
     ) -> None:
-        """Once every feeder is receiving. With `hold`, inhibit stays on until `change_over`."""
-        relays = RelayMove(self._boards, wanted)
+        """Set these relays, after waiting until no radio that can reach them is transmitting.
 
-        async def move(permit: Permit) -> None:
-            if hold and self.inhibit:
-                await self.inhibit.hold(hold)
-            await relays.make(permit)
-
-        if await relays.is_needed() or (hold and not self.is_held(hold)):
-            await self._on_receive(job, self._radios if hold else feeders, relays.boards, move)
-
-    async def change_over(self, hold: str, wanted: Mapping[Relay, bool]) -> bool:
-        """End a hold, if there is one: move whatever PTT says, since no RF can have started."""
-        if not (self.inhibit and self.is_held(hold)):
-            return False
-        async with self._gate:
-            if was_held := self.is_held(hold):
-                await finish(self._change_over(self.inhibit, hold, RelayMove(self._boards, wanted)))
-        return was_held
-
-    async def set_tuner(
-        self, job: Job, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
-    ) -> None:
-        """Set or bypass a tuner with no RF on it."""
-        await self.debts.forget(tuner.name)
-        await self._set_tuner(job, feeders, tuner, setting)
-
-    async def put_tuner_back(
-        self, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
-    ) -> Failure | None:
-        """Now, or else as soon as it can be done. Returns why not now."""
-        await self.debts.forget(tuner.name)
-        move = partial(self._set_tuner, None, feeders, tuner, setting)
-        return await self.debts.settle(tuner.name, move)
-
-    async def trim(self, radio: Radio, tuner: Tuner, meter: Meter, setting: Setting) -> None:
-        """The one exception: L and C move under a tuning carrier, measured just before."""
-        bridges = [each for each in dict.fromkeys([meter, tuner]) if isinstance(each, Meter)]
-
-        async def power_is_low() -> None:
-            await self.require_standby(radio)
-            for bridge in bridges:
-                self.require_tuning_power(bridge, (await bridge.measure()).forward_w)
-
-        async with _unpolled(tuner.wired_to):
-            await tuner.set_network(Permit(power_is_low), setting)
-
-    def require_tuning_power(self, meter: Meter, watts: float) -> None:
-        if watts > self._config.tune_limit_w:
-            raise Failure(
-                Code.TOO_MUCH_POWER,
-                f"{meter.name} shows {watts:.0f} W, and the limit for tuning is "
-                f"{self._config.tune_limit_w:g} W; lower it, and put any amplifier in standby",
-            )
-
-    async def require_standby(self, radio: Radio) -> None:
-        if relay := radio.config.amplifier_standby:
-            await self._boards[relay.board].verify({relay.channel: True})
-
-    def require_uninhibited(self) -> None:
-        if self.inhibit and (reasons := self.inhibit.reasons - {_MOVE}):
-            raise Failure(
-                Code.INTERLOCK, f"transmitting is inhibited: {', '.join(sorted(reasons))}"
-            )
-
-    async def require_may_key(self, radio: Radio) -> None:
-        if not self._config.allow_transmit:
-            raise Failure(Code.UNSUPPORTED, "stationd may not key: allow_transmit is off")
-        self.require_uninhibited()
-        if await radio.read_split_mhz() is not None:
-            raise Failure(Code.REFUSED, f"{radio.name} is working split; turn split off first")
-        self.transmit_range(await radio.read_mhz())
-
-    def transmit_range(self, mhz: float) -> tuple[float, float]:
-        if edges := band_of(mhz, self._config.transmit_ranges_mhz):
-            return edges
-        raise Failure(
-            Code.OUT_OF_BAND,
-            f"{mhz:g} MHz is outside the amateur bands, or this station's transmit_ranges_mhz",
-        )
-
-    @asynccontextmanager
-    async def borrowed(
-        self,
-        job: Job,
-        radio: Radio,
-        feeders: Sequence[Radio],
-        watts: float,
-        *,
-        with_dial: bool = False,
-    ) -> AsyncIterator[None]:
-        """Make a radio ready to be `keyed`, and give it back on every way out.
-
-        It counts as transmitting throughout.
+        `to_listen` is called before they move and `then` after, both with inhibit on. With no job
+        to keep informed, it waits only a moment.
         """
-        await self.require_may_key(radio)
-        deadline = now() + self._config.unkey_wait_s
-        await self._wait_until_clear(job, feeders, deadline)
-        try:
-            # Holding the gate means that no other antenna's relay is in mid-travel.
-            async with self._gate:
-                await self._wait_until_clear(job, feeders, deadline)
-                self.require_tuning_power(radio, await radio.borrow(watts, with_dial=with_dial))
-            yield
-        finally:
-            await finish(radio.give_back())
+        relays = RelayMove(self.path.boards, setting)
 
-    @asynccontextmanager
-    async def keyed(self, radio: Radio) -> AsyncIterator[None]:
-        """A carrier, for a bounded time. After a failure it is `borrowed` that drops it."""
-        assert radio.borrowed
+        async def make(permit: Permit) -> None:
+            if to_listen:
+                to_listen()
+            with self.path.moving(setting):
+                await relays.make(permit)
+            then()
 
-        async def may_key() -> None:
-            # Checked again, because a change of mode shifts some radios' frequency.
-            await self.require_may_key(radio)
-            await self.require_standby(radio)
+        if even_if_set or await relays.is_needed():
+            nodes = self.path.graph.nodes_with(setting)
+            await self._move(job, _Move(nodes, relays.boards, make, setting, bool(to_listen)))
+        else:
+            then()
 
-        async with self._gate:
-            if self.inhibit:
-                await self.inhibit.drop(_MOVE)
-            await radio.key(Permit(may_key))
-        limit_s = self._config.key_down_limit_s
-        try:
-            async with asyncio.timeout(limit_s):
-                yield
-        except TimeoutError:
-            raise Failure(Code.KEY_DOWN_LIMIT, f"gave up after {limit_s:g} s of carrier") from None
-        await radio.unkey()
-
-    async def _set_tuner(
-        self, job: Job | None, feeders: Sequence[Radio], tuner: Tuner, setting: Setting | None
-    ) -> None:
+    async def set_tuner(self, job: Job | None, tuner: Tuner, setting: TunerSetting | None) -> None:
+        """Set a tuner, or bypass it with None, under the same rules as `switch`."""
         if not await tuner.holds(setting):
-            move = partial(tuner.apply, setting=setting)
-            await self._on_receive(job, feeders, tuner.wired_to, move)
+            nodes = self.path.graph.nodes_with(device=tuner.name)
+            await self._move(
+                job, _Move(nodes, tuner.wired_to, partial(tuner.apply, setting=setting))
+            )
 
-    async def _on_receive(
-        self,
-        job: Job | None,
-        feeders: Sequence[Radio],
-        devices: Collection[Device[Any]],
-        move: Move,
-    ) -> None:
-        """With no job to keep informed, it waits only a moment."""
-        deadline = now() + (self._config.unkey_wait_s if job else _MOMENT_S)
-        while True:
-            # Wait first: inhibit must not cut into a transmission that is under way.
-            await self._wait_until_clear(job, feeders, deadline)
-            try:
-                async with self._gate:
-                    # Once begun it is not cancelled, so a stop never ends between break and make.
-                    return await finish(self._guarded(feeders, devices, move))
-            except _NotClear as obstacle:
-                await self._pause(job, obstacle, deadline)
+    async def trim(self, radio: Radio, tuner: Tuner, setting: TunerSetting, check: Check) -> None:
+        """The one move under RF: L and C, on a tuning carrier that `check` finds to be low."""
+        nodes = self.path.graph.nodes_with(device=tuner.name)
+        make = partial(tuner.set_network, setting=setting)
+        move = _Move(nodes, tuner.wired_to, make, tuning=radio, checks=[check])
+        try:
+            if self._exposed_to(move):
+                await self._require_clear(move)
+                await self._attempt(move)
+            else:
+                await self._make(move)
+        except NotClear as obstacle:
+            raise Failure(Code.INTERLOCK, f"{tuner.name} is shared, and {obstacle}") from None
 
-    async def _guarded(
-        self, feeders: Sequence[Radio], devices: Collection[Device[Any]], move: Move
-    ) -> None:
-        async with _unpolled([*devices, *self._pulsing]):
-            if not self.inhibit:
-                await move(Permit(lambda: self._require_clear(feeders)))
-                return
-            try:
-                await self.inhibit.hold(_MOVE)
-                await asyncio.sleep(self._config.inhibit_lead_s)
-                await self._require_clear(feeders)
-                await move(Permit(self._require_inhibit))
-            except BaseException:
-                with suppress(Failure):
-                    await self.inhibit.drop(_MOVE)
-                raise
-            await self.inhibit.drop(_MOVE)
+    async def set_output(self, output: Output, on: bool) -> None:
+        """It carries no RF. But a move may be relying on it to keep a radio without power."""
+        relays = RelayMove(self.path.boards, {output.config.relay: on})
+        async with AsyncExitStack() as stack:
+            if on and any(radio.supply is output for radio in self._radios.values()):
+                await stack.enter_async_context(self.one_at_a_time)
+            await stack.enter_async_context(_unpolled(relays.boards))
+            await finish(relays.make(CheckedPermit()))
 
-    async def _change_over(self, inhibit: Inhibit, hold: str, relays: RelayMove) -> None:
-        async with _unpolled([*relays.boards, *self._pulsing]):
-            await inhibit.hold(hold)
-            await inhibit.has_been_on_for(self._config.inhibit_lead_s)
-            try:
-                await relays.make(Permit(self._require_inhibit))
-            except _NotClear as obstacle:
-                raise Failure(Code.READBACK, str(obstacle)) from None
-            await inhibit.drop(hold)
+    async def release_found_on(self, output: InhibitOutput) -> None:
+        """Release an inhibit that was found on, unless there is a reason for it now."""
+        # A board that cannot be read may have a radio on a receive-only antenna.
+        for board in self.path.boards.values():
+            board.require_online()
+        async with self.one_at_a_time:
+            await self.wait(None, partial(self.ptt.require_clear, output.radios), now())
+            await finish(output.release())
 
-    async def _wait_until_clear(
-        self, job: Job | None, feeders: Sequence[Radio], deadline: float
-    ) -> None:
+    async def wait(self, job: Job | None, check: Check, deadline: float) -> None:
+        """Repeat a check until it passes, and tell the job what it is waiting for."""
         try:
             while True:
                 try:
-                    return await self._require_clear(feeders)
-                except _NotClear as obstacle:
-                    await self._pause(job, obstacle, deadline)
+                    return await check()
+                except NotClear as obstacle:
+                    if now() >= deadline:
+                        raise Failure(Code.INTERLOCK, f"gave up waiting: {obstacle}") from None
+                    if job:
+                        job.wait_for(str(obstacle))
+                await asyncio.sleep(_RECHECK_S)
         finally:
             if job:
                 job.wait_for(None)
 
-    async def _pause(self, job: Job | None, obstacle: _NotClear, deadline: float) -> None:
-        if now() >= deadline:
-            raise Failure(Code.INTERLOCK, f"gave up waiting: {obstacle}") from None
-        if job:
-            job.wait_for(str(obstacle))
-        await asyncio.sleep(_RECHECK_S)
+    async def _move(self, job: Job | None, move: _Move) -> None:
+        async def attempt() -> None:
+            # Wait first: inhibit must not cut into a transmission that is under way.
+            await self._require_clear(move)
+            if job:
+                job.wait_for(None)
+            await self._attempt(move)
 
-    async def _require_clear(self, feeders: Sequence[Radio]) -> None:
-        asked_at = now()
-        obstacles = await asyncio.gather(*map(self._obstacle, feeders))
-        obstacles = [*obstacles, *(objection(feeders) for objection in self.objections)]
-        if obstacle := next(filter(None, obstacles), None):
-            raise _NotClear(obstacle)
-        if now() - asked_at > _FRESH_S and not self._config.unprotected:
-            names = " or ".join(radio.name for radio in feeders)
-            raise _NotClear(f"{names} answers too slowly for its PTT to be trusted")
+        await self.wait(job, attempt, now() + (self.config.unkey_wait_s if job else _MOMENT_S))
 
-    async def _obstacle(self, radio: Radio) -> str | None:
+    async def _attempt(self, move: _Move) -> None:
+        """Once begun, a move is not cancelled, so a stop never ends it between break and make."""
+        had_to_queue = self.one_at_a_time.locked()
+        async with self.one_at_a_time:
+            exposed = self._exposed_to(move)
+            if exposed != self._exposed_to(move, {}):
+                await self.path.read_afresh()  # a switch is all that keeps some radio away
+            if had_to_queue or exposed != self._exposed_to(move):
+                await self._require_clear(move)
+            await finish(self._make(move))
+
+    async def _make(self, move: _Move) -> None:
+        """Inhibit, read PTT again, move, and release."""
+        exposed = self._exposed_to(move)
+        outputs = self._outputs_for(move, exposed)
+        bare = [radio for radio in exposed if self.inhibits.of(radio) not in outputs]
+        checks = [partial(_require_on, output) for output in outputs]
+        if bare or not (outputs or move.tuning):
+            checks.append(partial(self.ptt.require_clear, bare))
+        # Opening a port pulses its lines, so a lost one is not sought until the move has ended.
+        lines = [each.board for each in self.inhibits.outputs if isinstance(each.board, Lines)]
+        async with _unpolled([*move.devices, *(lines if outputs else [])]), self._holding(outputs):
+            if outputs:
+                await self._require_clear(move, exposed)
+            passed = [to for each in self.path.during(move.setting).values() for to in each.made]
+            for device in move.devices:
+                self._unconfirmed[device] |= {*move.nodes, *passed}
+            await move.make(CheckedPermit(*checks, *move.checks))
+            for device in move.devices:
+                self._unconfirmed.pop(device, None)
+
+    @asynccontextmanager
+    async def _holding(self, outputs: Collection[InhibitOutput]) -> AsyncIterator[None]:
         try:
-            transmitting = await radio.read_ptt()
-        except Failure:
-            transmitting = None
-        if transmitting or radio.borrowed or now() - radio.last_keyed_at < _HANG_S:
-            return f"{radio.name} is transmitting"
-        if transmitting is None and not self._config.unprotected:
-            return f"{radio.name} {radio.ptt_trouble}, so it may be transmitting"
-        return None
+            await all_to_the_end(*(each.hold(self.config.inhibit_lead_s) for each in outputs))
+            yield
+        except BaseException:
+            with suppress(Failure):
+                await all_to_the_end(*(each.release() for each in outputs))
+            raise
+        await all_to_the_end(*(each.release() for each in outputs))
 
-    async def _require_inhibit(self) -> None:
-        assert self.inhibit
-        await self.inhibit.board.read()
-        if not self.inhibit.is_on:
-            raise _NotClear("the inhibit output has dropped out")
+    def _exposed_to(self, move: _Move, state: State | None = None) -> list[Radio]:
+        if state is None:
+            state = {**self.path.trusted, **self.path.during(move.setting)}
+        return [r for r in self.radios_reaching(move.nodes, state) if r is not move.tuning]
 
-    def _inhibit_stray_carriers(self) -> None:
-        assert self.inhibit
-        is_astray = any(radio.left_running for radio in self._radios)
-        self.inhibit.follow("a radio may have been left keyed", is_astray)
+    def _outputs_for(self, move: _Move, exposed: Collection[Radio]) -> list[InhibitOutput]:
+        return [each for each in self.inhibits.covering(exposed) if move.tuning not in each.radios]
+
+    async def _require_clear(self, move: _Move, exposed: list[Radio] | None = None) -> None:
+        """Ask the radios that can reach a move, and any others that its inhibit would cut off."""
+        exposed = self._exposed_to(move) if exposed is None else exposed
+        outputs = self._outputs_for(move, exposed)
+        others = [r for each in outputs for r in each.radios if r not in exposed]
+        radios = [*dict.fromkeys([*exposed, *others])]
+        if move.is_to_listen:
+            await self.ptt.require_clear(radios)
+            return
+        # With PTT down, all rests on the inhibit wire, so its owner must have vouched for that.
+        silenced = [
+            radio
+            for radio in radios
+            if self.inhibits.is_silenced(radio) and (radio.config.ptt_request or radio in others)
+        ]
+        covered = [r for r in exposed if self.inhibits.of(r) in outputs and self.can_do_without(r)]
+        if silenced != radios or not radios:
+            asked = [radio for radio in radios if radio not in silenced]
+            await self.ptt.require_clear(asked, excused=[*covered, *others])
+
+    def _cover_late_commands(self, device: Switchgear[Any]) -> None:
+        nodes = self._unconfirmed.get(device, set()) if device.may_yet_move else set()
+        self.inhibits.mark(device, nodes, LATE_COMMAND if nodes else None)
+
+
+async def _require_on(output: InhibitOutput) -> None:
+    await output.board.read()
+    if not output.is_on:
+        raise NotClear("the inhibit output has dropped out")
 
 
 @asynccontextmanager
 async def _unpolled(devices: Collection[Device[Any]]) -> AsyncIterator[None]:
+    """Keep polls off these devices' wires, so that nothing comes between a permit and its write."""
     async with AsyncExitStack() as stack:
         # Always in the same order, so that two moves cannot each wait for the other.
         for lock in sorted({device.polling for device in devices}, key=id):

@@ -6,56 +6,53 @@ from collections.abc import Awaitable, Callable
 
 from stationd.core.concurrency import cancel
 from stationd.core.failure import Failure
+from stationd.core.retry import Backoff
 
 log = logging.getLogger(__name__)
 
-_FIRST_RETRY_S = 0.25
-_LONGEST_RETRY_S = 2
-
-Repayment = Callable[[], Awaitable[None]]
+Restore = Callable[[], Awaitable[None]]
 
 
 class PendingRestores:
-    """By the name of what is to be put back."""
+    """Each is kept under the name of what it puts back."""
 
     def __init__(self) -> None:
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._is_closed = False
 
-    async def settle(self, name: str, repay: Repayment) -> Failure | None:
-        """Now if it can be done. If not, return why, and keep trying."""
+    async def attempt(self, name: str, restore: Restore) -> Failure | None:
+        """Restore it now. If that fails, return why, and keep trying."""
         try:
-            await repay()
+            await restore()
         except Failure as failure:
             log.warning("%s will be put back when it can be: %s", name, failure)
-            self.owe(name, repay)
+            self.retry(name, restore)
             return failure
         return None
 
-    def owe(self, name: str, repay: Repayment) -> None:
-        if not (self._is_closed or self._owes(name)):
-            self._tasks[name] = asyncio.create_task(_keep_trying(repay))
+    def retry(self, name: str, restore: Restore) -> None:
+        if not (self._is_closed or self._is_pending(name)):
+            self._tasks[name] = asyncio.create_task(_keep_trying(restore))
 
     async def forget(self, name: str) -> bool:
-        """Someone has a new use for it. Returns whether anything was owed."""
-        was_owed = self._owes(name)
-        if was_owed:
+        """Give up a restore, because a job has a new use for the thing. True if there was one."""
+        was_pending = self._is_pending(name)
+        if was_pending:
             await cancel(self._tasks[name])
-        return was_owed
+        return was_pending
 
     async def close(self) -> None:
         self._is_closed = True
         await cancel(*self._tasks.values())
 
-    def _owes(self, name: str) -> bool:
+    def _is_pending(self, name: str) -> bool:
         return name in self._tasks and not self._tasks[name].done()
 
 
-async def _keep_trying(repay: Repayment) -> None:
-    retry_s = _FIRST_RETRY_S
+async def _keep_trying(restore: Restore) -> None:
+    backoff = Backoff(longest_s=2)
     while True:
         try:
-            return await repay()
+            return await restore()
         except Failure:
-            await asyncio.sleep(retry_s)
-            retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+            await backoff.wait()

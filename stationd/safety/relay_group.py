@@ -1,182 +1,206 @@
 """One set of relays: where it is left for transmitting, and where it goes just to listen."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Collection, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Collection
 from contextlib import asynccontextmanager, suppress
 
 from stationd.config.fields import Relay
 from stationd.core.concurrency import Signal, finish
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
-from stationd.devices.radio import Radio
-from stationd.devices.relay_board import RelayBoard
+from stationd.core.retry import Backoff
+from stationd.path.graph import Closed
 from stationd.safety.interlock import Interlock
-
-Closed = frozenset[Relay]
+from stationd.safety.path_state import Setting
+from stationd.safety.permission import Reason, Why
+from stationd.safety.ptt import NotClear
 
 _PTT_POLL_S = 0.02
-_RETRY_S = 1
 
 
 class RelayGroup:
-    """Where stationd owns the change-over, inhibit is on while the relays are away from home,
-    and PTT is a request to bring them back. Elsewhere an operator can key them where they are.
+    """Its *home* is the position for transmitting. It *visits* others, and is always put back.
+
+    Where stationd owns the change-over, the radios that reach it are inhibited while it is away,
+    and their PTT is a request to bring it home. Elsewhere an operator can key it where it is.
     """
 
     def __init__(
         self,
         name: str,
         interlock: Interlock,
-        boards: Mapping[str, RelayBoard],
-        relays: Sequence[Relay],
-        feeders: Sequence[Radio],
+        relays: Collection[Relay],
+        in_use: Callable[[], Collection[Relay]] | None = None,
     ) -> None:
+        """`in_use` gives the relays that make up its home, if some may be another radio's."""
+        self.name = name
         self.changed = Signal()
-        self.boards = {relay.board: boards[relay.board] for relay in relays}
         self.relays = relays
+        self.boards = interlock.path.boards_of(relays)
         self.operations = 0
         self.receiving: Closed | None = None  # where it rests between transmissions
-        self._name = name
+        self.away_from: Setting | None = None  # its home, while it is not simply there
         self._interlock = interlock
-        self._feeders = feeders
-        self._reason = f"{name} is switched for receiving"
-        self._home: Closed | None = None  # None while it is simply there
+        self._in_use = in_use or (lambda: relays)
+        self._guarded: set[str] = set()  # the nodes that RF is being kept from
         self._is_visiting = False
         self._stirred = asyncio.Event()
         self._leaving = asyncio.Lock()  # so that no move to `receiving` outlives the wish for it
-        for board in self.boards.values():
-            board.changed.listen(self.changed)
+        self._shown: object = None
+        for board in self.boards:
+            board.changed.listen(self._tell)
 
     @property
     def closed(self) -> Closed | None:
         """As read back. None while a board is offline, or a relay's state is unknown."""
-        states = {relay: self.boards[relay.board].is_on(relay.channel) for relay in self.relays}
-        return None if None in states.values() else frozenset(filter(states.get, states))
+        return self._interlock.path.closed(self.relays)
 
     @property
     def home(self) -> Closed | None:
-        return self.closed if self._home is None else self._home
+        return self.closed if self.away_from is None else _closed_in(self.away_from)
 
-    def require_online(self) -> None:
-        for board in self.boards.values():
-            board.require_online()
+    def setting(self, closed: Collection[Relay]) -> Setting:
+        return {relay: relay in closed for relay in self.relays}
 
-    async def move(self, job: Job, closed: Collection[Relay]) -> None:
+    async def move(self, job: Job, setting: Setting) -> None:
         """Give it a new home. If it receives elsewhere, it goes there on the next transmission."""
         if self.receiving is not None:
-            self._home = frozenset(closed)
-            return self.changed()
-        was_owed = await self._interlock.debts.forget(self._name)
+            self.away_from = setting
+            return self._tell()
+        was_pending = await self._interlock.restores.forget(self.name)
         try:
-            await self._go_home(job, frozenset(closed))
+            await self._go_home(job, setting)
         except BaseException:
-            if was_owed:
-                self._interlock.debts.owe(self._name, self._return)
+            if was_pending:
+                self._interlock.restores.retry(self.name, self._return)
             raise
 
     @asynccontextmanager
     async def visiting(self) -> AsyncIterator[None]:
-        """Inside it, `visit`. Afterwards the relays go back, as soon as that can be done."""
-        await self._interlock.debts.forget(self._name)
+        """Allow `visit`. Afterwards the relays go back, as soon as that can be done."""
+        await self._interlock.restores.forget(self.name)
         async with self._leaving:
             self._is_visiting = True
         try:
             yield
         finally:
             self._is_visiting = False
-            await finish(self._interlock.debts.settle(self._name, self._return))
+            await finish(self._interlock.restores.attempt(self.name, self._return))
 
-    async def visit(self, job: Job | None, closed: Collection[Relay]) -> None:
-        self.require_online()
-        if self.home is None:
-            raise Failure(
-                Code.READBACK,
-                f"{self._name} has no read-back, so it could not be put back; switch it once first",
-            )
-        self._home = self.home
+    async def visit(self, job: Job | None, setting: Setting) -> None:
+        path = self._interlock.path
+        for board in path.boards_of(setting):
+            board.require_online()
+        if self.away_from is None:
+            if (closed := path.closed(relays := self._in_use())) is None:
+                problem = f"{self.name} has no read-back, so it could not be put back"
+                raise Failure(Code.READBACK, f"{problem}; switch it once first")
+            self.away_from = {relay: relay in closed for relay in relays}
         self._stirred.set()
-        is_ours = self._interlock.owns_change_over
-        await self._switch(job, frozenset(closed), self._reason if is_ours else None)
+        is_in_place = self._guarded and path.closed(setting) == _closed_in(setting)
+        if not is_in_place:
+            guard = self._guard if self._interlock.owns_change_over else None
+            await self._switch(job, setting, to_listen=guard)
 
     async def receive_on(self, job: Job, closed: Collection[Relay]) -> None:
         assert self._interlock.owns_change_over, "the station file was checked"
         async with self.visiting():
-            await self.visit(job, closed)
+            await self.visit(job, self.setting(closed))
             self.receiving = frozenset(closed)
-        self.changed()
+        self._tell()
 
     async def receive_at_home(self) -> None:
         async with self._leaving:
             was_receiving, self.receiving = self.receiving is not None, None
-        if was_receiving:
-            self.changed()
+        self._tell()
         if was_receiving and not self._is_visiting:  # a visit ends at home by itself
-            await finish(self._interlock.debts.settle(self._name, self._return))
+            await finish(self._interlock.restores.attempt(self.name, self._return))
 
-    async def attend(self, complain: Callable[[str], None]) -> None:
-        """Change over for each transmission."""
-        trouble = None
+    async def change_over(self, complain: Callable[[str], None]) -> None:
+        """Bring it home for each transmission, and take it away again afterwards."""
+        backoff, has_complained = Backoff(longest_s=1), False
         while True:
             await self._stirred.wait()
             try:
                 await self._change_over()
-                trouble = None
+                has_complained = False
             except Failure as failure:
                 if failure.code != Code.INTERLOCK:
-                    if trouble is None:
-                        complain(trouble := f"it cannot change over, and keeps trying: {failure}")
-                    await asyncio.sleep(_RETRY_S)
+                    if not has_complained:
+                        has_complained = True
+                        complain(f"it cannot change over, and keeps trying: {failure}")
+                    await backoff.wait()
             await asyncio.sleep(_PTT_POLL_S)
-            if self._home is None:
+            if self.away_from is None:
                 self._stirred.clear()
 
     async def _change_over(self) -> None:
+        if not (self._guarded or self.receiving is not None):
+            return
         interlock = self._interlock
-        if not (interlock.is_held(self._reason) or self.receiving is not None):
-            return
-        if not await interlock.all_are_receiving():
-            if self._home is not None:
-                await self._switch_inhibited(self._home)
-            return
-        await self._go_receiving()
+        reaching = interlock.radios_reaching(self._nodes(), interlock.path.believed)
+        radios = {r: None for each in interlock.inhibits.covering(reaching) for r in each.radios}
+        try:
+            await interlock.ptt.require_clear([*radios])
+        except NotClear:
+            if self._guarded and self.away_from is not None:
+                await self._switch(None, self.away_from, then=self._unguard)
+        else:
+            await self._go_receiving()
 
     async def _go_receiving(self) -> None:
         async with self._leaving:
-            is_in_place = self.closed == self.receiving and self._interlock.is_held(self._reason)
-            if self.receiving is not None and not (is_in_place or self._is_visiting):
-                await self.visit(None, self.receiving)
+            if self.receiving is not None and not self._is_visiting:
+                await self.visit(None, self.setting(self.receiving))
 
     async def _return(self) -> None:
         if self.receiving is not None:
-            with suppress(Failure):  # `attend` sees to it
+            with suppress(Failure):  # `change_over` sees to it
                 await self._go_receiving()
-        elif self._home is not None:
-            await self._go_home(None, self._home)
+        elif self.away_from is not None:
+            await self._go_home(None, self.away_from)
 
-    async def _go_home(self, job: Job | None, home: Closed) -> None:
-        async def arrive_if_inhibited() -> bool:
-            if has_arrived := await self._switch_inhibited(home):
-                self._home = None
-            return has_arrived
+    async def _go_home(self, job: Job | None, home: Setting) -> None:
+        def arrive() -> None:
+            self.away_from = None
+            self._unguard()
+            self._tell()
 
-        if not await finish(arrive_if_inhibited()):
-            await self._switch(job, home)
-            self._home = None
-        self.changed()
+        await self._switch(job, home, then=arrive)
+        await self._interlock.inhibits.catch_up()
 
-    async def _switch(self, job: Job | None, closed: Closed, hold: str | None = None) -> None:
+    async def _switch(
+        self,
+        job: Job | None,
+        setting: Setting,
+        then: Callable[[], None] = lambda: None,
+        to_listen: Callable[[], None] | None = None,
+    ) -> None:
         before = self.closed
-        await self._interlock.switch(job, self._feeders, self._wanted(closed), hold=hold)
-        self._count(before)
-
-    async def _switch_inhibited(self, closed: Closed) -> bool:
-        before = self.closed
-        was_held = await self._interlock.change_over(self._reason, self._wanted(closed))
-        self._count(before)
-        return was_held
-
-    def _wanted(self, closed: Closed) -> dict[Relay, bool]:
-        return {relay: relay in closed for relay in self.relays}
-
-    def _count(self, before: Closed | None) -> None:
+        # The guard goes up and comes down only inside a move, so that no other can be under way.
+        must = bool(to_listen or self._guarded)
+        await self._interlock.switch(job, setting, then=then, to_listen=to_listen, even_if_set=must)
         self.operations += len((before or frozenset()) ^ (self.closed or frozenset()))
+
+    def _nodes(self) -> set[str]:
+        return self._interlock.path.graph.nodes_with(self.away_from or ())
+
+    def _guard(self) -> None:
+        self._guarded = self._nodes()
+        reason = Reason(Why.SWITCHED_FOR_RECEIVING, f"{self.name} is switched for receiving")
+        self._interlock.inhibits.mark(self, self._guarded, reason)
+
+    def _unguard(self) -> None:
+        self._guarded = set()
+        self._interlock.inhibits.mark(self, (), None)
+
+    def _tell(self) -> None:
+        """A board reports at every poll, and hardly ever has news."""
+        shown = [each.online for each in self.boards], self.closed, self.away_from, self.receiving
+        if shown != self._shown:
+            self._shown = shown
+            self.changed()
+
+
+def _closed_in(setting: Setting) -> Closed:
+    return frozenset(filter(setting.get, setting))

@@ -26,7 +26,7 @@ class TurnNotes:
             if rotator.name in (self._preferences.get(*_KEY) or ()):
                 rotator.owe_stop()
 
-    async def attend(self) -> None:
+    async def keep(self) -> None:
         while True:
             self._stirred.clear()
             await finish(self.write())

@@ -23,7 +23,7 @@ from simulators.world.rotator import Rotator
 from simulators.world.tuner import Tuner
 from simulators.world.world import World
 from stationd.antennas.base import AntennaConfig
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.antennas.rotary import RotaryConfig
 from stationd.antennas.switched import SwitchedConfig
 from stationd.config import fields

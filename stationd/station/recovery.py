@@ -21,16 +21,16 @@ async def recover_devices(config: Config, state_dir: Path) -> dict[str, str | No
         return {}
     with locking_folder(state_dir):
         async with Store(state_dir) as store:
-            return await _pay(Station(config, store))
+            return await _recover(Station(config, store))
 
 
-async def _pay(station: Station) -> dict[str, str | None]:
-    await station.recall_debts()
+async def _recover(station: Station) -> dict[str, str | None]:
+    await station.recall_unfinished()
     owed = station.left_running
     with locking_ports({each.name: station.config.devices[each.name] for each in owed}):
         links = [asyncio.create_task(device.supervise()) for device in owed]
         try:
-            await station.debts_paid(within_s=PATIENCE_S)
+            await station.wait_until_stopped(within_s=PATIENCE_S)
         finally:
             await cancel(*links)
     await station.turn_notes.write()

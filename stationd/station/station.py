@@ -2,13 +2,16 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from stationd.config.fields import Relay
+from stationd.antennas.base import Antenna
+from stationd.antennas.kinds import antenna_class
+from stationd.antennas.matching import Matching
+from stationd.antennas.site import Site
 from stationd.config.loader import Config
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import cancel, finish, now, until_one_ends
@@ -17,23 +20,30 @@ from stationd.core.target import Json, Target
 from stationd.devices.device import Device
 from stationd.devices.kinds import build_device, of_kind
 from stationd.devices.lines import Lines
+from stationd.devices.output import Output
 from stationd.devices.ptt_sense import PttSense
 from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
 from stationd.devices.relay_board import RelayBoard
 from stationd.devices.relay_tuner import RelayTuner
 from stationd.devices.rotator import Rotator
+from stationd.path.graph import Kind
 from stationd.rf.patterns.calibration import Calibration
-from stationd.safety.antenna_switch import AntennaSwitch
+from stationd.safety.antenna_switch import build_switches
 from stationd.safety.holds import Holds
 from stationd.safety.interlock import Interlock
+from stationd.safety.keying import Keying
+from stationd.safety.path_state import PathState
+from stationd.safety.permission import Why
 from stationd.safety.relay_group import RelayGroup
 from stationd.safety.turn_notes import TurnNotes
+from stationd.station.elements import Element
 from stationd.store import Store
 from stationd.store.preferences import Preferences
 
 T = TypeVar("T")
 
+Task = Callable[[], Coroutine[Any, Any, None]]
 Announce = Callable[[str, str], None]  # an event of the station's own, and its message
 
 log = logging.getLogger(__name__)
@@ -41,6 +51,7 @@ log = logging.getLogger(__name__)
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 _LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
 _AFTER_A_FAULT_S = 1
+_TUNER_FOLLOWS_S = 3
 
 
 class Station(Target):
@@ -50,49 +61,53 @@ class Station(Target):
         self.store = store
         self.preferences = Preferences(store)
         self.jobs = Jobs()
-        self.devices: dict[str, Device[Any]] = of_kind(
-            Device, {name: build_device(name, each) for name, each in config.devices.items()}
-        )
-        self.radios = [each for each in self.devices.values() if isinstance(each, Radio)]
-        boards = of_kind(RelayBoard, self.devices)
-        _poll_each_bus_as_one(boards.values())
-        adapters = of_kind(Lines, self.devices)
-        for radio in self.radios:
-            radio.store = store
-            if wire := radio.config.ptt_sense:
-                radio.sense_ptt_on(PttSense(adapters[wire.board], wire))
-        self.interlock = Interlock(config.station, self.devices, config.changeovers)
-        self.holds = Holds(self.interlock, boards, self.radios, config.changeovers)
-        self.background_tasks: list[
-            Callable[[], Coroutine[Any, Any, None]]
-        ] = []  # run while it does
+        self.background_tasks: list[Task] = []  # run while it does
         # These begin once it is up, so that what they found at start has someone to hear it.
-        self.heralds: list[Callable[[Announce], Coroutine[Any, Any, None]]] = [store.attend]
+        self.announcers: list[Callable[[Announce], Coroutine[Any, Any, None]]] = [store.attend]
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
-        self._boards = boards
-        self._relay_groups: list[RelayGroup] = []
-        self._receivers = [each for each in self.devices.values() if isinstance(each, Receiver)]
-        self._rotators = [each for each in self.devices.values() if isinstance(each, Rotator)]
-        self.turn_notes = TurnNotes(self._rotators, self.jobs, self.preferences)
-        self.background_tasks.append(self.turn_notes.attend)
-        self.switches = self._build_switches()
         self._version = version("stationd")
         self._stale: dict[Target, None] = {}
         self._watchers: list[Callable[[str, Json], None]] = []
         self._listeners: list[Callable[[Json], None]] = []
+        self.is_up = False  # every device has been tried
+        self.add(self)
+
+        self.devices = self._build_devices()
+        self.radios = [*of_kind(Radio, self.devices).values()]
+        self._receivers = [*of_kind(Receiver, self.devices).values()]
+        self._rotators = [*of_kind(Rotator, self.devices).values()]
+        path = PathState(config.graph, of_kind(RelayBoard, self.devices))
+        self.interlock = Interlock(config.station, self.devices, path)
+        self.inhibits = self.interlock.inhibits
+        self.keying = Keying(self.interlock, self.radios, store)
+        self.holds = Holds(self.interlock, config.changeovers, self.preferences)
+        self.turn_notes = TurnNotes(self._rotators, self.jobs, self.preferences)
+        self.switches = build_switches(self._receivers, self.interlock, self.preferences)
+        self.site = Site(
+            self.targets,
+            self.switches,
+            self.interlock,
+            store,
+            self.preferences,
+            self.announce,
+            config.radio_for,
+        )
+        for name in config.path:
+            self.add(Element(config.graph.nodes[name], path))
+        for name, section in config.antennas.items():
+            self.add(antenna_class(section)(name, section, self.site))
+        self.antennas = of_kind(Antenna, self.targets)
+        self._add_outputs()
+        self._add_background_tasks()
 
         self.jobs.changed.listen(self.changed)
         store.changed.listen(self.changed)
         self.preferences.changed.listen(self.changed)
         self.preferences.changed.listen(self._apply_calibrations)
-        if self.interlock.inhibit:
-            self.interlock.inhibit.board.changed.listen(self.changed)
-            self.background_tasks.append(self.interlock.inhibit.maintain)
-        tuners = [RelayTuner(name, each, boards) for name, each in config.relay_tuners.items()]
-        for target in (self, *self.devices.values(), *tuners):
-            self.add(target)
+        for output in self.inhibits.outputs:
+            output.changed.listen(self.changed)
 
     def add(self, target: Target) -> None:
         self.targets[target.name] = target
@@ -100,33 +115,51 @@ class Station(Target):
         target.changed()
         self.changed()
 
-    def device(self, name: str, kind: type[T]) -> T:
-        device = self.targets[name]
-        assert isinstance(device, kind), "the station file was checked"
-        return device
+    def antennas_of(self, radio: Radio) -> list[Antenna]:
+        """Those that a radio can be known to be using: any on its path, or else its only one."""
+        if switch := self.switches.get(radio.name):
+            return [self.antennas[name] for name in switch.routes if name in self.antennas]
+        fed = [each for each in self.antennas.values() if radio in each.feeders]
+        return fed if len(fed) == 1 else []
 
-    def relay_group(
-        self, name: str, relays: Sequence[Relay], feeders: Sequence[Radio]
-    ) -> RelayGroup:
-        relay_group = RelayGroup(name, self.interlock, self._boards, relays, feeders)
-        self._relay_groups.append(relay_group)
-        if self.interlock.owns_change_over and relays:
-            complain = partial(self.announce, name, "change_over_failed")
-            self.background_tasks.append(partial(relay_group.attend, complain))
-        return relay_group
+    def antenna_in_use(self, radio: Radio) -> Antenna | None:
+        if switch := self.switches.get(radio.name):
+            return self.antennas.get(switch.home.end.name)
+        return next(iter(self.antennas_of(radio)), None)
+
+    def matchings_of(self, radio: Radio) -> list[Matching]:
+        """One for each tuner that stands before a radio's switch, or its only antenna."""
+        antennas, found = self.antennas_of(radio), dict[str, Matching]()
+        for antenna in antennas:
+            for route in (each for each in antenna.routes if each.source == radio.name):
+                kinds = [
+                    node.kind for node in route.nodes if node.kind in (Kind.TUNER, Kind.SWITCH)
+                ]
+                if route.tuner and (kinds[-1] is Kind.SWITCH or len(antennas) == 1):
+                    found.setdefault(route.tuner, antenna.matchings[route.tuner])
+        return [*found.values()]
+
+    async def wait_for_tuner(self, receiver: Receiver) -> None:
+        """After a change of antenna, give a tuner that follows a moment to be set for it."""
+        deadline = now() + _TUNER_FOLLOWS_S
+        while isinstance(receiver, Radio) and now() < deadline:
+            if not self.inhibits.is_against(receiver, Why.TUNER_NOT_SET):
+                break
+            await asyncio.sleep(0.02)
+        await self.inhibits.catch_up()
 
     @property
     def parts(self) -> list[Target]:
         return list(self.targets.values())
 
     def state(self) -> Json:
-        inhibit = self.interlock.inhibit
+        levels = {output.is_on for output in self.inhibits.outputs} or {None}
         return {
             "kind": "station",
             "version": self._version,
             "names": list(self.targets),
             "protection": self.interlock.protection,
-            "inhibit": inhibit.is_on if inhibit else None,
+            "inhibit": True if True in levels else None if None in levels else False,
             "jobs": [
                 {"name": job.name, "verb": job.verb, "waiting": job.waiting}
                 for job in self.jobs.running
@@ -161,30 +194,32 @@ class Station(Target):
 
     @asynccontextmanager
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
-        await self.recall_debts()
+        await self.recall_unfinished()
+        for output in of_kind(Output, self.targets).values():
+            self.holds.recall_pulse(output)
         links = [asyncio.create_task(device.supervise()) for device in self.devices.values()]
-        background_tasks = [
-            asyncio.create_task(_keep_at(attend)) for attend in self.background_tasks
-        ]
+        tasks = [asyncio.create_task(_restarting(task)) for task in self.background_tasks]
         try:
             await self._first_contact(stopping or asyncio.Event())
+            self.is_up = True
             announce = partial(self.announce, self.name)
-            for herald in self.heralds:
-                background_tasks.append(asyncio.create_task(_keep_at(partial(herald, announce))))
+            for announcer in self.announcers:
+                tasks.append(asyncio.create_task(_restarting(partial(announcer, announce))))
             self.publish_changes()
             yield
         finally:
             # The links stay up until every job has stopped its motor and dropped its carrier.
             try:
                 await finish(self.end_jobs())
-                await self.debts_paid(within_s=_LAST_CHANCE_S)
+                await self.wait_until_stopped(within_s=_LAST_CHANCE_S)
                 for relay_group in self._relay_groups:
                     await relay_group.receive_at_home()
-                await self.interlock.debts.close()
-                await cancel(*background_tasks)
+                await self.interlock.restores.close()
+                await self.inhibits.catch_up()
+                await cancel(*tasks)
                 await self.turn_notes.write()
             finally:
-                await cancel(*background_tasks, *links)
+                await cancel(*tasks, *links)
 
     async def end_jobs(self) -> None:
         """Motors and carriers stop at once, though their job be held up by a silent device."""
@@ -193,18 +228,18 @@ class Station(Target):
         # A stop that fails is still owed, and its job says so.
         await asyncio.gather(self.jobs.close(), *stops, return_exceptions=True)
 
-    async def recall_debts(self) -> None:
+    async def recall_unfinished(self) -> None:
         """Learn what the last run left keyed or turning. Each is seen to as it connects."""
         await self.preferences.load()
         self.turn_notes.recall()
-        for radio in self.radios:
-            await radio.recall_debt()
+        for keyer in self.keying.keyers.values():
+            await keyer.recall()
 
     @property
     def left_running(self) -> list[Device[Any]]:
         return [device for device in self.devices.values() if device.left_running]
 
-    async def debts_paid(self, within_s: float) -> None:
+    async def wait_until_stopped(self, within_s: float) -> None:
         deadline = now() + within_s
         while self.left_running and now() < deadline:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
@@ -213,22 +248,38 @@ class Station(Target):
         tried = asyncio.gather(*(device.tried.wait() for device in self.devices.values()))
         await until_one_ends(tried, stopping.wait(), asyncio.sleep(_FIRST_CONTACT_S))
 
-    def _build_switches(self) -> dict[str, AntennaSwitch]:
-        switches, inhibit = {}, self.interlock.inhibit
-        for each in self._receivers:
-            if each.config.antennas:
-                # Only its own radio's RF is on it, but inhibit would cut into another's.
-                feeders = [each] if isinstance(each, Radio) and not inhibit else self.radios
-                relay_group = self.relay_group(
-                    each.name,
-                    sorted(self.config.graph.nodes[f"{each.name}/antennas"].relays),
-                    feeders,
-                )
-                switch = AntennaSwitch(each, relay_group, self.config, self.preferences, inhibit)
-                each.switch = switches[each.name] = switch
-        for switch in switches.values():
-            switch.rivals = [other for other in switches.values() if other is not switch]
-        return switches
+    def _build_devices(self) -> dict[str, Device[Any]]:
+        config = self.config
+        devices = of_kind(Device, {n: build_device(n, each) for n, each in config.devices.items()})
+        boards, adapters = of_kind(RelayBoard, devices), of_kind(Lines, devices)
+        _poll_each_bus_as_one(boards.values())
+        for radio in of_kind(Radio, devices).values():
+            if wire := radio.config.ptt_sense:
+                radio.sense_ptt_on(PttSense(adapters[wire.board], wire))
+        tuners = [RelayTuner(name, each, boards) for name, each in config.relay_tuners.items()]
+        for target in (*devices.values(), *tuners):
+            self.add(target)
+        return devices
+
+    def _add_outputs(self) -> None:
+        for name, section in self.config.outputs.items():
+            self.add(Output(name, section, self.site.get(section.relay.board, RelayBoard)))
+        for radio in self.radios:
+            if radio.config.supply:
+                radio.powered_by(self.site.get(radio.config.supply, Output))
+
+    def _add_background_tasks(self) -> None:
+        self.background_tasks += [self.turn_notes.keep]
+        self.background_tasks += [output.maintain for output in self.inhibits.outputs]
+        self.background_tasks += [antenna.background for antenna in self.antennas.values()]
+        for group in self._relay_groups if self.interlock.owns_change_over else ():
+            complain = partial(self.announce, group.name, "change_over_failed")
+            self.background_tasks.append(partial(group.change_over, complain))
+
+    @property
+    def _relay_groups(self) -> list[RelayGroup]:
+        switches = [each.relay_group for each in self.switches.values()]
+        return [*switches, *(each.relay_group for each in self.antennas.values())]
 
     def _apply_calibrations(self) -> None:
         for receiver in self._receivers:
@@ -242,11 +293,11 @@ class Station(Target):
         self._stale[target] = None
 
 
-async def _keep_at(duty: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """Nobody awaits these, so a fault would end an alarm or the schedule unseen, and for good."""
+async def _restarting(task: Task) -> None:
+    """Run a task again after a fault, which would otherwise end an alarm unseen, and for good."""
     while True:
         try:
-            return await duty()
+            return await task()
         except Exception:
             log.exception("a fault in stationd itself; that work begins again")
         await asyncio.sleep(_AFTER_A_FAULT_S)

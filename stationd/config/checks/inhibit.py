@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stationd.antennas.base import RelayedConfig
+from stationd.antennas.steerable import RelayedConfig
 from stationd.config.checks.sections import Sections
 from stationd.config.fields import Relay, Wire
 from stationd.core.validation import Fault

@@ -2,8 +2,9 @@
 
 import asyncio
 
+from stationd.antennas.base import Position
 from stationd.antennas.rotary import Rotary
-from stationd.antennas.switched import Position, Switched
+from stationd.antennas.switched import Switched
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json
@@ -74,8 +75,8 @@ async def _look_round(
     await reader.open(job)
     await antenna.come_to_rest()
     antenna.forget_target()
-    rotator, turning = antenna.rotator, Turning(reader, antenna.rotator)
-    here, travel = await rotator.read_position(), rotator.travel
+    rotator, turning = antenna.rotator, Turning(reader, antenna)
+    here, travel = await rotator.read_position(), antenna.travel_of(rotator)
     await turning.one_way(job, _sector_around(antenna, here, span) if span else None)
     shape = await asyncio.to_thread(lambda: figures(turning.trace().points))
     return travel.bearing_at(here), shape
@@ -86,10 +87,10 @@ async def _line_of_source(
 ) -> float:
     """The mean of both nulls cancels a lopsided loop. Crossing one both ways cancels the lag."""
     nulls = [at for at, _ in shape.nulls if abs(turn_between(2 * at, 2 * deepest)) < 30]
-    travel, here = antenna.rotator.travel, await antenna.rotator.read_position()
+    travel, here = antenna.travel_of(antenna.rotator), await antenna.rotator.read_position()
     positions = (travel.nearest_position(at, here, 5) for at in nulls)
     nearest = min(positions, key=lambda at: abs(at - here))
-    turning = Turning(reader, antenna.rotator)
+    turning = Turning(reader, antenna)
     await turning.out_and_back(job, _sector_around(antenna, nearest, _RECROSSED))
     again = await asyncio.to_thread(lambda: figures(turning.trace().points).nulls)
     shift = turn_between(travel.bearing_at(nearest), again[0][0]) if len(again) == 1 else 0
@@ -97,7 +98,7 @@ async def _line_of_source(
 
 
 def _sector_around(antenna: Rotary, position: float, degrees: float) -> Sector:
-    travel = antenna.rotator.travel
+    travel = antenna.travel_of(antenna.rotator)
     first, last = (travel.within(position + way * degrees / travel.scale) for way in (-1, 1))
     return travel.bearing_at(first), travel.bearing_at(last)
 
@@ -108,7 +109,7 @@ async def _gone_back(job: Job, antenna: Rotary, start: float, lack: str) -> Fail
 
 
 def _side_on(antenna: Rotary, bearing: float) -> float:
-    travel, here = antenna.rotator.travel, antenna.bearing or 0
+    travel, here = antenna.travel_of(antenna.rotator), antenna.bearing or 0
     sides = [(bearing + by) % 360 for by in (90, -90)]
     return min(sides, key=lambda at: (not travel.positions_for(at), abs(turn_between(here, at))))
 

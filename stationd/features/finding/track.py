@@ -38,9 +38,9 @@ class Track:
         budget: int,
         minutes: float | None,
     ) -> None:
-        self._inhibit = station.interlock.inhibit
+        self._inhibits = station.inhibits.covering(antenna.feeders)
         # At worst every relay changes, and the inhibit goes on and off again.
-        self._operations_a_move = len(antenna.config.relays) + 2 * bool(self._inhibit)
+        self._operations_a_move = len(antenna.config.relays) + 2 * len(self._inhibits)
         self._cost_to_begin = self._operations_a_move * _MOVES_TO_BEGIN
         if budget < self._cost_to_begin:
             raise Failure(
@@ -124,8 +124,8 @@ class Track:
 
     @property
     def _operations(self) -> int:
-        return self._antenna.relay_group.operations + (
-            self._inhibit.operations if self._inhibit else 0
+        return self._antenna.relay_group.operations + sum(
+            each.operations for each in self._inhibits
         )
 
     def _afford(self) -> None:

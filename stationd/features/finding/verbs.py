@@ -6,9 +6,9 @@ from typing import Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from stationd.antennas.base import Steerable
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
+from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json

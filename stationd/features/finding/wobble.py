@@ -75,7 +75,8 @@ class Wobble:
             pair = await asyncio.to_thread(self._choose, headings or self._headings(), nats_a_db)
             self._planned = [*pair, self._anchor]
         option = self._planned.pop(0)
-        visit = partial(self._antenna.relay_group.visit, job, self.relays(self.phasings[option]))
+        group = self._antenna.relay_group
+        visit = partial(group.visit, job, group.setting(self.relays(self.phasings[option])))
         heard = await self._reader.read(job, visit, _SETTLED_DB)
         self.looks.append(Look(heard.at, heard.db, self.delays[option], self._headings()))
         self._is_pinned = heard.limit == "ceiling"

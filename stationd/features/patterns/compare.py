@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from stationd.antennas.base import Antenna
-from stationd.antennas.switched import Switched
+from stationd.config.fields import GROUND
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure, suggest
@@ -50,6 +50,8 @@ class Compare:
         self._sittings: list[list[Block]] = []
         self._points: list[list[float | None]] = []  # a sitting's seconds, dB, low and high
         self.parts = self._reader.parts
+        if (switch := antenna.receiver_switch) and not self._pair.are_positions:
+            self.parts += station.site.switches_on(switch.route_to(other))
 
     async def run(self, job: Job) -> Json:
         await self._reader.open(job, connect=self._pair.are_positions)
@@ -117,10 +119,12 @@ class Compare:
 
 def _pair(antenna: Antenna, other: str) -> _Pair:
     switch = antenna.receiver_switch
-    names = [name for name in (switch.ports if switch else ()) if name != antenna.name]
+    names = [
+        name for name in (switch.routes if switch else ()) if name not in (antenna.name, GROUND)
+    ]
     if switch and other in names:
         for name in (antenna.name, other):
-            switch.require_free(name)
+            switch.free_route(name)
         return _Pair(
             (antenna.name, other),
             partial(switch.alternating, antenna.name, other),
@@ -128,25 +132,24 @@ def _pair(antenna: Antenna, other: str) -> _Pair:
             partial(switch.visit, antenna=other),
             are_positions=False,
         )
-    if isinstance(antenna, Switched):
-        positions = [each.name for each in antenna.positions]
-        if other.casefold() in map(str.casefold, positions):
-            return _positions(antenna, other)
-        names += positions
+    positions = [each.name for each in antenna.positions]
+    if other.casefold() in map(str.casefold, positions):
+        return _positions(antenna, other)
+    names += positions
     if not names:
         raise no_switch(antenna)
     problem = f"{antenna.name} cannot be switched with {brief(other)}; {suggest(other, names)}"
     raise Failure(Code.BAD_ARGUMENT, problem)
 
 
-def _positions(antenna: Switched, other: str) -> _Pair:
+def _positions(antenna: Antenna, other: str) -> _Pair:
     a, b = antenna.position_called(antenna.position_name()), antenna.position_called(other)
     if a is b:
         raise Failure(Code.BAD_ARGUMENT, f"{antenna.name} is on {a.name}; give another position")
     return _Pair(
         (f"{antenna.name} {a.name}", f"{antenna.name} {b.name}"),
         antenna.relay_group.visiting,
-        partial(antenna.relay_group.visit, closed=a.relays),
-        partial(antenna.relay_group.visit, closed=b.relays),
+        partial(antenna.relay_group.visit, setting=antenna.relay_group.setting(a.relays)),
+        partial(antenna.relay_group.visit, setting=antenna.relay_group.setting(b.relays)),
         are_positions=True,
     )

@@ -3,9 +3,9 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict, dataclass
 
-from stationd.antennas.base import Steerable
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
+from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
@@ -23,7 +23,7 @@ from stationd.station.station import Station
 
 
 @dataclass(frozen=True)
-class Route:
+class Course:
     sector: Sector | None = None
     step: float | None = None
     reference: str | None = None
@@ -33,42 +33,35 @@ class Route:
 
 
 class Scan:
-    def __init__(self, station: Station, antenna: Steerable, route: Route) -> None:
+    def __init__(self, station: Station, antenna: Steerable, course: Course) -> None:
         antenna.require_read_back()
-        if route.sector:
+        if course.sector:
             for rotator in antenna.rotators:
-                arc_of(rotator, route.sector, 0)
-        self._reference = _reference(antenna, route.reference) if route.reference else None
+                arc_of(antenna, rotator, course.sector, 0)
+        self._reference = _reference(antenna, course.reference) if course.reference else None
         antenna.require_online()
         self._reader = LevelReader(station, antenna)
-        self._antenna = antenna
-        self._route = route
+        self._course = course
         self._recorder = RunRecorder(station.store, antenna.name, "scan")
         self.parts = self._reader.parts
+        if self._reference:
+            switch, name = self._reference
+            self.parts += station.site.switches_on(switch.route_to(name))
 
-    async def run(self, job: Job) -> Json:
-        antenna = self._antenna
+    async def of_beam(self, job: Job, antenna: Rotary) -> Json:
         await self._reader.open(job)
-        if isinstance(antenna, Switched):
-            return await self._of_positions(job, antenna)
-        if isinstance(antenna, Larae):
-            return await self._of_line(job, antenna)
-        assert isinstance(antenna, Rotary)
-        return await self._of_beam(job, antenna)
-
-    async def _of_beam(self, job: Job, antenna: Rotary) -> Json:
-        route = self._route
+        course = self._course
         antenna.forget_target()
-        if route.step or route.reference:
-            stepping = Stepping(self._reader, antenna, route.step, self._reference)
-            method, work, trace = "stepped", stepping.run(job, route.sector), stepping.trace
+        if course.step or course.reference:
+            stepping = Stepping(self._reader, antenna, course.step, self._reference)
+            method, work, trace = "stepped", stepping.run(job, course.sector), stepping.trace
         else:
-            turning = Turning(self._reader, antenna.rotator)
-            method, trace = "passive" if route.is_passive else "continuous", turning.trace
+            turning = Turning(self._reader, antenna)
+            method, trace = "passive" if course.is_passive else "continuous", turning.trace
             work = (
                 turning.by_hand(job)
-                if route.is_passive
-                else turning.out_and_back(job, route.sector)
+                if course.is_passive
+                else turning.out_and_back(job, course.sector)
             )
 
         def result() -> Json | None:
@@ -79,22 +72,24 @@ class Scan:
 
         return await self._keep(job, work, result)
 
-    async def _of_line(self, job: Job, antenna: Larae) -> Json:
+    async def of_line(self, job: Job, antenna: Larae) -> Json:
         """Always stepped, since no two rotators keep pace through a whole turn."""
-        route, heading = self._route, antenna.heading
+        await self._reader.open(job)
+        course, heading = self._course, antenna.heading
         antenna.forget_target()
-        steered = None if route.is_fixed else antenna
-        stepping = Stepping(self._reader, antenna, route.step, self._reference, steered)
-        phased_for = rounded(heading) if route.is_fixed and heading is not None else None
+        steered = None if course.is_fixed else antenna
+        stepping = Stepping(self._reader, antenna, course.step, self._reference, steered)
+        phased_for = rounded(heading) if course.is_fixed and heading is not None else None
 
         def result() -> Json | None:
-            subject = "fixed phasing" if route.is_fixed else "steered gain"
+            subject = "fixed phasing" if course.is_fixed else "steered gain"
             found = self._describe(subject, "stepped", stepping.trace())
             return found and found | {"phased_for": phased_for}
 
-        return await self._keep(job, stepping.run(job, route.sector), result)
+        return await self._keep(job, stepping.run(job, course.sector), result)
 
-    async def _of_positions(self, job: Job, antenna: Switched) -> Json:
+    async def of_positions(self, job: Job, antenna: Switched) -> Json:
+        await self._reader.open(job)
         levels: dict[str, Heard] = {}
 
         async def work() -> None:
@@ -126,15 +121,15 @@ class Scan:
         return self._label(subject, method, trace) | shape if trace.points else None
 
     def _label(self, subject: str, method: str, trace: Trace) -> Json:
-        route = self._route
+        course = self._course
         label = {"subject": subject, "method": method, **self._reader.describe(), **asdict(trace)}
-        if route.reference:
-            label["unit"] = f"dB over {route.reference}"
-        return label | {"reference": route.reference, "source_bearing": route.source_bearing}
+        if course.reference:
+            label["unit"] = f"dB over {course.reference}"
+        return label | {"reference": course.reference, "source_bearing": course.source_bearing}
 
     def _offset(self, antenna: Rotary, peak: float | None) -> float | None:
         """What the rotator's `offset` should be, for the lobe to be on the source."""
-        if (source := self._route.source_bearing) is None or peak is None:
+        if (source := self._course.source_bearing) is None or peak is None:
             return None
         error = turn_between(peak, source)
         error = (error + 90) % 180 - 90 if antenna.is_bidirectional else error
@@ -147,7 +142,7 @@ def _reference(antenna: Steerable, name: str) -> Reference:
         raise no_switch(antenna)
     if name == antenna.name:
         raise Failure(Code.BAD_ARGUMENT, f"{name} cannot be its own reference")
-    switch.require_free(name)
+    switch.free_route(name)
     return switch, name
 
 

@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from stationd.antennas.base import Steerable
 from stationd.antennas.larae import Larae
+from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import all_or_none
 from stationd.core.jobs import Job
 from stationd.measure.level_reader import LevelReader
@@ -37,6 +37,7 @@ class Stepping:
         self._reader = reader
         self._antenna = antenna
         self._lead = antenna.rotators[0]
+        self._travel = antenna.travel_of(self._lead)
         self._step = step
         self._reference = reference
         self._steered = steered
@@ -49,7 +50,7 @@ class Stepping:
     async def run(self, job: Job, sector: Sector | None) -> None:
         """The first heading is read again at the end, to show any drift."""
         here = await self._lead.read_position()
-        stops, again = await self._stops(arc_of(self._lead, sector, here), here)
+        stops, again = await self._stops(arc_of(self._antenna, self._lead, sector, here), here)
         switch, reference = self._reference or (None, "")
         async with switch.alternating(self._antenna.name, reference) if switch else nullcontext():
             for number, stop in enumerate(stops, 1):
@@ -63,7 +64,7 @@ class Stepping:
 
     async def _stops(self, arc: Arc, here: float) -> tuple[list[float], float]:
         """Positions from the nearer end, and one that faces the same way as the first."""
-        travel, (low, high) = self._lead.travel, arc
+        travel, (low, high) = self._travel, arc
         if self._steered and not self._step:
             headings = self._steered.config.headings(await self._steered.read_mhz())
             everywhere = [at for heading in headings for at in travel.positions_for(heading)]
@@ -91,12 +92,12 @@ class Stepping:
 
     async def _turn_to(self, job: Job, position: float) -> float:
         """Returns the heading that it has."""
-        travel, rotators = self._lead.travel, self._antenna.rotators
+        travel, rotators = self._travel, self._antenna.rotators
         bearing = travel.bearing_at(position)
         await all_or_none(
             *(
                 each.turn_to(position)
-                if each.travel == travel
+                if each.travel == self._lead.travel
                 else each.face(bearing, lambda fraction: None)
                 for each in rotators
             )
@@ -107,5 +108,5 @@ class Stepping:
         headings = []
         for each in rotators:
             readings = [await each.read_position() for _ in range(_HEADING_READINGS)]
-            headings.append(each.travel.bearing_at(fmean(readings)))
+            headings.append(self._antenna.travel_of(each).bearing_at(fmean(readings)))
         return mean_bearing(headings)

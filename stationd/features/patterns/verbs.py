@@ -1,44 +1,30 @@
-"""Verbs that measure an antenna."""
+"""Verbs that measure a pattern, or compare two antennas."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from stationd.antennas.base import Antenna, Steerable
+from stationd.antennas.base import Antenna
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
+from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
-from stationd.core.jobs import Plan
+from stationd.core.jobs import Job, Plan
+from stationd.core.target import Json
 from stationd.features.patterns.compare import Compare
-from stationd.features.patterns.scan import Route, Scan
+from stationd.features.patterns.scan import Course, Scan
 from stationd.features.steering.aim import aim_at
-from stationd.features.tuning.sweep import Sweep
-from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.geo.bearings import rounded
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
+S = TypeVar("S", bound=Steerable)
+
 VERBS = VerbList()
 
 _MOST_POINTS = 2016  # a week, at the usual interval
-
-
-class Span(Arguments):
-    from_mhz: float | None = Field(
-        None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="if not the band's edge"
-    )
-    to_mhz: float | None = Field(None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="likewise")
-    points: int = Field(21, ge=3, le=401, description="how many")
-    tuned: bool = Field(False, description="through the tuner as it is set, instead of bypassed")
-
-
-@VERBS.add("sweep", Antenna, Span)
-def sweep(station: Station, antenna: Antenna, span: Span) -> Plan:
-    """Measures SWR across the radio's band, finds resonance, and stores that as a run."""
-    station.store.require_room()
-    procedure = Sweep(station, antenna, (span.from_mhz, span.to_mhz), span.points, tuned=span.tuned)
-    return Plan(procedure.run, procedure.parts)
 
 
 class Turn(Arguments):
@@ -47,10 +33,10 @@ class Turn(Arguments):
     to_bearing: float | None = Field(None, ge=0, le=360, description="clockwise to here")
     reference: str | None = Field(None, description="an antenna to switch with at each step")
 
-    def route(self) -> Route:
+    def course(self) -> Course:
         first, last = self.from_bearing, self.to_bearing
         sector = None if first is None or last is None else (first, last)
-        return Route(sector, self.step, self.reference)
+        return Course(sector, self.step, self.reference)
 
     @model_validator(mode="after")
     def _gives_a_whole_sector(self) -> Self:
@@ -68,7 +54,7 @@ class BeamTurn(Turn):
 
     @model_validator(mode="after")
     def _is_driven_or_not(self) -> Self:
-        if self.passive and self.route() != Route():
+        if self.passive and self.course() != Course():
             raise ValueError("a passive scan takes no step, sector or reference")
         return self
 
@@ -77,8 +63,8 @@ class BeamTurn(Turn):
 def scan_beam(station: Station, antenna: Rotary, turn: BeamTurn) -> Plan:
     """Turns it round and back, reading the signal, and stores the pattern as a run."""
     source = None if turn.source is None else rounded(aim_at(station, turn.source).bearing)
-    route = replace(turn.route(), is_passive=turn.passive, source_bearing=source)
-    return _scanning(station, antenna, route)
+    course = replace(turn.course(), is_passive=turn.passive, source_bearing=source)
+    return _scanning(station, antenna, course, Scan.of_beam)
 
 
 class LineTurn(Turn):
@@ -88,13 +74,13 @@ class LineTurn(Turn):
 @VERBS.add("scan", Larae, LineTurn)
 def scan_line(station: Station, antenna: Larae, turn: LineTurn) -> Plan:
     """Steers it to each heading of its table, and stores the levels as a run."""
-    return _scanning(station, antenna, replace(turn.route(), is_fixed=turn.fixed))
+    return _scanning(station, antenna, replace(turn.course(), is_fixed=turn.fixed), Scan.of_line)
 
 
 @VERBS.add("scan", Switched, Arguments)
 def scan_positions(station: Station, antenna: Switched, _: Arguments) -> Plan:
     """Compares its positions, and stores the levels as a run."""
-    return _scanning(station, antenna, Route())
+    return _scanning(station, antenna, Course(), Scan.of_positions)
 
 
 class Rival(Arguments):
@@ -119,7 +105,9 @@ def compare(station: Station, antenna: Antenna, rival: Rival) -> Plan:
     return Plan(procedure.run, procedure.parts)
 
 
-def _scanning(station: Station, antenna: Steerable, route: Route) -> Plan:
+def _scanning(
+    station: Station, antenna: S, course: Course, scan: Callable[[Scan, Job, S], Awaitable[Json]]
+) -> Plan:
     station.store.require_room()
-    procedure = Scan(station, antenna, route)
-    return Plan(procedure.run, procedure.parts)
+    procedure = Scan(station, antenna, course)
+    return Plan(lambda job: scan(procedure, job, antenna), procedure.parts)

@@ -6,8 +6,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from stationd.antennas.base import Steerable
 from stationd.antennas.larae import Larae
+from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan

@@ -1,11 +1,6 @@
-"""Verbs sent to a radio or a level meter."""
+"""Verbs that give a radio or a level meter an antenna, and that say a radio is off."""
 
-import asyncio
-import math
-from statistics import fmean
-from typing import Annotated, Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan
@@ -13,35 +8,29 @@ from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
 from stationd.features.arguments import OnOrOff
-from stationd.rf.bands import band_name
-from stationd.rf.patterns.calibration import from_attenuator
 from stationd.safety.antenna_switch import AntennaSwitch
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
 VERBS = VerbList()
 
-_LAGS_TO_SETTLE = 6
-_READINGS = 16
-
 
 class Feed(Arguments):
-    antenna: str = Field(description="one on its switch")
+    antenna: str = Field(description="one on its switch, or `ground`")
 
 
 @VERBS.add("connect", Receiver, Feed)
 def connect(station: Station, receiver: Receiver, feed: Feed) -> Plan:
     """Switches it to an antenna that no other receiver has."""
     switch = _switch_of(station, receiver)
-    switch.require_free(feed.antenna)
+    route = switch.free_route(feed.antenna)
 
     async def run(job: Job) -> Json:
-        await switch.connect(job, feed.antenna)
-        if isinstance(receiver, Radio):
-            await switch.prefer(feed.antenna, band_name(receiver.mhz or 0))
+        await switch.choose(job, route)
+        await station.wait_for_tuner(receiver)
         return switch.state()
 
-    return Plan(run, [receiver], Manner.STEER)
+    return Plan(run, [receiver, *station.site.switches_on(route)], Manner.STEER)
 
 
 @VERBS.add("disconnect", Receiver, Arguments)
@@ -50,91 +39,51 @@ def disconnect(station: Station, receiver: Receiver, _: Arguments) -> Plan:
     switch = _switch_of(station, receiver)
 
     async def run(job: Job) -> Json:
-        await switch.disconnect(job)
+        await switch.choose(job, None)
         return switch.state()
 
-    return Plan(run, [receiver], Manner.STEER)
+    return Plan(run, [receiver, *station.site.switches_on(switch.home)], Manner.STEER)
 
 
 @VERBS.add("follow", Radio, OnOrOff)
 def follow(station: Station, radio: Radio, wanted: OnOrOff) -> Plan:
-    """Connects it to an antenna for each band that it moves to, until `off` or `stop`."""
-    switch = _switch_of(station, radio)
-    if wanted.on and not any(station.config.antennas[name].bands for name in switch.ports):
+    """Gives it an antenna for each band, and sets any tuner before its switch, until `off`."""
+    matchings, switch = station.matchings_of(radio), station.switches.get(radio.name)
+    has_bands = switch and any(antenna.config.bands for antenna in station.antennas_of(radio))
+    if not matchings:
+        _switch_of(station, radio)
+    if wanted.on and not (has_bands or matchings):
         raise Failure(Code.UNSUPPORTED, f"no antenna on {radio.name}'s switch lists its bands")
 
     async def run(job: Job) -> Json:
-        await switch.follow(wanted.on)
-        return switch.state() | station.preferences.caveat(radio.name, "follow")
+        for matching in matchings:
+            await matching.follow(wanted.on)
+        if switch:
+            await switch.follow(wanted.on and bool(has_bands))
+        caveat = station.preferences.caveat(radio.name, "follow")
+        return (switch.state() if switch else matchings[0].state()) | caveat
 
     return Plan(run)
 
 
-@VERBS.add("level", Receiver, Arguments)
-def level(station: Station, receiver: Receiver, _: Arguments) -> Plan:
-    """Lets its meter settle, and returns the mean `reading`, before any calibration."""
-    receiver.require_online()
-    lag_s = receiver.config.meter_lag_s
+@VERBS.add("off", Radio, Arguments)
+def declare_off(station: Station, radio: Radio, _: Arguments) -> Plan:
+    """Tells stationd that you have switched it off, so relays may move until it answers again."""
+    return _declaring(radio, is_off=True)
 
+
+@VERBS.add("on", Radio, Arguments)
+def declare_on(station: Station, radio: Radio, _: Arguments) -> Plan:
+    """Takes back `off`. It does not switch the radio on."""
+    return _declaring(radio, is_off=False)
+
+
+def _declaring(radio: Radio, *, is_off: bool) -> Plan:
     async def run(job: Job) -> Json:
-        await asyncio.sleep(_LAGS_TO_SETTLE * lag_s)
-        readings = []
-        for _ in range(_READINGS):
-            readings.append(await receiver.read_meter())
-            if isinstance(receiver, Radio) and await receiver.read_ptt():
-                raise Failure(Code.INTERLOCK, f"{receiver.name} is transmitting")
-            await asyncio.sleep(lag_s / 4)
-        if not all(map(math.isfinite, readings)):
-            raise Failure(Code.REFUSED, f"{receiver.name} is overloaded; add attenuation")
-        reading, calibration = fmean(readings), receiver.calibration
-        return {
-            "reading": round(reading, 3),
-            "spread": round(max(readings) - min(readings), 3),
-            "level_db": round(calibration.level(reading).db, 1) if calibration else None,
-        }
+        radio.declare_off(is_off)
+        return {"off": radio.off}
 
     return Plan(run)
-
-
-Number = Annotated[float, Field(ge=-1000, le=1000)]
-
-
-class Steps(Arguments):
-    steps: list[tuple[Number, Number]] | None = Field(
-        None, min_length=2, description="pairs of an attenuator's dB and the `reading` there"
-    )
-    clear: bool = Field(False, description="instead, go back to the station file's")
-
-    @classmethod
-    def from_bare(cls, text: str) -> Json:
-        return {"clear": True} if text == "clear" else {"steps": text}
-
-    @model_validator(mode="after")
-    def _asks_for_one_thing(self) -> Self:
-        if (self.steps is None) != self.clear:
-            raise ValueError("give either steps or clear; `stationd calibrate` takes the steps")
-        return self
-
-
-@VERBS.add("calibrate", Receiver, Steps)
-def calibrate(station: Station, receiver: Receiver, given: Steps) -> Plan:
-    """Keeps a calibration of its meter, made with a step attenuator."""
-    steps = given.steps or []
-    readings = {db: fmean(read for at, read in steps if at == db) for db, _ in steps}
-    if isinstance(receiver, Radio):
-        lowest, highest = receiver.meter_range_db
-        readings = {db: read for db, read in readings.items() if lowest < read < highest}
-    try:
-        pairs = from_attenuator(readings, receiver.zero_reading).pairs if steps else None
-    except ValueError as error:
-        raise Failure(Code.BAD_ARGUMENT, str(error)) from None
-
-    async def run(job: Job) -> Json:
-        await station.preferences.set(receiver.name, "calibration", pairs)
-        in_use = receiver.calibration.pairs if receiver.calibration else None
-        return {"calibration": in_use} | station.preferences.caveat(receiver.name, "calibration")
-
-    return Plan(run, [receiver])
 
 
 def _switch_of(station: Station, receiver: Receiver) -> AntennaSwitch:

@@ -9,7 +9,6 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from stationd.antennas.base import Antenna
-from stationd.antennas.switched import Switched
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Plan
 from stationd.core.payload import LARGEST_BYTES
@@ -171,8 +170,4 @@ def _record(antenna: Antenna, entry: Entry) -> Record:
 
 
 def _position_called(antenna: Antenna, name: str) -> str:
-    if isinstance(antenna, Switched):
-        return antenna.position_called(name).name
-    if name:
-        raise Failure(Code.BAD_ARGUMENT, f"{antenna.name} has no positions")
-    return ""
+    return antenna.position_called(name).name if name or antenna.positions else ""

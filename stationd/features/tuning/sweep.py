@@ -10,7 +10,7 @@ from stationd.antennas.base import Antenna
 from stationd.core.concurrency import finish, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
-from stationd.core.target import Json, Target
+from stationd.core.target import Json
 from stationd.devices.analyser import Analyser
 from stationd.features.tuning.tune_report import describe_load
 from stationd.measure.carrier import Carrier, require_unmoved
@@ -37,10 +37,9 @@ class Sweep:
         self._bypassed = None if tuned else antenna.matching
         if self._bypassed:
             self._bypassed.require_movable()
-        instruments = antenna.instruments
-        for instrument in instruments:
+        for instrument in antenna.instruments:
             instrument.require_online()
-        self.parts: list[Target] = [*antenna.parts, *instruments, *filter(None, [antenna.tuner])]
+        self.parts = antenna.measuring_parts
         self._station = station
         self._antenna = antenna
         self._position = antenna.position_name()
@@ -49,10 +48,11 @@ class Sweep:
         self._points: list[list[float | None]] = []
 
     async def run(self, job: Job) -> Json:
-        if isinstance(self._source, Analyser):
-            await self._with_analyser(job, self._source)
-        else:
-            await self._with_carrier(job, self._source)
+        with self._antenna.measuring():
+            if isinstance(self._source, Analyser):
+                await self._with_analyser(job, self._source)
+            else:
+                await self._with_carrier(job, self._source)
         measured = [(mhz, swr) for mhz, swr, *_ in self._points if mhz and swr]
         if not measured:
             raise Failure(Code.NO_CARRIER, f"{self.parts[0].name}'s meter saw no RF at any step")
@@ -72,27 +72,28 @@ class Sweep:
                 raise Failure(Code.BAD_ARGUMENT, "outside the bands, give from_mhz and to_mhz")
             low, high = low or band[0], high or band[1]
         steps = self._steps(low, high)
+        await self._antenna.connect(job, self._antenna.radio_to_connect)
         async with self._station.holds.in_line(job, analyser), self._tuner_aside(job):
             for mhz in steps:
                 self._note(job, mhz, await AnalyserSource(mhz, job, self._antenna, analyser).read())
 
     async def _with_carrier(self, job: Job, carrier: Carrier) -> None:
-        config, interlock = self._station.config.station, self._station.interlock
+        config, keying = self._station.config.station, self._station.keying
         radio, watts = carrier.radio, min(config.sweep_power_w, config.tune_limit_w * 0.9)
         if not radio.has_cat:
             raise Failure(Code.UNSUPPORTED, f"a sweep must key {radio.name}, which has no CAT link")
         await self._antenna.connect(job, radio)
-        await interlock.require_may_key(radio)
+        await keying.require_may_key(radio)
         dial_mhz = await radio.read_mhz()
-        steps = self._steps(*self._within(*interlock.transmit_range(dial_mhz)))
+        steps = self._steps(*self._within(*keying.transmit_range(dial_mhz)))
         async with (
-            self._station.holds.standby(job, radio),
+            self._station.holds.standby(job, keying.standby_relays(radio)),
             self._tuner_aside(job),
-            interlock.borrowed(job, radio, self._antenna.feeders, watts, with_dial=True),
+            keying.borrowed(job, radio, self._antenna.route, watts, with_dial=True) as keyer,
         ):
             # Some radios keep a power setting for each band, so it must not have left this one.
             dial_mhz = await radio.read_mhz()
-            if interlock.transmit_range(dial_mhz) != interlock.transmit_range(steps[0]):
+            if keying.transmit_range(dial_mhz) != keying.transmit_range(steps[0]):
                 raise Failure(Code.FREQUENCY_CHANGED, f"{radio.name} has moved to another band")
             rest_s = 0.0
             for mhz in steps:
@@ -100,7 +101,7 @@ class Sweep:
                 if await radio.read_ptt():
                     raise Failure(Code.INTERLOCK, f"{radio.name} was keyed by someone else")
                 require_unmoved(radio.name, dial_mhz, await radio.read_mhz())
-                await radio.move_dial(mhz)
+                await keyer.move_dial(mhz)
                 require_unmoved(radio.name, mhz, dial_mhz := await radio.read_mhz())
                 keyed_at = now()
                 async with carrier.keyed():

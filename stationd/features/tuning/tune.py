@@ -7,7 +7,7 @@ from stationd.antennas.base import Antenna
 from stationd.core.concurrency import finish
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
-from stationd.core.target import Json, Target
+from stationd.core.target import Json
 from stationd.features.tuning.tune_report import describe_load, why_unmatched
 from stationd.measure.carrier import Carrier
 from stationd.measure.swr_source import AnalyserSource, Sample, SwrSource
@@ -41,10 +41,9 @@ class Tune:
         if not mhz and antenna.radio and not antenna.radio.tells_frequency:
             raise Failure(Code.BAD_ARGUMENT, f"give mhz, since {antenna.radio.name} cannot tell it")
         self._tuner = self._matching.tuner
-        instruments = antenna.instruments
-        for instrument in instruments:
+        for instrument in antenna.instruments:
             instrument.require_online()
-        self.parts: list[Target] = [*antenna.parts, self._tuner, *instruments]
+        self.parts = antenna.measuring_parts
         self._station = station
         self._antenna = antenna
         self._mhz = mhz
@@ -55,8 +54,11 @@ class Tune:
         self._antenna_changed = False
 
     async def run(self, job: Job) -> Json:
-        if self._carrier:
-            await self._antenna.connect(job, self._carrier.radio)
+        with self._antenna.measuring():
+            await self._antenna.connect(job, self._antenna.radio_to_connect)
+            return await self._tune(job)
+
+    async def _tune(self, job: Job) -> Json:
         mhz = await self._starting_mhz()
         before = await self._tuner.read_setting()
         async with self._made_safe(job):
@@ -84,14 +86,16 @@ class Tune:
 
     async def _starting_mhz(self) -> float:
         if self._carrier and self._carrier.is_ours:
-            await self._station.interlock.require_may_key(self._carrier.radio)
+            await self._station.keying.require_may_key(self._carrier.radio)
         elif self._carrier:
-            self._station.interlock.require_uninhibited()
+            self._station.inhibits.require_permission(self._carrier.radio)
         return self._mhz or await self._antenna.transmit_mhz()
 
     def _made_safe(self, job: Job) -> AbstractAsyncContextManager[None]:
         if self._carrier:
-            return self._station.holds.standby(job, self._carrier.radio)
+            return self._station.holds.standby(
+                job, self._station.keying.standby_relays(self._carrier.radio)
+            )
         assert self._antenna.analyser
         return self._station.holds.in_line(job, self._antenna.analyser)
 

@@ -1,4 +1,4 @@
-"""Verbs that set a tuner, and the one that clears an antenna's alarm."""
+"""Verbs that set a tuner or measure SWR, and the one that clears an antenna's alarm."""
 
 from collections.abc import Awaitable, Callable
 from typing import Self
@@ -12,6 +12,7 @@ from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
 from stationd.features.arguments import Frequency, OnOrOff
+from stationd.features.tuning.sweep import Sweep
 from stationd.features.tuning.tune import USUAL_TARGET_SWR, Tune
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.matching.lnetwork import Bank, Setting, Side
@@ -104,13 +105,19 @@ def recall_once(station: Station, antenna: Antenna, frequency: Frequency) -> Pla
 
 @VERBS.add("follow", Antenna, OnOrOff)
 def follow(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
-    """Keeps its tuner set from memory as the radio changes frequency, until `off` or `stop`."""
+    """Keeps its tuner set for the antenna and frequency in use, until `off` or `stop`."""
     matching = antenna.require_matching()
     if switch.on and not antenna.radio:
         raise Failure(Code.UNSUPPORTED, f"{antenna.name} has no radio to follow")
 
     async def run(job: Job) -> Json:
+        replaced = None if matching.is_following else matching.followed
         await matching.follow(switch.on)
+        if switch.on and replaced:
+            problem = f"no switch says which antenna {matching.tuner.name} is in line with"
+            station.announce(
+                replaced, "follow_ended", f"{problem}, so it now follows {antenna.name}"
+            )
         return matching.state() | station.preferences.caveat(matching.tuner.name, "follow")
 
     return Plan(run)
@@ -128,6 +135,23 @@ def lock(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
     return Plan(run, [matching.tuner])
 
 
+class Span(Arguments):
+    from_mhz: float | None = Field(
+        None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="if not the band's edge"
+    )
+    to_mhz: float | None = Field(None, ge=LOWEST_MHZ, le=HIGHEST_MHZ, description="likewise")
+    points: int = Field(21, ge=3, le=401, description="how many")
+    tuned: bool = Field(False, description="through the tuner as it is set, instead of bypassed")
+
+
+@VERBS.add("sweep", Antenna, Span)
+def sweep(station: Station, antenna: Antenna, span: Span) -> Plan:
+    """Measures SWR across the radio's band, finds resonance, and stores that as a run."""
+    station.store.require_room()
+    procedure = Sweep(station, antenna, (span.from_mhz, span.to_mhz), span.points, tuned=span.tuned)
+    return Plan(procedure.run, procedure.parts)
+
+
 @VERBS.add("clear", Antenna, Arguments)
 def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
     """Clears its alarm, and any inhibit that the alarm holds."""
@@ -142,4 +166,5 @@ def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
 
 def _moving(matching: Matching, run: Callable[[Job], Awaitable[Json]]) -> Plan:
     matching.require_movable()
+    matching.require_in_line()
     return Plan(run, [matching, matching.tuner], Manner.STEER)

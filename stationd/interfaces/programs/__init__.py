@@ -3,10 +3,12 @@
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 
-from stationd.antennas.base import Steerable, SteerableConfig
+from stationd.antennas.steerable import Steerable
+from stationd.config.general import RotatorPorts
+from stationd.devices.kinds import of_kind
 from stationd.interfaces.programs import n1mm_radio, n1mm_rotor, pstrotator, rotctld
 from stationd.interfaces.programs.port import Port
-from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
+from stationd.interfaces.programs.rotator_adapter import Adapter, RadioAdapter, RotatorAdapter
 from stationd.station.commands import Commands
 from stationd.station.station import Station
 
@@ -15,19 +17,26 @@ from stationd.station.station import Station
 async def serving_programs(station: Station, commands: Commands) -> AsyncIterator[None]:
     """Enter this before the station runs, so that a port that is taken stops it first."""
     config = station.config.programs
-    rotors: dict[str, RotatorAdapter] = {}
+    rotors: dict[str, Adapter] = {}
     async with AsyncExitStack() as stack:
-        for name, section in station.config.antennas.items():
-            if not isinstance(section, SteerableConfig):
-                continue
-            adapter = stack.enter_context(
-                closing(RotatorAdapter(station.device(name, Steerable), commands))
-            )
+        adapters = {
+            name: stack.enter_context(closing(RotatorAdapter(antenna, commands)))
+            for name, antenna in of_kind(Steerable, station.antennas).items()
+        }
+        served: list[tuple[str, object, Adapter]] = [
+            *((f"antennas.{n}", each.antenna.config, each) for n, each in adapters.items()),
+            *(
+                (f"devices.{r.name}", r.config, RadioAdapter(station, r, adapters))
+                for r in station.radios
+            ),
+        ]
+        for key, section, adapter in served:
+            assert isinstance(section, RotatorPorts)
             if section.rotctld_port:
-                port = Port(config, section.rotctld_port, f"antennas.{name}.rotctld_port")
+                port = Port(config, section.rotctld_port, f"{key}.rotctld_port")
                 await stack.enter_async_context(rotctld.serving(port, adapter))
             if section.pstrotator_port:
-                port = Port(config, section.pstrotator_port, f"antennas.{name}.pstrotator_port")
+                port = Port(config, section.pstrotator_port, f"{key}.pstrotator_port")
                 await stack.enter_async_context(pstrotator.serving(port, adapter))
             if section.n1mm_rotor:
                 rotors[section.n1mm_rotor] = adapter

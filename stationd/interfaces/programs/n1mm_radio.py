@@ -21,7 +21,7 @@ _HIGHEST_MHZ = 300_000
 async def serving(station: Station, *, shared: bool = True) -> AsyncIterator[None]:
     config = station.config.programs
     flags = _Flags(config.n1mm_radios)
-    station.interlock.objections.append(flags.objection)
+    station.interlock.ptt.objections.append(flags.objection)
     on_the_usual_port: dict[str, LoggerRadio] = {}
     wants_flags = shared
     async with AsyncExitStack() as stack:
@@ -29,7 +29,7 @@ async def serving(station: Station, *, shared: bool = True) -> AsyncIterator[Non
             section = station.config.devices[name]
             if not isinstance(section, LoggerRadioConfig):
                 continue
-            radio = {str(number): station.device(name, LoggerRadio)}
+            radio = {str(number): station.site.get(name, LoggerRadio)}
             if section.own_port:
                 wants_flags = False  # listening there too could take a real station's packets
                 port = Port(ProgramsConfig(), section.own_port, f"devices.{name}.port")

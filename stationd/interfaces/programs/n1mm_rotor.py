@@ -12,7 +12,7 @@ from stationd.core.failure import Code, Failure, suggest
 from stationd.core.validation import brief
 from stationd.interfaces.programs.packet import read_azimuth, read_number, read_packet
 from stationd.interfaces.programs.port import Port
-from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
+from stationd.interfaces.programs.rotator_adapter import Adapter
 
 _LOOK_S = 0.5
 _REPEAT_S = 10  # for a logger that has just started
@@ -20,9 +20,7 @@ _MOST_LOGGERS = 32
 
 
 @asynccontextmanager
-async def serving(
-    config: ProgramsConfig, adapters: Mapping[str, RotatorAdapter]
-) -> AsyncIterator[None]:
+async def serving(config: ProgramsConfig, adapters: Mapping[str, Adapter]) -> AsyncIterator[None]:
     rotors = _Rotors(config, adapters)
     async with rotors.port.receiving(rotors.receive):
         reporting = asyncio.create_task(rotors.report())
@@ -33,7 +31,7 @@ async def serving(
 
 
 class _Rotors:
-    def __init__(self, config: ProgramsConfig, adapters: Mapping[str, RotatorAdapter]) -> None:
+    def __init__(self, config: ProgramsConfig, adapters: Mapping[str, Adapter]) -> None:
         self.port = Port(config, config.n1mm_rotor_port, "programs.n1mm_rotor_port")
         self._heading_port = config.n1mm_heading_port
         self._adapters = adapters
@@ -59,7 +57,7 @@ class _Rotors:
             try:
                 adapter.point(bearing)
             except Failure as failure:
-                self.port.complain(f"{adapter.antenna.name} was not turned for {sender}: {failure}")
+                self.port.complain(f"{adapter.name} was not turned for {sender}: {failure}")
 
     async def report(self) -> None:
         told: set[tuple[str, str]] = set()
@@ -80,7 +78,7 @@ class _Rotors:
                 lines.append(f"{name} @ {round(10 * adapter.heading())}")
         return lines
 
-    def _called(self, names: str) -> list[RotatorAdapter]:
+    def _called(self, names: str) -> list[Adapter]:
         """A stack is a list with commas, of which some may be another program's."""
         if not names and len(self._adapters) == 1:
             return list(self._adapters.values())

@@ -5,10 +5,10 @@ from contextlib import AbstractAsyncContextManager
 from stationd.core.failure import Code, Failure
 from stationd.interfaces.programs.packet import read_azimuth, read_packet
 from stationd.interfaces.programs.port import Port
-from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
+from stationd.interfaces.programs.rotator_adapter import Adapter
 
 
-def serving(port: Port, adapter: RotatorAdapter) -> AbstractAsyncContextManager[None]:
+def serving(port: Port, adapter: Adapter) -> AbstractAsyncContextManager[None]:
     def receive(data: bytes, sender: str) -> None:
         packet = read_packet(data)
         if packet.root != "pst":

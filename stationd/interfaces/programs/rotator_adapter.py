@@ -5,27 +5,27 @@ A tracker sends a bearing every second, and some programs send a stop before eac
 
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from stationd.antennas.base import Steerable
-from stationd.antennas.switched import Switched
+from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, is_final
 from stationd.core.payload import Payload
 from stationd.core.target import Json
-from stationd.devices.rotator import Rotator
+from stationd.devices.radio import Radio
 from stationd.rf.geo.bearings import rounded
 from stationd.station.commands import Commands
+from stationd.station.station import Station
 
 _BURST = 5  # so many orders go at once, so that a person is not kept waiting
 _MOTOR_PACE_S = 5  # and then one in this time
 _RELAY_PACE_S = 1
 _STOP_GRACE_S = 0.25  # a stop that is followed this soon by an order was only its preamble
 _REST_AFTER_FAULT_S = 60
-_JOG_DEGREES = 170  # under half a turn, so that the nearest way there is the way that was asked
 
 
 class _Order(NamedTuple):
@@ -37,6 +37,7 @@ class RotatorAdapter:
     """An order that is refused raises a Failure, and leaves the one before it standing."""
 
     def __init__(self, antenna: Steerable, commands: Commands) -> None:
+        self.name = antenna.name
         self.antenna = antenna
         self._commands = commands
         self._pace_s = _MOTOR_PACE_S if antenna.rotators else _RELAY_PACE_S
@@ -48,10 +49,11 @@ class RotatorAdapter:
         self._expects_preamble = False
         self._fault: tuple[Failure, float] | None = None  # and when it may be tried again
         self._is_submitting = False
-        self._last_bearing = 0.0
         commands.watch(self._give_way)
-        if isinstance(antenna, Switched):
-            antenna.changed.listen(self._note_bearing)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._under_way or self._deferred)
 
     def heading(self) -> float:
         """As last read, to a tenth of a degree.
@@ -60,8 +62,7 @@ class RotatorAdapter:
         that is online but points nowhere gives the last bearing that it had.
         """
         self.antenna.require_online()
-        bearing = self.antenna.bearing
-        return rounded(self._last_bearing if bearing is None else bearing)
+        return rounded(self.antenna.last_bearing or 0)
 
     def point(self, bearing: float) -> None:
         self._order(_Order("point", {"bearing": bearing % 360}))
@@ -71,13 +72,8 @@ class RotatorAdapter:
 
     def jog(self, way: int) -> None:
         """Clockwise for 1, anticlockwise for -1: toward the limit, or to the next position."""
-        here = self.heading()
-        if isinstance(self.antenna, Switched):
-            bearings = [each.bearing for each in self.antenna.positions if each.bearing is not None]
-            self.point(min(bearings, key=lambda each: (way * (each - here) - 0.1) % 360))
-        else:
-            _, nearest_limit = min(_reach(rotator, way) for rotator in self.antenna.rotators)
-            self.point(nearest_limit)
+        self.antenna.require_online()
+        self.point(self.antenna.jog_bearing(way))
 
     def stop(self) -> None:
         """At once, unless the stop before it turned out to be only the preamble to an order."""
@@ -168,16 +164,49 @@ class RotatorAdapter:
             self._stopping.cancel()
             self._stopping = None
 
-    def _note_bearing(self) -> None:
-        # Between break and make, relays pass through other positions.
-        if (bearing := self.antenna.bearing) is not None and not self.antenna.state()["moving"]:
-            self._last_bearing = bearing
+
+class RadioAdapter:
+    """Passes each order on to the adapter of whichever antenna a radio is using."""
+
+    def __init__(
+        self, station: Station, radio: Radio, adapters: Mapping[str, RotatorAdapter]
+    ) -> None:
+        self.name = radio.name
+        self._in_use = partial(station.antenna_in_use, radio)
+        self._adapters = adapters
+        self._steered: set[RotatorAdapter] = set()
+        self._last_heading = 0.0
+
+    def heading(self) -> float:
+        """On an antenna that does not point, the last that it had: an error would end the link."""
+        if adapter := self._adapter():
+            self._last_heading = adapter.heading()
+        return self._last_heading
+
+    def point(self, bearing: float) -> None:
+        self._to_steer().point(bearing)
+
+    def park(self) -> None:
+        self._to_steer().park()
+
+    def jog(self, way: int) -> None:
+        self._to_steer().jog(way)
+
+    def stop(self) -> None:
+        """Also an antenna that it set turning before the radio changed to another."""
+        stopped, self._steered = {*self._steered, self._adapter()}, set()
+        for adapter in filter(None, stopped):
+            adapter.stop()
+
+    def _adapter(self) -> RotatorAdapter | None:
+        antenna = self._in_use()
+        return self._adapters.get(antenna.name) if antenna else None
+
+    def _to_steer(self) -> RotatorAdapter:
+        if (adapter := self._adapter()) is None:
+            raise Failure(Code.REFUSED, f"{self.name} is not on an antenna that points")
+        self._steered = {each for each in self._steered if each.is_busy} | {adapter}
+        return adapter
 
 
-def _reach(rotator: Rotator, way: int) -> tuple[float, float]:
-    """How far a jog can turn it, and to what bearing."""
-    travel, start = rotator.travel, rotator.state()["position"]
-    if start is None:
-        raise Failure(Code.UNSUPPORTED, f"{rotator.name} does not know where it is")
-    goal = travel.within(start + way * _JOG_DEGREES / travel.scale)
-    return abs(goal - start) * travel.scale, travel.bearing_at(goal)
+Adapter = RotatorAdapter | RadioAdapter

@@ -11,7 +11,7 @@ from typing import cast
 from stationd.core.failure import Failure
 from stationd.core.validation import brief
 from stationd.interfaces.programs.port import Port
-from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
+from stationd.interfaces.programs.rotator_adapter import Adapter
 from stationd.interfaces.programs.rotctld_commands import Foreign, answer, read_request
 
 _MOST_CLIENTS = 16
@@ -22,7 +22,7 @@ _PRINTABLE = re.compile(rb"[\t -~]*")
 
 
 @asynccontextmanager
-async def serving(port: Port, adapter: RotatorAdapter) -> AsyncIterator[None]:
+async def serving(port: Port, adapter: Adapter) -> AsyncIterator[None]:
     clients: list[_Client] = []  # longest silent first
     welcome = partial(_Client, port, adapter, clients, _Queue())
     server = await asyncio.get_running_loop().create_server(welcome, sock=port.listen())
@@ -57,7 +57,7 @@ class _Client(asyncio.BufferedProtocol):
     """Its buffer is small, so that even a flood makes only short turns."""
 
     def __init__(
-        self, port: Port, adapter: RotatorAdapter, clients: list["_Client"], queue: _Queue
+        self, port: Port, adapter: Adapter, clients: list["_Client"], queue: _Queue
     ) -> None:
         self._port = port
         self._adapter = adapter

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from stationd.core.failure import Code, Failure
 from stationd.interfaces.programs.packet import read_azimuth, read_number
-from stationd.interfaces.programs.rotator_adapter import RotatorAdapter
+from stationd.interfaces.programs.rotator_adapter import Adapter
 
 _LINE = re.compile(
     r"(?P<style>[+;,|]?)"
@@ -50,7 +50,7 @@ def read_request(line: str) -> Request:
     return Request(name, (found["arguments"] or "").split(), separator)
 
 
-def answer(request: Request, adapter: RotatorAdapter, complain: Callable[[Failure], None]) -> str:
+def answer(request: Request, adapter: Adapter, complain: Callable[[Failure], None]) -> str:
     try:
         values, status = _run(request, adapter), 0
     except Failure as failure:
@@ -63,7 +63,7 @@ def answer(request: Request, adapter: RotatorAdapter, complain: Callable[[Failur
     return "".join(f"{each.key}{each.text}\n" for each in values) or f"RPRT {status}\n"
 
 
-def _run(request: Request, adapter: RotatorAdapter) -> list[_Value]:
+def _run(request: Request, adapter: Adapter) -> list[_Value]:
     if request.name not in _COMMANDS:
         raise Failure(Code.UNKNOWN_VERB, "stationd does not have this command")
     _, count, run = _COMMANDS[request.name]
@@ -72,35 +72,35 @@ def _run(request: Request, adapter: RotatorAdapter) -> list[_Value]:
     return run(adapter, *request.arguments) or []
 
 
-def _get_pos(adapter: RotatorAdapter) -> list[_Value]:
+def _get_pos(adapter: Adapter) -> list[_Value]:
     return [_Value(f"{adapter.heading():.2f}", "Azimuth: "), _Value("0.00", "Elevation: ")]
 
 
-def _set_pos(adapter: RotatorAdapter, azimuth: str, elevation: str) -> None:
+def _set_pos(adapter: Adapter, azimuth: str, elevation: str) -> None:
     read_number(elevation, -90, 180)
     adapter.point(read_azimuth(azimuth))
 
 
-def _move(adapter: RotatorAdapter, direction: str, speed: str) -> None:
+def _move(adapter: Adapter, direction: str, speed: str) -> None:
     read_number(speed, -1, 100)
     if direction == "CW" and speed in ("0", "-1"):
         raise Failure(Code.BAD_ARGUMENT, "that sets a radio's mode; is this meant for rigctld?")
     if direction in ("2", "4", "UP", "DOWN"):
-        raise Failure(Code.UNSUPPORTED, f"{adapter.antenna.name} has no elevation")
+        raise Failure(Code.UNSUPPORTED, f"{adapter.name} has no elevation")
     if direction not in _WAYS:
         raise Failure(Code.BAD_ARGUMENT, "the direction is 8 for left or 16 for right")
     adapter.jog(_WAYS[direction])
 
 
-def _stop(adapter: RotatorAdapter, *whatever: str) -> None:
+def _stop(adapter: Adapter, *whatever: str) -> None:
     adapter.stop()
 
 
-def _get_info(adapter: RotatorAdapter) -> list[_Value]:
-    return [_Value(f"stationd {adapter.antenna.name}", "Info: ")]
+def _get_info(adapter: Adapter) -> list[_Value]:
+    return [_Value(f"stationd {adapter.name}", "Info: ")]
 
 
-def _dump_state(adapter: RotatorAdapter) -> list[_Value]:
+def _dump_state(adapter: Adapter) -> list[_Value]:
     """Clients keep to these limits, so they are a compass's and not the controller's.
 
     CQRLOG shifts its bearings if the least is negative, and Hamlib drops a tracker's whole
@@ -129,7 +129,7 @@ _COMMANDS = {
     "get_pos": _Command("p", 0, _get_pos),
     "set_pos": _Command("P", 2, _set_pos),
     "move": _Command("M", 2, _move),
-    "park": _Command("K", 0, RotatorAdapter.park),
+    "park": _Command("K", 0, lambda adapter: adapter.park()),
     "stop": _Command("S", None, _stop),
     "reset": _Command("R", None, _stop),
     "get_info": _Command("_", 0, _get_info),

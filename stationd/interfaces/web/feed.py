@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
-from stationd.antennas.base import Steerable
 from stationd.antennas.lobe import predicted_lobe
+from stationd.antennas.steerable import Steerable
 from stationd.core.clock import utc_now
 from stationd.core.jobs import is_final
 from stationd.core.rate_limit import RateLimit

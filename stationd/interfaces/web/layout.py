@@ -44,7 +44,7 @@ def _antenna(antenna: Antenna) -> Json:
         "takes_mhz": bool(antenna.analyser)
         or not (antenna.radio and antenna.radio.tells_frequency),
         "sides": antenna.tuner.banks.sides if antenna.tuner else [],
-        "references": [name for name in (switch.ports if switch else ()) if name != antenna.name],
+        "references": [name for name in (switch.routes if switch else ()) if name != antenna.name],
         "receives_apart": isinstance(antenna, Switched) and antenna.receives_apart,
     }
     if isinstance(antenna, Larae):

@@ -15,6 +15,7 @@ from stationd.core.payload import Payload
 from stationd.core.rate_limit import RateLimit
 from stationd.core.target import Json, Target
 from stationd.core.validation import brief, faults_of
+from stationd.devices.radio import Radio
 from stationd.station.commands.answers import Answers
 from stationd.station.commands.verb import A, Verb
 from stationd.station.station import Station
@@ -49,7 +50,10 @@ class Commands:
         self._numbers = count(1)
 
     def verbs_of(self, target: Target) -> dict[str, Verb[Any, Any]]:
-        return {verb.name: verb for verb in self.verbs if isinstance(target, verb.target)}
+        """Its own, and for a radio those that it passes on to its antennas."""
+        antennas = self._station.antennas_of(target) if isinstance(target, Radio) else []
+        passed_on = {name: verb for each in antennas for name, verb in self._own(each).items()}
+        return passed_on | self._own(target)
 
     def reads_only(self, verb: str) -> bool:
         return {each.reads_only for each in self.verbs if each.name == verb} == {True}
@@ -99,7 +103,9 @@ class Commands:
 
         try:
             self._require_pace(address, is_exempt=always or not by_operator)
-            job = self._station.jobs.start(Job(name, verb, self.plan(name, verb, payload), reply))
+            job = Job(self._recipient(name, verb).name, verb, self.plan(name, verb, payload), reply)
+            job.sent_to = name
+            job = self._station.jobs.start(job)
         except Failure as failure:
             reply(failed(failure))
         except Exception as error:
@@ -113,21 +119,39 @@ class Commands:
 
     def plan(self, name: str, verb_name: str, payload: Payload) -> Plan:
         """Check a command without starting it."""
+        target = self._recipient(name, verb_name)
+        verb = self._own(target)[verb_name]
+        arguments = _arguments(verb.arguments, Payload() if verb.always else payload)
+        plan = verb.plan(self._station, target, arguments)
+        for part in plan.owns if target.name != name else ():
+            if isinstance(part, Radio) and part.name != name:
+                problem = f"{target.name} is tuned and measured with {part.name}, not {name}"
+                raise Failure(Code.UNSUPPORTED, f"{problem}; its `radio` key says which")
+        return plan
+
+    def _own(self, target: Target) -> dict[str, Verb[Any, Any]]:
+        return {verb.name: verb for verb in self.verbs if isinstance(target, verb.target)}
+
+    def _recipient(self, name: str, verb: str) -> Target:
+        """What carries a command out: the one named, or the antenna that that radio is using."""
         targets = self._station.targets
         if name not in targets:
             raise Failure(
                 Code.UNKNOWN_NAME, f"nothing is called {brief(name)}; {suggest(name, targets)}"
             )
-        target = targets[name]
-        verbs = self.verbs_of(target)
-        if verb_name not in verbs:
+        if verb in self._own(target := targets[name]):
+            return target
+        if verb not in (verbs := self.verbs_of(target)):
             raise Failure(
-                Code.UNSUPPORTED if verb_name in self._verb_names else Code.UNKNOWN_VERB,
-                f"{name} has no verb {brief(verb_name)}; {suggest(verb_name, verbs)}",
+                Code.UNSUPPORTED if verb in self._verb_names else Code.UNKNOWN_VERB,
+                f"{name} has no verb {brief(verb)}; {suggest(verb, verbs)}",
             )
-        verb = verbs[verb_name]
-        arguments = _arguments(verb.arguments, Payload() if verb.always else payload)
-        return verb.plan(self._station, target, arguments)
+        assert isinstance(target, Radio)
+        if (antenna := self._station.antenna_in_use(target)) is None:
+            raise Failure(Code.REFUSED, f"{name} is on no antenna; connect one first")
+        if verb not in self._own(antenna):
+            raise Failure(Code.UNSUPPORTED, f"{name} is on {antenna.name}, which cannot {verb}")
+        return antenna
 
     def _require_pace(self, address: _Address, *, is_exempt: bool) -> None:
         if not (is_exempt or self._rates[address].spend()):

@@ -6,7 +6,8 @@ No template holds a user's words, which Home Assistant would run as code.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stationd.antennas.base import Antenna, Steerable
+from stationd.antennas.base import Antenna
+from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.target import Json, Target
 from stationd.devices.radio import Radio

@@ -1,0 +1,181 @@
+"""Keeps each radio's transmit permission up to date, and holds its inhibit while it has none."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from stationd.config.fields import Relay, Wire
+from stationd.core.concurrency import all_to_the_end
+from stationd.core.failure import Code, Failure
+from stationd.core.target import Json
+from stationd.devices.device import Device
+from stationd.devices.kinds import of_kind
+from stationd.devices.lines import Lines
+from stationd.devices.radio import Radio
+from stationd.devices.relay_board import RelayBoard
+from stationd.devices.switchgear import Switchgear
+from stationd.path.graph import Kind
+from stationd.safety.inhibit_output import InhibitOutput
+from stationd.safety.path_state import PathState
+from stationd.safety.permission import (
+    CHANGING_BAND,
+    OFF_THE_AIR,
+    Hazard,
+    Operating,
+    Reason,
+    Why,
+    reasons_against,
+)
+
+_MOVING = Reason(Why.RELAYS_MOVING, "relays are moving")
+_FOUND_ON = Reason(Why.INHIBIT_FOUND_ON, "inhibit was found on; send station/clear")
+
+
+class Inhibits:
+    """A radio is held off by its own inhibit, or else by the station's, which silences them all."""
+
+    def __init__(
+        self, path: PathState, devices: Mapping[str, Device[Any]], station: Relay | Wire | None
+    ) -> None:
+        self._path = path
+        self._radios = [*of_kind(Radio, devices).values()]
+        self._hazards: dict[Hashable, Hazard] = {}
+        self._operating = dict.fromkeys(self._radios, Operating())
+        self._reasons: dict[Radio, list[Reason]] = {radio: [] for radio in self._radios}
+        self._ptt: object = None
+        wires = dict.fromkeys([station, *(radio.config.inhibit for radio in self._radios)])
+        outputs = {wire: self._build(wire, devices, station) for wire in wires if wire}
+        self.outputs = [*outputs.values()]
+        self.station_wide = outputs.get(station) if station else None
+        self._used_for = {
+            radio: outputs[wire]
+            for radio in self._radios
+            if (wire := radio.config.inhibit or station)
+        }
+        path.changed.listen(self._review)
+        for radio in self._radios:
+            radio.details.append(partial(self._state_of, radio))
+            radio.changed.listen(self._note_ptt)
+            for output in self.silencing(radio):
+                output.changed.listen(radio.changed)
+
+    def of(self, radio: Radio) -> InhibitOutput | None:
+        return self._used_for.get(radio)
+
+    def silencing(self, radio: Radio) -> list[InhibitOutput]:
+        return [output for output in self.outputs if radio in output.radios]
+
+    def covering(self, radios: Iterable[Radio]) -> list[InhibitOutput]:
+        """The outputs that hold these off. With no radio in the file, any may be on the air."""
+        return (
+            [*dict.fromkeys(filter(None, map(self.of, radios)))] if self._radios else self.outputs
+        )
+
+    def is_silenced(self, radio: Radio) -> bool:
+        """Whether its inhibit reads back as on, and will stay on whether or not a relay moves."""
+        output = self.of(radio)
+        return bool(output and output.is_on and output.reasons)
+
+    def mark(self, key: Hashable, nodes: Collection[str], reason: Reason | None) -> None:
+        """Keep RF from some nodes, until this is called with the same key and no reason."""
+        hazard = Hazard(frozenset(nodes), reason) if reason else None
+        if hazard != self._hazards.get(key):
+            self._hazards.pop(key, None)
+            self._hazards |= {key: hazard} if hazard else {}
+            self._review()
+
+    def operate(self, radio: Radio, operating: Operating) -> None:
+        if operating != self._operating[radio]:
+            self._operating[radio] = operating
+            self._review()
+
+    def is_against(self, radio: Radio, why: Why) -> bool:
+        return any(reason.code is why for reason in self._reasons[radio])
+
+    def require_permission(self, radio: Radio) -> None:
+        held = (reason for output in self.silencing(radio) for reason in output.reasons)
+        require_no([*self._reasons[radio], *held])
+
+    async def catch_up(self) -> None:
+        """Return once each output is as its reasons want, or has failed to be."""
+        await all_to_the_end(*(output.catch_up() for output in self.outputs))
+
+    def _review(self) -> None:
+        path, before = self._path, dict(self._reasons)
+        for radio, operating in self._operating.items():
+            stray = Reason(Why.LEFT_KEYED, f"{radio.name} may have been left keyed")
+            self._reasons[radio] = [stray] * radio.left_running
+            if path.has_been_tried(radio.name):
+                self._reasons[radio] += reasons_against(
+                    path.graph, path.believed, radio.name, operating, self._hazards.values()
+                )
+        for output in self.outputs:
+            output.give_reasons(self._reasons_for(output))
+        for radio in self._radios:
+            if self._reasons[radio] != before[radio]:
+                radio.changed()
+
+    def _reasons_for(self, output: InhibitOutput) -> set[Reason]:
+        if not self._radios:
+            return {
+                reason for _, reason in self._hazards.values() if reason.code not in OFF_THE_AIR
+            }
+        return {
+            reason
+            for radio in output.radios
+            for reason in self._reasons[radio]
+            if self.of(radio) is output and _is_worth_silencing(output.radios, radio, reason)
+        }
+
+    def _note_ptt(self) -> None:
+        ptt = [(radio.transmitting, radio.online, radio.left_running) for radio in self._radios]
+        if ptt != self._ptt:
+            self._ptt = ptt
+            self._review()
+
+    def _state_of(self, radio: Radio) -> Json:
+        outputs = self.silencing(radio)
+        reasons = [*self._reasons[radio], *(each for o in outputs for each in self._also(o))]
+        levels = {output.is_on for output in outputs} or {None}
+        return {
+            "may_transmit": not reasons,
+            "reason": reasons[0].message if reasons else None,
+            "reason_code": reasons[0].code.value if reasons else None,
+            "inhibited": True if True in levels else None if None in levels else False,
+        }
+
+    def _also(self, output: InhibitOutput) -> list[Reason]:
+        """Why an output silences a radio that has no reason of its own."""
+        own = {reason for reasons in self._reasons.values() for reason in reasons}
+        if reasons := sorted(output.reasons):
+            shared = Reason(Why.SHARED_INHIBIT, f"its inhibit is shared, and {reasons[0].message}")
+            return [shared if reasons[0] in own else reasons[0]]
+        return [_FOUND_ON if output.is_unexplained else _MOVING] * bool(output.is_on)
+
+    def _build(
+        self, wire: Relay | Wire, devices: Mapping[str, Device[Any]], station: Relay | Wire | None
+    ) -> InhibitOutput:
+        board, graph = devices[wire.board], self._path.graph
+        assert isinstance(board, RelayBoard | Lines), "the station file was checked"
+        radios = [radio for radio in self._radios if wire in (station, radio.config.inhibit)]
+        changeovers = [
+            r for name in graph.names_of(Kind.CHANGEOVER) for r in graph.nodes[name].relays
+        ]
+        channels = {relay.channel for relay in changeovers if relay.board == wire.board}
+        switchgear = [each for each in devices.values() if isinstance(each, Switchgear)]
+        return InhibitOutput(board, wire.channel, radios, channels, switchgear)
+
+
+def require_no(reasons: Iterable[Reason]) -> None:
+    if messages := sorted({reason.message for reason in reasons}):
+        raise Failure(Code.INTERLOCK, f"transmitting is inhibited: {', '.join(messages)}")
+
+
+def _is_worth_silencing(sharers: Collection[Radio], radio: Radio, reason: Reason) -> bool:
+    """A radio that is merely idle, or changing band, must not keep others off the air."""
+    others = [each for each in sharers if each is not radio]
+    if not others or radio.transmitting:
+        return True
+    if reason.code in CHANGING_BAND:
+        return radio.online and not any(each.transmitting for each in others)
+    return reason.code not in OFF_THE_AIR
