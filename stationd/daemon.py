@@ -18,7 +18,6 @@ from stationd.automation.swr_alarm import SwrAlarm
 from stationd.automation.tuner_follower import TunerFollower
 from stationd.config.loader import Config, ConfigError
 from stationd.core.clock import WallClock, system_clock, watch_clock
-from stationd.core.concurrency import all_or_none
 from stationd.core.target import Target
 from stationd.features.table import VERBS
 from stationd.interfaces.health import problems_of
@@ -44,19 +43,18 @@ def assemble(
     config: Config, store: Store, *guests: Guest, clock: WallClock = system_clock
 ) -> tuple[Station, Commands]:
     station = Station(config, store)
-    station.announcers.append(partial(watch_clock, clock))
-    tasks, antennas = station.background_tasks, station.antennas.values()
-    for tuner in {
-        matching.tuner: None for each in antennas for matching in each.matchings.values()
-    }:
-        tasks.append(TunerFollower(station, tuner).run)
-    tasks += [SwrAlarm(station, each).run for each in antennas if each.meters or each.dump_meter]
-    for radio in station.radios:
-        if switch := station.switches.get(radio.name):
-            tasks.append(BandFollower(station, radio, switch).run)
-    if outputs := station.inhibits.outputs:
-        watch = partial(watch_for_stray_inhibit, station)
-        station.announcers.append(lambda _: all_or_none(*map(watch, outputs)))
+    antennas = station.antennas.values()
+    tuners = {matching.tuner: None for each in antennas for matching in each.matchings.values()}
+    switched = [radio for radio in station.radios if radio.name in station.switches]
+    station.background_tasks += [
+        SwrAlarm(station, each).run for each in antennas if each.meters or each.dump_meter
+    ]
+    station.later_tasks += [
+        partial(watch_clock, clock, partial(station.announce, station.name)),
+        *(TunerFollower(station, tuner).run for tuner in tuners),
+        *(BandFollower(station, radio, station.switches[radio.name]).run for radio in switched),
+        *(partial(watch_for_stray_inhibit, station, each) for each in station.inhibits.outputs),
+    ]
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         _add_schedule(station, commands, clock)

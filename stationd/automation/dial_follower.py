@@ -35,7 +35,7 @@ class DialFollower(ABC):
     def __init__(self, station: Station, changed: Signal) -> None:
         self._station = station
         self._news = asyncio.Event()
-        self._is_starting = False
+        self._is_starting = True
         self._served: Spot | None = None
         self._job: Job | None = None
         changed.listen(self._news.set)

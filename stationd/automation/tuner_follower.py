@@ -79,7 +79,7 @@ class TunerFollower(DialFollower):
         self._guard()  # the tuner may have gone offline
         antenna = self._antenna()
         radio = antenna and antenna.radio
-        self._is_starting &= antenna is not None or not self._station.is_up
+        self._is_starting &= antenna is not None
         if antenna and radio and not radio.borrowed and self._tuner.online:
             with suppress(Failure):
                 mhz = await antenna.transmit_mhz()

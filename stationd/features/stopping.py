@@ -8,6 +8,7 @@ from stationd.core.target import Json, Target
 from stationd.devices.device import Device
 from stationd.devices.radio import Radio
 from stationd.safety.inhibits import require_no
+from stationd.safety.permission import CHANGING_BAND, OFF_THE_AIR
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
@@ -48,7 +49,8 @@ def clear(station: Station, target: Station, _: Arguments) -> Plan:
             output.board.require_online()
         found = [output for output in outputs if output.is_on and not output.reasons]
         if not found:
-            require_no(reason for output in outputs for reason in output.reasons)
+            passing = OFF_THE_AIR | CHANGING_BAND  # these clear themselves
+            require_no(r for output in outputs for r in output.reasons if r.code not in passing)
         for output in found:
             await station.interlock.release_found_on(output)
         return {"cleared": "inhibit" if found else None}

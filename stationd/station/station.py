@@ -44,7 +44,6 @@ from stationd.store.preferences import Preferences
 T = TypeVar("T")
 
 Task = Callable[[], Coroutine[Any, Any, None]]
-Announce = Callable[[str, str], None]  # an event of the station's own, and its message
 
 log = logging.getLogger(__name__)
 
@@ -62,8 +61,8 @@ class Station(Target):
         self.preferences = Preferences(store)
         self.jobs = Jobs()
         self.background_tasks: list[Task] = []  # run while it does
-        # These begin once it is up, so that what they found at start has someone to hear it.
-        self.announcers: list[Callable[[Announce], Coroutine[Any, Any, None]]] = [store.attend]
+        # These begin once every device has been tried, and there is someone to hear their news.
+        self.later_tasks: list[Task] = [partial(store.attend, partial(self.announce, self.name))]
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
@@ -71,7 +70,6 @@ class Station(Target):
         self._stale: dict[Target, None] = {}
         self._watchers: list[Callable[[str, Json], None]] = []
         self._listeners: list[Callable[[Json], None]] = []
-        self.is_up = False  # every device has been tried
         self.add(self)
 
         self.devices = self._build_devices()
@@ -201,10 +199,7 @@ class Station(Target):
         tasks = [asyncio.create_task(_restarting(task)) for task in self.background_tasks]
         try:
             await self._first_contact(stopping or asyncio.Event())
-            self.is_up = True
-            announce = partial(self.announce, self.name)
-            for announcer in self.announcers:
-                tasks.append(asyncio.create_task(_restarting(partial(announcer, announce))))
+            tasks += [asyncio.create_task(_restarting(task)) for task in self.later_tasks]
             self.publish_changes()
             yield
         finally:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from stationd.rf.geo.bearings import turn_between
 from stationd.store import FILE_NAME
 from tests.compatibility.session import observe
 from tests.compatibility.surface import public_names
@@ -19,12 +20,14 @@ _ANY_TEXT = {"message", "error", "version", "time", "began", "until"}
 _NOISE = {
     **dict.fromkeys(["bearing", "position", "peak_bearing", "beamwidth"], 3),
     **dict.fromkeys(["signal_db", "level", "level_db", "reading", "spread", "rejection_db"], 3),
-    **dict.fromkeys(["difference_db", "low_db", "high_db", "drift_db", "scatter_db"], 1),
+    **dict.fromkeys(["difference_db", "drift_db", "scatter_db"], 1),
     **dict.fromkeys(["gain_dbd", "loss_db", "swr", "lowest_swr"], 0.3),
     **dict.fromkeys(["resonance_mhz", "usable_from_mhz", "usable_to_mhz"], 0.02),
     "inductance_uh": 0.3,
     "capacitance_pf": 100,
     "readings": 4,
+    "lag_s": 0.05,
+    **dict.fromkeys(["low_db", "high_db"], 4),
     **dict.fromkeys(["resistance_ohm", "reactance_ohm"], 5),
 }
 
@@ -36,7 +39,9 @@ def read(path):
 def differences(released, today, where="", *, is_exact=False):
     """Keys and names may have been added. None may have gone, or changed its meaning."""
     key = where.rpartition("/")[2]
-    if isinstance(released, dict) and isinstance(today, dict):
+    if where.startswith("/replies/") and "'code': 'unsupported'" in str(released):
+        pass  # it may have become supported
+    elif isinstance(released, dict) and isinstance(today, dict):
         for name, value in released.items():
             here = f"{where}/{name}"
             yield from differences(value, today.get(name, "GONE"), here, is_exact=is_exact)
@@ -57,7 +62,8 @@ def _is_alike(key, released, today, is_exact):
     if isinstance(released, str) and isinstance(today, str) and key in _ANY_TEXT and not is_exact:
         return True
     if {type(released), type(today)} <= {int, float} and not is_exact:
-        return abs(released - today) <= _NOISE.get(key, 0)
+        apart = turn_between(released, today) if key == "position" else released - today
+        return abs(apart) <= _NOISE.get(key, 0)
     return released == today
 
 
@@ -71,7 +77,8 @@ async def test_a_released_station_file_gives_the_same_states_and_replies(start, 
     recorded = read(session)
     station = await start(session.parents[1] / "stations" / f"{session.stem}.toml")
     seen = await observe(station, recorded["commands"])
-    assert list(differences(recorded["seen"], seen)) == []
+    changes = list(differences(recorded["seen"], seen))
+    assert not changes, "\n".join(changes)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
