@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stationd.rf.numerics import student_t
 from stationd.rf.patterns.calibration import Limit
 
 _CONFIDENCE = 0.95
@@ -45,10 +44,13 @@ def interval(
     differences_db: Sequence[float], blocks: Sequence[Block], step_db: float
 ) -> tuple[float, float | None, float | None]:
     """The mean and its 95 % limits. A steady signal hides the meter's steps, so they are added."""
+    from scipy.special import stdtrit
+
     mean, count = fmean(differences_db), len(differences_db)
     if count < 2:
         return round(mean, 2), None, None
-    scatter = student_t(_CONFIDENCE, count - 1) * stdev(differences_db) / math.sqrt(count)
+    student_t = float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2))
+    scatter = student_t * stdev(differences_db) / math.sqrt(count)
     sides = ([each.db for b in blocks for each in pair(b)] for pair in (_a_side, _b_side))
     steady = sum(max(side) - min(side) < _STEPS_TO_BLUR * step_db for side in sides)
     reach = math.hypot(scatter, 1.96 * step_db * math.sqrt(steady / 12))

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from stationd.rf.geo.bearings import rounded, turn_between
 from stationd.rf.matching.chart import Reals
-from stationd.rf.numerics import peak_flanks
 
 Point = tuple[float, float]  # bearing, dB
 Levels = Reals  # all round from north, NaN where nothing was measured
@@ -136,6 +135,8 @@ def _flanks(levels: Levels, top: int, threshold_db: float) -> tuple[int, int]:
 
 def _crests(levels: Levels, exact: Levels) -> list[Point]:
     """Each is midway between its flanks."""
+    from scipy.signal import find_peaks, peak_widths
+
     is_known = ~np.isnan(levels)
     # Unrolled from a gap or from the lowest level, no crest is cut in two.
     start = int(np.argmin(levels if is_known.all() else is_known))
@@ -145,7 +146,11 @@ def _crests(levels: Levels, exact: Levels) -> list[Point]:
     for run in np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1):
         # The slope breaks ties between the equal readings of a stepped meter.
         heights = levels[run % _TURN] + 1e-9 * run
-        for left, right in peak_flanks(heights, _STANDS_OUT_DB, _FITTED_DB):
+        tops, shape = find_peaks(heights, prominence=_STANDS_OUT_DB)
+        depths = np.minimum(shape["prominences"] / 2, _FITTED_DB)
+        bases = shape["left_bases"], shape["right_bases"]
+        _, _, lefts, rights = peak_widths(heights, tops, 1, (depths, *bases))
+        for left, right in zip(lefts, rights, strict=True):
             height = exact[run[int(left) : int(right) + 1] % _TURN].max()
             found.append(
                 (rounded(float(run[0] + (left + right) / 2) / _STEPS_PER_DEGREE), float(height))

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from stationd.rf.geo.bearings import rounded
 from stationd.rf.matching.chart import Reals
-from stationd.rf.numerics import blurred
 from stationd.rf.patterns.levels import Heard
 from stationd.rf.patterns.pattern import Point
 
@@ -71,11 +70,13 @@ def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: fl
 
 class _Passes:
     def __init__(self, headings: Sequence[Timed], levels: Sequence[Heard]) -> None:
+        from scipy.ndimage import gaussian_filter1d
+
         times, degrees = np.transpose(headings)
         step_s = max(float(np.median(np.diff(times))), 1e-3)
         self._clock = np.arange(times[0], times[-1] + 2 * step_s, step_s)
         evenly = np.interp(self._clock, times, degrees)
-        self._path = blurred(evenly, _SMOOTHED_READINGS)
+        self._path = gaussian_filter1d(evenly, _SMOOTHED_READINGS, mode="nearest")
         self._rates = np.gradient(self._path, step_s)
         self.speed = max(float(np.percentile(np.abs(self._rates), 75)), 1)
         self.times = np.array([each.at for each in levels])
