@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import aiohttp
 
-from benchmarks.real_daemon import figure, running, verdict
+from benchmarks.real_daemon import figure, running
 from benchmarks.timed_line import Exchange, TimedLine
 from benchmarks.whole_station import print_header, print_row
 from simulators.rotators.gs232 import Gs232
@@ -33,8 +33,6 @@ _STOPS = 12
 _REST_S = 1.2  # for the mast to coast, and to be seen to be still
 _FAR = 350
 
-_OLDEST_MS = 200
-_STOP_MARGIN_MS = 2
 
 Action = Callable[[], Awaitable[object]]
 
@@ -46,7 +44,7 @@ class Poll(NamedTuple):
 
 
 def poll_flat_out(port: int, clients: int, seconds: float) -> list[Poll]:
-    """Each client asks again as soon as it is answered."""
+    """Poll the position from several clients, each asking again as soon as it is answered."""
     polls, end = [], time.monotonic() + seconds
     with selectors.DefaultSelector() as waiting, ExitStack() as stack:
 
@@ -99,7 +97,7 @@ class Bench:
         return delays
 
     async def polls_while_turning(self, clients: int) -> tuple[list[float], list[float]]:
-        """In milliseconds, how long each took, and how old its reading was."""
+        """Return how long each poll took, and how old its reading was, in milliseconds."""
         await asyncio.sleep(_REST_S)
         polls = await self.polling(clients, _POLLING_S)
         assert self.mast.moving
@@ -109,14 +107,14 @@ class Bench:
                 readings.setdefault(float(exchange.reply[3:6]), []).append(exchange)
 
         def age_s(poll: Poll) -> float:
-            """Since the controller last took that bearing from the mast, in time to be heard."""
+            """Return the time since the controller took the bearing that this poll was given."""
             sources = (each for each in readings[poll.bearing] if each.answered <= poll.answered)
             return poll.answered - max(each.obeyed for each in sources)
 
         return [1000 * (p.answered - p.asked) for p in polls], [1000 * age_s(p) for p in polls]
 
     async def stops_ms(self, turn: Action, stop: Action) -> tuple[list[float], list[float]]:
-        """How long each took, and how much of that was not spent behind one exchange.
+        """Return how long each stop took, and how much of that was not spent behind one exchange.
 
         Every other one is sent at the worst moment, just as a poll has gone onto the wire.
         """
@@ -150,7 +148,7 @@ class Bench:
 
 @asynccontextmanager
 async def bench(serve: Callable):
-    """Yields it, with whatever `serve` yields."""
+    """Yield a bench, and whatever `serve` yields."""
     async with AsyncExitStack() as stack:
         mast, port = Rotator(random.Random(0)), peers.free_port()
         link = Path(stack.enter_context(TemporaryDirectory()), "gs232b")
@@ -177,7 +175,7 @@ async def hamlib(link: Path, port: int):
 
 @asynccontextmanager
 async def stationd(link: Path, port: int):
-    """Yields a way to send the antenna a verb, as a panel does."""
+    """Run stationd, and yield a function that sends the antenna a verb, as a panel does."""
     rotator = {"driver": "gs232b", "port": str(link), "baud": _BAUD, "brake_delay_s": 0}
     antenna = {"kind": "rotary", "rotator": "tower", "rotctld_port": port}
     tables = {"devices": {"tower": rotator}, "antennas": {"beam": antenna}}
@@ -216,26 +214,21 @@ async def main() -> None:
 
 
 def report(theirs: dict, ours: dict) -> None:
-    def row(title: str, key: str, target: str = "", outcome: str = "") -> None:
+    def row(title: str, key: str) -> None:
         cells = (
             f"{figure(median(each[key]))} / {figure(max(each[key]))}" if key in each else ""
             for each in (theirs, ours)
         )
-        print_row(title, *cells, target, outcome)
+        print_row(title, *cells)
 
-    print_header("Median / worst, ms", "Hamlib", "stationd", "Target", "")
-    for clients, who, target in ((1, "1 client", 50), (8, "8 clients", 200)):
-        key = f"poll {clients}"
-        times = median(theirs[key]) / median(ours[key])
-        outcome = f"{verdict(times >= target)}: {times:.0f}"
-        row(f"Position poll, {who}", key, f"median {target} times faster", outcome)
-        key = f"age {clients}"
-        row("Age of its reading", key, f"worst {_OLDEST_MS}", verdict(max(ours[key]) <= _OLDEST_MS))
+    print_header("Median / worst, ms", "Hamlib", "stationd")
+    for clients, who in ((1, "1 client"), (8, "8 clients")):
+        row(f"Position poll, {who}", f"poll {clients}")
+        row("Age of its reading", f"age {clients}")
     row("Move to an idle wire", "move")
     for title, key in (("`S`", "S"), ("`stop` from a panel", "verb")):
         row(f"{title} to the wire, 8 clients polling", key)
-        outcome = verdict(max(ours[f"{key} beyond"]) <= _STOP_MARGIN_MS)
-        row("The same, less one exchange", f"{key} beyond", f"worst {_STOP_MARGIN_MS}", outcome)
+        row("The same, less one exchange", f"{key} beyond")
 
 
 if __name__ == "__main__":

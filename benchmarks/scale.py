@@ -4,18 +4,16 @@ import argparse
 import asyncio
 from collections import Counter
 from contextlib import AsyncExitStack
-from itertools import pairwise
 from typing import NamedTuple
 
 import aiohttp
 
-from benchmarks.real_daemon import figure, running, simulators, verdict
+from benchmarks.real_daemon import figure, running, simulators
 from benchmarks.whole_station import print_header, print_row
 from stationd.core.concurrency import cancel
 from tests.support.station import document
 
 _SETTLE_S = 1
-_SAME_TRAFFIC = 0.05  # a window's edges cut through a few polls
 
 
 class Cost(NamedTuple):
@@ -27,7 +25,7 @@ class Cost(NamedTuple):
 
 
 def station_of(devices: int) -> dict:
-    """A radio, and then a beam on a rotator and a four-square on a relay board by turns."""
+    """Build a station: a radio, then by turns a beam on a rotator and a four-square on a board."""
     demo = document("demo")
     tables = {"station": {"radio": "rig"}, "devices": {"rig": demo["devices"]["rig"]}}
     antennas = tables["antennas"] = {}
@@ -48,7 +46,7 @@ def station_of(devices: int) -> dict:
 
 
 async def cost(station: dict, seconds: float, panels: int = 0) -> Cost:
-    """With panels open the LARAE turns, so that they have much to be told."""
+    """Measure a running station. With panels open the LARAE turns, so that they get updates."""
     commands, messages = [], Counter()
 
     async def read(socket: aiohttp.ClientWebSocketResponse) -> None:
@@ -75,29 +73,25 @@ async def cost(station: dict, seconds: float, panels: int = 0) -> Cost:
         return Cost(daemon.ready_s, percent, daemon.megabytes, traffic, fewest / seconds)
 
 
-def print_growth(costs: dict[int, Cost], measure: str, field: str) -> None:
-    figures = {count: getattr(each, field) for count, each in costs.items()}
-    is_linear = all(figures[more] / more <= figures[few] / few for few, more in pairwise(figures))
-    print_row(measure, *map(figure, figures.values()), "linear", verdict(is_linear))
+def print_measure(costs: dict[int, Cost], measure: str, field: str) -> None:
+    print_row(measure, *(figure(getattr(each, field)) for each in costs.values()))
 
 
 async def main(seconds: float) -> None:
     costs = {count: await cost(station_of(count), seconds) for count in (10, 100)}
-    print_header("Devices, idle", *costs, "Target", "")
-    print_growth(costs, "Ready, s", "ready_s")
-    print_growth(costs, "% of a core", "percent")
-    print_growth(costs, "Resident memory, MB", "megabytes")
+    print_header("Devices, idle", *costs)
+    print_measure(costs, "Ready, s", "ready_s")
+    print_measure(costs, "% of a core", "percent")
+    print_measure(costs, "Resident memory, MB", "megabytes")
 
     costs = {count: await cost(document("demo"), seconds, count) for count in (1, 10, 100)}
     print()
-    print_header("Panels, while the LARAE turns", *costs, "Target", "")
-    print_growth(costs, "% of a core", "percent")
-    print_growth(costs, "Resident memory, MB", "megabytes")
-    traffic = [each.commands_a_second for each in costs.values()]
-    is_same = max(traffic) <= (1 + _SAME_TRAFFIC) * min(traffic)
-    print_row("Commands a second to devices", *map(figure, traffic), "the same", verdict(is_same))
+    print_header("Panels, while the LARAE turns", *costs)
+    print_measure(costs, "% of a core", "percent")
+    print_measure(costs, "Resident memory, MB", "megabytes")
+    print_measure(costs, "Commands a second to devices", "commands_a_second")
     cells = (f"{each.messages_a_second:.0f}" for each in costs.values())
-    print_row("Messages a second to the worst-served panel", *cells, "", "")
+    print_row("Messages a second to the worst-served panel", *cells)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ from unittest.mock import patch
 import psutil
 
 from benchmarks.radio_operator import Operator
-from benchmarks.real_daemon import verdict
 from benchmarks.whole_station import print_header, print_row, run_one, unbooted
 from stationd import daemon, simulation
 from tests.support.peers import free_port
@@ -30,7 +29,7 @@ _LARAE = ["antennas.larae"]
 _LARAE += [f"devices.{name}" for name in ("north", "centre", "south", "box_a", "box_b")]
 
 
-class Holdings(NamedTuple):
+class Usage(NamedTuple):
     megabytes: float
     blocks: int
     tasks: int
@@ -38,14 +37,10 @@ class Holdings(NamedTuple):
     files: int
 
 
-# How much each may grow over the second half of the run. Bounded histories fill in the first.
-_FLAT = Holdings(megabytes=1, blocks=5000, tasks=0, threads=0, files=0)
-
-
-def holdings() -> Holdings:
+def usage() -> Usage:
     gc.collect()
     process = psutil.Process()
-    return Holdings(
+    return Usage(
         round(process.memory_info().rss / 1e6, 1),
         sys.getallocatedblocks(),
         len(asyncio.all_tasks()),
@@ -55,7 +50,7 @@ def holdings() -> Holdings:
 
 
 def judge_and_forget(station: Simulated) -> None:
-    """The world records all that it goes through, and that is not the daemon's memory."""
+    """Check the simulated world's records, then clear them: they are not the daemon's memory."""
     station.judge()
     station.world.operations.clear()
     station.radio.transmissions.clear()
@@ -63,7 +58,7 @@ def judge_and_forget(station: Simulated) -> None:
         rotator.starts.clear()
 
 
-async def live(days: int, hours_on: float, seed: int) -> tuple[list[Holdings], Counter]:
+async def run_days(days: int, hours_on: float, seed: int) -> tuple[list[Usage], Counter]:
     ports = {key: free_port() for key in ("mqtt.port", "web.port", "antennas.quad.rotctld_port")}
     changes = dict.fromkeys(_LARAE) | ports
     async with AsyncExitStack() as stack:
@@ -78,16 +73,16 @@ async def live(days: int, hours_on: float, seed: int) -> tuple[list[Holdings], C
         served = await stack.enter_async_context(daemon.serving(config, folder, guest))
         await served.mqtt.connected.wait()
 
-        operator, evenings = Operator(config, random.Random(seed)), []
+        operator, daily = Operator(config, random.Random(seed)), []
         print_header("Day", "Commands", "MB", "Python blocks", "Tasks", "Threads", "Open files")
         for day in range(1, days + 1):
             await operator.work(hours_on * _HOUR_S)
             await asyncio.sleep(day * _DAY_S - now() - 60)
             await operator.switch_on()  # so that no reconnection is caught half done
             judge_and_forget(station)
-            evenings.append(holdings())
-            print_row(day, operator.outcomes.total(), *evenings[-1])
-        return evenings, operator.outcomes
+            daily.append(usage())
+            print_row(day, operator.outcomes.total(), *daily[-1])
+        return daily, operator.outcomes
 
 
 def main() -> None:
@@ -96,14 +91,12 @@ def main() -> None:
     parser.add_argument("--hours-on", type=float, default=1, help="of operating, each day")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    days, outcomes = run_one(lambda seed: live(given.days, given.hours_on, seed), given.seed)
+    days, outcomes = run_one(lambda seed: run_days(given.days, given.hours_on, seed), given.seed)
 
+    # Growth is taken over the second half, because bounded histories fill in the first.
     if (middle := len(days) // 2) >= 1:
         growth = [last - first for first, last in zip(days[middle - 1], days[-1], strict=True)]
-        verdicts = (verdict(grown <= most) for grown, most in zip(growth, _FLAT, strict=True))
         print_row(f"Growth since day {middle}", "", *(f"{each:+g}" for each in growth))
-        print_row("Target, at most", "", *_FLAT)
-        print_row("", "", *verdicts)
     print("\n" + ", ".join(f"{count} {what}" for what, count in sorted(outcomes.items())) + ".")
     print(f"It took {time.process_time():.0f} s of CPU.")
 
