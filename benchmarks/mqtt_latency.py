@@ -34,10 +34,10 @@ class Bench:
     def __init__(self, shack, me, web_port):
         self._shack, self._me, self._web_port = shack, me, web_port
         self._rng = random.Random(0)
-        self.chores = 0
+        self.jobs_done = 0
 
     async def sample(self):
-        """A `point` from rest, and the `stop` that ends it."""
+        """Time a `point` from rest, and the `stop` that ends it."""
         mast = self._shack.world.rotators["tower"]
         bearing = 100 if mast.read() > 200 else 300
         point_ms, turn = await self._time(b"M", "point", bearing=bearing)
@@ -63,23 +63,23 @@ class Bench:
         await asyncio.Event().wait()
 
     async def tune(self):
-        """Each from nothing, on another frequency, so that each has to search."""
+        """Tune over and over, with no memory and on a new frequency, so that each searches."""
         for mhz in cycle([3.52, 3.95, 3.6, 3.88, 3.56, 3.99]):
             self._shack.world.radios["rig"].mhz = mhz
             await self._me.do("dipole", "forget", all=True)
             await self._me.do("dipole", "tune")
-            self.chores += 1
+            self.jobs_done += 1
 
     async def plot(self):
         async with aiohttp.ClientSession(raise_for_status=True) as web:
             while True:
                 async with web.get(f"http://127.0.0.1:{self._web_port}/api/runs/1.png") as answer:
                     assert (await answer.read()).startswith(b"\x89PNG")
-                self.chores += 1
+                self.jobs_done += 1
 
 
 async def floor_ms(port, samples):
-    """Mosquitto alone, between two clients."""
+    """Time Mosquitto alone, between two clients."""
     times = []
     async with connection(port) as sender, connection(port) as receiver:
         await receiver.subscribe("floor", qos=1)
@@ -119,16 +119,16 @@ async def measure(folder, samples):
         print_header("While", "Command", "Samples", "Median, ms", "90 %", "99 %", "Worst")
         print_times("Mosquitto alone", "", await floor_ms(mosquitto.port, samples))
         bench = Bench(shack, me, web_port)
-        for case, chore in ("quiet", bench.rest), ("tuning", bench.tune), ("plotting", bench.plot):
-            bench.chores, busy = 0, asyncio.create_task(chore())
+        for case, load in ("quiet", bench.rest), ("tuning", bench.tune), ("plotting", bench.plot):
+            bench.jobs_done, busy = 0, asyncio.create_task(load())
             pairs = []
-            while len(pairs) < samples or not (bench.chores or case == "quiet"):
+            while len(pairs) < samples or not (bench.jobs_done or case == "quiet"):
                 pairs.append(await bench.sample())
                 assert not busy.done(), busy.exception()
             points, stops = zip(*pairs, strict=True)
             await cancel(busy)
             await me.do("station", "stop")
-            label = f"{case}, {bench.chores} times" if bench.chores else case
+            label = f"{case}, {bench.jobs_done} times" if bench.jobs_done else case
             print_times(label, "`stop`", stops)
             print_times(label, "`point`", points)
 

@@ -66,7 +66,7 @@ async def on_the_range(case: Case, seed: int):
 
 
 async def naive_points(station) -> list[tuple[float, float]]:
-    """Readings spread evenly over one turn."""
+    """Take readings through one turn, and spread them evenly over the circle."""
     rotator, readings = station.world.rotators["tower"], []
     rotator.drive_to(360)
     while rotator.powered:

@@ -1,4 +1,4 @@
-"""Someone who works the demo's beam, four-square and dipole, through every kind of client."""
+"""A simulated operator of the demo's beam, four-square and dipole, through every kind of client."""
 
 import asyncio
 import random
@@ -24,7 +24,7 @@ class Operator:
         self._config = config
         self._rng = rng
         self._url = f"http://127.0.0.1:{config.web.port}"
-        self._habits = {
+        self._activities = {
             self._compare_directions: 30,
             self._transmit: 20,
             self._change_frequency: 15,
@@ -32,7 +32,7 @@ class Operator:
             self._watch_the_panel: 8,
             self._track: 3,
             self._tune: 3,
-            self._suffer_a_fault: 3,
+            self._inject_a_fault: 3,
             self._scan: 1,
         }
 
@@ -42,19 +42,19 @@ class Operator:
         await asyncio.sleep(_RECONNECTING_S)
 
     async def work(self, seconds: float) -> None:
-        """And then switch off all but the relay board, leaving the daemon to look for the rest."""
+        """Operate for a time, then switch off every device but the relay board."""
         end = now() + seconds
         await self._send("dipole", "follow")
         while now() < end:
-            (habit,) = self._rng.choices([*self._habits], [*self._habits.values()])
-            await habit()
+            (activity,) = self._rng.choices([*self._activities], [*self._activities.values()])
+            await activity()
             await asyncio.sleep(self._rng.expovariate(1 / _MEAN_PAUSE_S))
         await self._send("dipole", "follow", on=False)
         for device in _SWITCHED_OFF:
             await self._send("sim", "fault", device=device, kind="unplug")
 
     async def _send(self, name: str, verb: str, **arguments: object) -> None:
-        """On a new connection each time, as `stationd send` and curl make."""
+        """Send a command on a new connection, as `stationd send` and curl do."""
         if self._rng.random() < 0.25:
             async with station_client(self._config.mqtt) as client:
                 reply = await client.send(name, verb, arguments, lambda _: None)
@@ -112,7 +112,7 @@ class Operator:
         tracker.writer.close()
         self.outcomes["tracked passes"] += 1
 
-    async def _suffer_a_fault(self) -> None:
+    async def _inject_a_fault(self) -> None:
         device = self._rng.choice(_BREAKABLE)
         kind = self._rng.choice(["silence", "garbage", "unplug"])
         await self._send("sim", "fault", device=device, kind=kind)

@@ -1,4 +1,4 @@
-"""Runs stationd as a process of its own, as a user would, and weighs it from outside."""
+"""Runs stationd as a process of its own, as a user would, and measures it from outside."""
 
 import asyncio
 import compileall
@@ -47,7 +47,7 @@ class Daemon:
 
 @asynccontextmanager
 async def started(*arguments: object, web_port: int):
-    """Yields once it says that it is ready."""
+    """Start stationd with these arguments, and yield once it says that it is ready."""
     _compile_as_an_install_does()
     # `make` holds numpy to one thread for the other benchmarks, which a user's shell does not.
     usual = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
@@ -74,7 +74,7 @@ async def started(*arguments: object, web_port: int):
 
 @asynccontextmanager
 async def running(tables: dict):
-    """The station's ports must have something behind them already."""
+    """Run a station from its tables. Its ports must have something behind them already."""
     web_port = free_port()
     with _in_a_file(tables | {"mqtt": {"port": free_port()}, "web": {"port": web_port}}) as file:
         async with started("run", file, web_port=web_port) as daemon:
@@ -83,7 +83,7 @@ async def running(tables: dict):
 
 @asynccontextmanager
 async def simulators(tables: dict):
-    """What `stationd sim` does, but in this process. Yields the shack, and the tables to run."""
+    """Do what `stationd sim` does, in this process. Yield the shack, and the tables to run."""
     with _in_a_file(tables) as file:
         config = load_config(file)
         async with simulation.simulated(config) as shack:

@@ -78,14 +78,14 @@ async def on_a_skewed_path(case: Case, seed: int):
 
 
 def loss_db(station) -> float:
-    """Against every Yagi facing the signal, in perfect phase."""
+    """Return the loss relative to every Yagi facing the signal, in perfect phase."""
     larae = station.world.antennas["larae"]
     best = sum(beam_field(0) * 10 ** (each.gain_db / 20) for each in larae.towers) / math.sqrt(3)
     return 20 * math.log10(best) - larae.gain_db(Wave(station.world.signal.bearing, 3.8))
 
 
 async def by_peak(case: Case, seed: int) -> tuple[float, float, int, bool]:
-    """Virtual time stands still while a thread computes, so that time is added."""
+    """Run `peak`. Virtual time stands still while a thread computes, so that time is added."""
     async with on_a_skewed_path(case, seed) as (station, _):
         began = now() + time.process_time() - time.thread_time()
         is_done = (await station.send("larae", "peak"))["status"] == "done"
@@ -94,7 +94,7 @@ async def by_peak(case: Case, seed: int) -> tuple[float, float, int, bool]:
 
 
 async def by_rotation(case: Case, seed: int) -> tuple[float, float]:
-    """One sweep across, with the phasing kept on the heading at no cost, and back to the best."""
+    """Find the peak by one sweep, with the phasing kept on the heading at no cost."""
     async with on_a_skewed_path(case, seed) as (station, position):
         world, config = station.world, station.shack.config.antennas["larae"]
         relays = {relay.name: relay for board in world.boards.values() for relay in board.relays}
@@ -149,17 +149,17 @@ def main() -> None:
             loss, seconds, operations, done = np.transpose(
                 outcomes(partial(by_peak, case), given.seeds)
             )
-            rival = ["", ""]
+            rotation_cells = ["", ""]
             if case in CASES[:3]:
                 turned = np.transpose(outcomes(partial(by_rotation, case), given.seeds))
-                rival = [share(turned[0] <= 1), f"{turned[1].mean():.1f}"]
+                rotation_cells = [share(turned[0] <= 1), f"{turned[1].mean():.1f}"]
             print_row(
                 case.name,
                 share(loss <= 1) if case.level_db > -100 else "",
                 share(done == 0),
                 f"{seconds.mean():.1f} / {np.percentile(seconds, 95):.1f}",
                 f"{operations.mean():.0f}",
-                *rival,
+                *rotation_cells,
             )
     if any(word in "loop" for word in given.only):
         errors = outcomes(bearing_error, given.seeds)

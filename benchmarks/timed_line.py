@@ -14,7 +14,7 @@ _BITS_A_BYTE = 10  # with its start and stop bits
 
 @dataclass
 class Exchange:
-    """Times are `time.monotonic`'s, which every process shares."""
+    """One request and its reply. Times are `time.monotonic`'s, which every process shares."""
 
     request: bytes
     began: float  # the host wrote it
@@ -24,24 +24,24 @@ class Exchange:
 
 
 class TimedLine(TerminalCable):
-    """Full duplex, to a device that answers as soon as it has a whole command."""
+    """A full-duplex line to a device that answers as soon as it has a whole command."""
 
     def __init__(self, firmware: Firmware, link: Path, baud: int) -> None:
         super().__init__(firmware, link)
         self.byte_s = _BITS_A_BYTE / baud
         self.exchanges: list[Exchange] = []
-        self._news = asyncio.Event()
+        self._request_arrived = asyncio.Event()
         self._in_free_at = self._out_free_at = 0.0
 
     async def next_request(self, *beginnings: bytes) -> Exchange:
-        """The first that the host writes from now on."""
+        """Wait for the next request that starts with one of `beginnings`."""
         seen = len(self.exchanges)
         while True:
             for exchange in self.exchanges[seen:]:
                 if exchange.request.startswith(beginnings):
                     return exchange
-            self._news.clear()
-            await self._news.wait()
+            self._request_arrived.clear()
+            await self._request_arrived.wait()
 
     def serve(self, near: int, pending: bytearray) -> None:
         began, loop = time.monotonic(), asyncio.get_running_loop()
@@ -49,7 +49,7 @@ class TimedLine(TerminalCable):
             self.exchanges.append(exchange := Exchange(request, began))
             self._in_free_at = max(self._in_free_at, began) + len(request) * self.byte_s
             loop.call_at(self._in_free_at, self._answer, near, pending, exchange, self._in_free_at)
-        self._news.set()
+        self._request_arrived.set()
 
     def _answer(self, near: int, pending: bytearray, exchange: Exchange, due: float) -> None:
         def deliver(byte: int) -> None:

@@ -27,7 +27,7 @@ KAT500: Parts = kat500.INDUCTORS_NH, kat500.CAPACITORS_PF
 
 @dataclass(frozen=True)
 class Build:
-    """The defaults are the reference bench."""
+    """How a bench's tuner and meter are built. The defaults are the reference bench."""
 
     parts: Parts = ATU100
     tolerance: float = 0.05
@@ -60,7 +60,7 @@ class Bench:
         return loads.swr(loads.reflection(impedance))
 
     def optimum_swr(self) -> float:
-        """By trying every setting."""
+        """Return the lowest SWR of any setting, by trying every one."""
         coils, capacitors = (np.arange(2**size) for size in self._sizes)
         impedances = self._impedance(coils[:, None, None], capacitors[:, None], np.arange(2))
         return loads.swr(float(np.abs((impedances - 50) / (impedances + 50)).min()))

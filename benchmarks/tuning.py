@@ -63,7 +63,7 @@ def again(rng: random.Random) -> Visits:
 
 
 def between(at_the_edges: bool, rng: random.Random) -> Visits:
-    """An antenna of any Q from 4 to 20, resonant in or near the band, on up to 60 m of line."""
+    """Draw an antenna of Q 4 to 20, resonant in or near the band, on up to 60 m of line."""
     low, high = rng.choice(HF_BANDS_MHZ)
     antenna = partial(
         loads.resonant,

@@ -1,4 +1,4 @@
-"""For how many milliseconds of a move can an operator's key switch a relay hot?"""
+"""Measures for how many milliseconds of a move an operator's key can switch a relay hot."""
 
 import asyncio
 from functools import partial
@@ -18,7 +18,7 @@ def main() -> None:
 
 
 async def window(move: tuple[str, str], changes: dict, lag_ms: int) -> tuple[int, int]:
-    """Keys in each millisecond of the move in turn. Returns how many were hot, and of how many."""
+    """Key in each millisecond of the move in turn. Return how many were hot, and of how many."""
     async with unbooted("four-square", changes, seed=0) as station:
         station.hot_switches_expected = True
         for cable in station.cables.values():
@@ -26,7 +26,7 @@ async def window(move: tuple[str, str], changes: dict, lag_ms: int) -> tuple[int
         await station.boot()
 
         async def is_hot(keyed_at_ms: int) -> bool | None:
-            """None if the move was over by then."""
+            """Return whether keying switched a relay hot, or None if the move was over."""
             await station.send("foursquare", "select", move[0]).done()
             await station.shut_down()
             await station.boot()  # so that every try meets the polls in the same phase

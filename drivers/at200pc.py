@@ -70,13 +70,16 @@ class At200pc(TunerDriver):
         return int.from_bytes((await self._ask([request], code))[code]) / 100
 
     async def _ask(self, request: list[int], *codes: int, tries: int = 2) -> Frames:
-        """A move gets one try: a second would come too long after the interlock's check."""
+        """Send a request and return its frames.
+
+        A move gets one try, because a second would come too long after the interlock's check.
+        """
         parse = partial(_parse_frames, codes)
         return await self._port.ask(bytes(request), parse, tries=tries, wake_s=_WAKE_S)
 
 
 def _parse_frames(codes: Collection[int], received: bytes) -> Frames | None:
-    """Data can equal the preamble, and the tail of an earlier frame can come first."""
+    """Find the wanted frames. Data can equal the preamble, and a stale tail can come first."""
     for start in range(_FRAME_BYTES):
         ends = range(start + _FRAME_BYTES, len(received) + 1, _FRAME_BYTES)
         whole = [received[end - _FRAME_BYTES : end] for end in ends]

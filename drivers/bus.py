@@ -1,4 +1,4 @@
-"""A serial line that several devices hang on, such as RS-485."""
+"""A serial line that several devices share, such as RS-485."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,7 +12,7 @@ _open_buses: dict[str, "_Bus"] = {}
 
 
 class BusTap:
-    """It stands in for a SerialLine. The first tap opens the real one, and the last closes it."""
+    """One device's SerialLine on a bus. The first tap opens the line, and the last closes it."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""What any driver does, and what a meter, an analyser or a tuner does.
+"""The base classes of every driver, and of meters, analysers and tuners.
 
 The daemon knows hardware only through these classes, and those in the `base.py` of each folder.
 """
@@ -18,9 +18,10 @@ class Driver:
         self._port = port
 
     async def connect(self) -> None:
-        """Greet the device on a freshly opened port. This must move nothing.
+        """Initialise the device on a freshly opened port. This must move nothing.
 
-        A driver that changes a setting here needs a twin in `read_only.py`, for `stationd probe`.
+        A driver that changes a setting here needs a variant in `read_only.py`, for `stationd
+        probe`.
         """
 
 
@@ -43,7 +44,7 @@ class AnalyserDriver(Driver, ABC):
 
     @abstractmethod
     async def check(self) -> None:
-        """Raise unless it is there. This sends no signal."""
+        """Raise unless the analyser answers. This sends no signal."""
 
     @abstractmethod
     async def read_reflection(self, hertz: int) -> complex: ...
@@ -52,7 +53,7 @@ class AnalyserDriver(Driver, ABC):
 class LevelMeterDriver(Driver, ABC):
     @abstractmethod
     async def read_level(self) -> float:
-        """In the instrument's own unit. An overload is infinite, and has its sign."""
+        """Read the level in the instrument's own unit. An overload is a signed infinity."""
 
 
 Side = Literal["load", "source"]

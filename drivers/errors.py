@@ -1,4 +1,4 @@
-"""What can go wrong on a wire."""
+"""The errors that a driver raises."""
 
 
 class DeviceError(Exception):
@@ -6,7 +6,7 @@ class DeviceError(Exception):
 
 
 class LinkError(DeviceError):
-    """The conversation broke down. The port must be opened again."""
+    """The link has failed, and the port must be opened again."""
 
 
 class Silence(LinkError):

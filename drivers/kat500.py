@@ -71,7 +71,7 @@ class Kat500(TunerDriver):
 
 
 def _parse_values(names: tuple[str, ...], received: bytes) -> list[str] | None:
-    """Each value is found by its name, because `FT;` can arrive unasked between them."""
+    """Find each value by its name, because `FT;` can arrive unasked between them."""
     matches = [re.search(rb"(?<![A-Z])" + _REPLIES[name], received) for name in names]
     values = [match[1].decode() for match in matches if match]
     return values if len(values) == len(names) else None

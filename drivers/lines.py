@@ -10,7 +10,7 @@ Levels = Mapping[str, bool | None]  # by name; true is raised, and None cannot b
 
 
 class ModemLines(Driver):
-    """`at_rest` is where each output is put as the port opens."""
+    """Reads and sets modem lines. `at_rest` gives each output's level as the port opens."""
 
     def __init__(self, port: Port, at_rest: Mapping[str, bool], is_remote: bool) -> None:
         super().__init__(port)
@@ -22,7 +22,7 @@ class ModemLines(Driver):
             await self._server.greet(self._at_rest)
 
     async def read_levels(self) -> Levels:
-        """As they are now, never as they were last heard of."""
+        """Read the lines' present levels, never cached ones."""
         if self._server:
             return await self._server.read_levels()
         return await self._port.on_the_adapter(lambda line: line.read_levels())

@@ -38,7 +38,7 @@ class NanoVna(AnalyserDriver):
 
 
 def _parse_output(command: str, received: bytes) -> list[str] | None:
-    """The lines between the command's echo and the next prompt."""
+    """Return the lines between the command's echo and the next prompt."""
     _, echo, output = received.partition(command.encode())
     if not (echo and output.endswith(_PROMPT)):
         return None

@@ -29,7 +29,7 @@ class BrokenPlugin(ValueError):
 
 
 class Registry(dict[str, type[Driver]]):
-    """It holds the built-in drivers, and turns to other packages only for a name that it lacks."""
+    """The built-in drivers by name. Other packages are searched only for a name that it lacks."""
 
     def __missing__(self, name: str) -> type[Driver]:
         return _load_driver(name)
@@ -58,9 +58,9 @@ def _load_driver(name: str) -> type[Driver]:
 
 
 def _load(group: str, name: str) -> object:
-    entry, *rivals = _entry_points(group)[name].values()
-    if rivals:
-        targets = " and ".join(each.value for each in (entry, *rivals))
+    entry, *conflicts = _entry_points(group)[name].values()
+    if conflicts:
+        targets = " and ".join(each.value for each in (entry, *conflicts))
         raise BrokenPlugin(f"{targets} both claim the name {name!r}; uninstall one")
     try:
         with redirect_stdout(sys.stderr):  # standard output may be JSON for a program
@@ -71,7 +71,7 @@ def _load(group: str, name: str) -> object:
 
 @cache
 def _entry_points(group: str) -> dict[str, dict[str, EntryPoint]]:
-    """By name, then by target: a package that is on the path twice is no rival to itself."""
+    """Index entry points by name, then by target, so a package on the path twice is no conflict."""
     found: dict[str, dict[str, EntryPoint]] = {}
     for package in distributions():
         with suppress(Exception):  # one package's damaged metadata must not hide the others

@@ -20,7 +20,7 @@ Line = SerialLine | BusTap | MqttLine | VisaLine
 
 wire_log = logging.getLogger("wire")
 
-_KEPT_BYTES = 4096  # a babbling device must not grow memory
+_KEPT_BYTES = 4096  # a device that never stops sending must not grow memory
 
 
 class Port:
@@ -29,7 +29,7 @@ class Port:
         self._line: Line | None = None
         self._closed_because = "the port is not open"
         self._received = b""
-        self._news: asyncio.Future[None] | None = None  # what the exchange under way waits on
+        self._wakeup: asyncio.Future[None] | None = None  # what the exchange under way waits on
         self._is_overdue = False
         self._turns = Turns()
         self.closed = asyncio.Event()
@@ -55,7 +55,7 @@ class Port:
             self._line = None
             self._closed_because = reason
         self.closed.set()
-        self._stir()
+        self._wake()
 
     def require_open(self) -> None:
         self._open_line()
@@ -112,7 +112,7 @@ class Port:
     async def on_the_adapter(
         self, action: Callable[[SerialLine], Awaitable[T]], timeout_s: float = 0.5
     ) -> T:
-        """For what is asked of a serial port itself, and not of a device behind it."""
+        """Run an action on the serial port itself, such as on its modem lines, in its turn."""
 
         async def exchange() -> T:
             line = self._open_line()
@@ -128,14 +128,14 @@ class Port:
         self._received = b""
         await self._write(request)
         loop, self._is_overdue = asyncio.get_running_loop(), False
-        deadline = loop.call_later(timeout_s, self._run_out_of_time)
+        deadline = loop.call_later(timeout_s, self._time_out)
         try:
             while (reply := parse(self._received)) is None:
                 if self._is_overdue:
                     raise self._unanswered(request, timeout_s)
                 self._open_line()
-                self._news = loop.create_future()
-                await self._news
+                self._wakeup = loop.create_future()
+                await self._wakeup
             return reply
         finally:
             deadline.cancel()
@@ -147,13 +147,13 @@ class Port:
             )
         return Silence(f"no reply to {request!r} in {timeout_s:g} s")
 
-    def _run_out_of_time(self) -> None:
+    def _time_out(self) -> None:
         self._is_overdue = True
-        self._stir()
+        self._wake()
 
-    def _stir(self) -> None:
-        if self._news and not self._news.done():
-            self._news.set_result(None)
+    def _wake(self) -> None:
+        if self._wakeup and not self._wakeup.done():
+            self._wakeup.set_result(None)
 
     def _open_line(self) -> Line:
         if self._line is None:
@@ -174,7 +174,7 @@ class Port:
         self._trace("<", data)
         self.overhear(data)
         self._received = (self._received + data)[-_KEPT_BYTES:]
-        self._stir()
+        self._wake()
 
 
 def _kind_of_line(settings: LineSettings) -> type[Line]:

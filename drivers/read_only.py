@@ -1,4 +1,4 @@
-"""Drivers whose greeting changes a setting, with that left out."""
+"""Variants of the drivers that change a setting when they connect, with that change left out."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,18 +13,18 @@ from drivers.scpi import Scpi
 
 class _At200pc(At200pc):
     async def connect(self) -> None:
-        """Its live updates stay as they are."""
+        """Leave the tuner's live updates as they are."""
 
 
 class _Rigctld(Rigctld):
-    """The server's cache, which its other clients share, stays as it is."""
+    """Leaves the server's cache setting as it is, because other clients share it."""
 
     async def _exchange(self, command: str, tail: str, urgent: bool = False) -> list[str]:
         return [] if command == "set_cache" else await super()._exchange(command, tail, urgent)
 
 
 class _Scpi(Scpi):
-    """Without its setup, a level could be in any unit, so it is only asked who it is."""
+    """Only asks the instrument's identity: without its setup, a level could be in any unit."""
 
     async def connect(self) -> None:
         if self._dialect.setup:
@@ -41,7 +41,7 @@ _READ_ONLY: dict[str, type[Driver]] = {"at200pc": _At200pc, "rigctld": _Rigctld,
 
 @contextmanager
 def read_only_drivers() -> Iterator[None]:
-    """A device that is built in here changes nothing when it connects."""
+    """Swap in the read-only variants, so that devices built in the block change nothing."""
     usual = {name: DRIVERS[name] for name in _READ_ONLY}
     DRIVERS.update(_READ_ONLY)
     try:

@@ -27,7 +27,7 @@ _MESSAGE = re.compile(rb"\xff\xff|\xff\xfa\x2c([^\xff])([^\xff]|\xff\xff)\xff\xf
 
 
 class Server:
-    """An output's level is what the server acknowledged: few will answer a query for it."""
+    """An RFC 2217 server. Outputs are taken from its acknowledgements: few answer a query."""
 
     def __init__(self, port: Port) -> None:
         self._port = port
@@ -43,9 +43,10 @@ class Server:
         await self.read_levels()
 
     async def read_levels(self) -> dict[str, bool | None]:
-        """Every server acknowledges a purge, so one marks the end of the answer to a poll.
+        """Poll the input lines, and return them with the outputs.
 
-        A server that once ignores a poll is not believed again: its own news may be late.
+        Every server acknowledges a purge, so one marks the end of the answer to a poll. Once a
+        server ignores a poll its inputs stay unknown, because its own notifications may be late.
         """
         replies = await self._ask(_PURGE, after=_framed(_MODEM_STATE))
         states = [reply[1] for reply in replies if reply.startswith(_MODEM_STATE)]
@@ -66,7 +67,10 @@ class Server:
 
 
 def replies_before(command: bytes, received: bytes) -> list[bytes] | None:
-    """Once `command` has been acknowledged. Each is numbered as the command that it answers."""
+    """Return the replies that came before `command` was acknowledged, or None until it has been.
+
+    Each reply is numbered as the command that it answers.
+    """
     replies = [
         bytes([(number[0] - _FROM_SERVER) % 256, value[0]])
         for number, value in _MESSAGE.findall(received)

@@ -18,7 +18,9 @@ class Dialect:
     setup: tuple[str, ...]
     query: str
     unit: Literal["dBm", "V"] = "dBm"
-    queues_overload: bool = False  # it gives a plausible number, and owns up only when asked
+    queues_overload: bool = (
+        False  # it gives a plausible number, and reports the overload only when asked
+    )
 
 
 PRESETS = {

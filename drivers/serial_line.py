@@ -48,7 +48,7 @@ class LineSettings:
     parity: str = serial.PARITY_NONE
     # Every port that is opened on a bus takes its turn on the one line.
     is_bus: bool = False
-    # Only its modem lines are wanted. Over RFC 2217, the driver then speaks for itself.
+    # Only its modem lines are wanted. Over RFC 2217, the driver then speaks the protocol itself.
     is_for_lines: bool = False
     # A command still unsent at closing would do more harm late than lost.
     drops_unsent: bool = False
@@ -86,7 +86,7 @@ class SerialLine:
             sys.platform != "win32" and "://" not in settings.url
         )
         self._serial: serial.Serial | None = None
-        self._socket: socket.socket | None = None  # a twin of pyserial's own
+        self._socket: socket.socket | None = None  # a duplicate of pyserial's own
         self._watched: int | None = None
         self._closed = False
 
@@ -218,7 +218,10 @@ class SerialLine:
 
 
 def drop_unsent_on_close(link: socket.socket) -> None:
-    """Or the system would go on sending for minutes, perhaps after a new connection is made."""
+    """Make a socket discard unsent data when it closes.
+
+    Otherwise the system would go on sending for minutes, perhaps after a new connection is made.
+    """
     no_lingering = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
     link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, no_lingering)
 

@@ -16,12 +16,16 @@ class Turns:
         self._under_way: asyncio.Task[None] | None = None  # the loop holds a task only weakly
 
     async def take(self, exchange: Callable[[], Coroutine[Any, Any, T]], urgent: bool) -> T:
-        """Cancelled in the queue, nothing is sent. Cancelled later, the exchange still ends."""
+        """Run an exchange in its turn.
+
+        If the caller is cancelled in the queue, nothing is sent. If later, the exchange still
+        finishes.
+        """
         await self._wait_for_turn(urgent)
         loop = asyncio.get_running_loop()
         # Not asyncio.shield, which would add a round of the event loop to every exchange.
         outcome: asyncio.Future[T] = loop.create_future()
-        self._under_way = loop.create_task(self._see_through(exchange, outcome))
+        self._under_way = loop.create_task(self._run_exchange(exchange, outcome))
         return await outcome
 
     async def _wait_for_turn(self, urgent: bool) -> None:
@@ -37,7 +41,7 @@ class Turns:
                 self._pass_turn()
             raise
 
-    async def _see_through(
+    async def _run_exchange(
         self, exchange: Callable[[], Coroutine[Any, Any, T]], outcome: asyncio.Future[T]
     ) -> None:
         try:

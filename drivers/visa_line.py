@@ -11,7 +11,7 @@ from drivers.serial_line import LineSettings
 
 
 class VisaLine:
-    """It stands in for a SerialLine. VISA reads only when told, so a query brings its reply."""
+    """A SerialLine for VISA. VISA reads only when told, so writing a query reads its reply."""
 
     def __init__(
         self,

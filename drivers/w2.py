@@ -1,4 +1,4 @@
-"""The Elecraft W2 wattmeter. It is only ever asked: other letters change its calibration."""
+"""The Elecraft W2 wattmeter. The driver only queries it: other letters change its calibration."""
 
 import re
 

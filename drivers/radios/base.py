@@ -33,7 +33,7 @@ class Model:
 
 
 class RadioDriver(Driver, ABC):
-    """A reading that the radio does not offer is None."""
+    """The base class of radio drivers. A reading that the radio does not offer is None."""
 
     model = Model("radio")  # until `connect` learns better
 
@@ -42,7 +42,7 @@ class RadioDriver(Driver, ABC):
         self._options = options or RadioOptions()
 
     async def require_control(self) -> None:
-        """Refuse, unless it can be set for a carrier and then put back as it is now."""
+        """Raise `Refused` unless the radio can be set for a carrier, and then restored."""
         if not self.model.is_listed:
             raise Refused(
                 f"stationd reads this {self.model.name}, but does not know it well enough to key "
@@ -57,27 +57,27 @@ class RadioDriver(Driver, ABC):
 
     @abstractmethod
     async def read_split_frequency_hz(self) -> float | None:
-        """The transmit frequency when working split."""
+        """Read the transmit frequency when working split, or else return None."""
 
     @abstractmethod
     async def read_ptt(self) -> bool | None:
-        """From the radio itself, never from a cache."""
+        """Read PTT from the radio itself, never from a cache."""
 
     @abstractmethod
     async def read_signal_db(self) -> float | None:
-        """Nominal dB over S9."""
+        """Read the S meter, in nominal dB over S9."""
 
     @abstractmethod
     async def read_swr(self) -> float | None:
-        """It means nothing when there is no RF."""
+        """Read the radio's SWR meter. The value means nothing when there is no RF."""
 
     @abstractmethod
     async def read_output_w(self) -> float | None:
-        """As its own meter shows it."""
+        """Read the output power from the radio's own meter."""
 
     @abstractmethod
     async def read_power(self) -> float:
-        """The power control, as a fraction of `max_power_w`."""
+        """Read the power control, as a fraction of `max_power_w`."""
 
     @abstractmethod
     async def set_power(self, fraction: float) -> None: ...
@@ -95,4 +95,4 @@ class RadioDriver(Driver, ABC):
     async def unkey(self) -> None: ...
 
     async def unkey_blind(self) -> None:
-        """The last word on a failing link. A radio that cannot be heard may still hear."""
+        """Send an unkey and expect no reply. A radio that cannot be heard may still hear."""

@@ -18,10 +18,10 @@ from drivers.radios.strangers import explain_silence
 _TIMEOUT_S = 1.0
 _BUSY_PAUSES_S = (0.1, 0.2, 0.5, 1.0)  # an FTDX3000 has been busy for 1.6 s
 _IDENTITY = r"ID(\d{3,4});"
-_COMPLAINT = r"(?<![A-Z\d])[?ENO];"  # busy or unknown; a line error, bad data, an overflow
+_ERROR_REPLY = r"(?<![A-Z\d])[?ENO];"  # busy or unknown; a line error, bad data, an overflow
 _MOST_WATTS = 999
 
-Fields = tuple[str, ...]  # a reply's; none at all if the radio complained
+Fields = tuple[str, ...]  # a reply's; none at all if the radio gave an error
 
 
 class CatRadio(RadioDriver):
@@ -35,7 +35,7 @@ class CatRadio(RadioDriver):
         watts = math.floor(round(fraction * self._options.max_power_w, 3))
         await self._set(f"PC{min(watts, _MOST_WATTS):03};")
 
-    async def _greet(self) -> str:
+    async def _identify(self) -> str:
         try:
             return await self._read_identity()
         except (Silence, BadReply) as error:
@@ -50,20 +50,23 @@ class CatRadio(RadioDriver):
         return scale.read(int((await self._ask(query, form))[0])) if scale else None
 
     async def _ask(self, query: str, form: str, *, urgent: bool = False, tries: int = 2) -> Fields:
-        """PTT must have one try only, or a late answer to the second could pass for fresh."""
-        return await self._insist(query, partial(parse_reply, form), urgent, tries)
+        """Send a query, and return its reply's fields.
+
+        PTT must have one try only, or a late answer to the second could pass for fresh.
+        """
+        return await self._retry_while_busy(query, partial(parse_reply, form), urgent, tries)
 
     async def _ask_if_known(self, query: str, form: str) -> Fields:
-        """For a query that this model may lack."""
+        """Send a query that this model may lack. A refusal gives no fields."""
         return await self._port.ask(
             query.encode(), partial(parse_reply, form), timeout_s=_TIMEOUT_S
         )
 
     async def _set(self, command: str, *, urgent: bool = False, tries: int = 2) -> None:
-        """Only a refusal is answered, so a query follows to mark the end."""
-        await self._insist(f"{command}ID;", parse_receipt, urgent, tries)
+        """Send a command. The radio answers only a refusal, so a query follows to mark the end."""
+        await self._retry_while_busy(f"{command}ID;", parse_receipt, urgent, tries)
 
-    async def _insist(
+    async def _retry_while_busy(
         self, request: str, parse: Parser[Fields], urgent: bool, tries: int
     ) -> Fields:
         for pause_s in (0, *_BUSY_PAUSES_S):
@@ -80,17 +83,20 @@ def parse_reply(form: str, received: bytes) -> Fields | None:
     text = received.decode("ascii", "replace")
     if replies := list(re.finditer(form, text)):
         return replies[-1].groups()
-    return () if re.search(_COMPLAINT, text) else None
+    return () if re.search(_ERROR_REPLY, text) else None
 
 
 def parse_receipt(received: bytes) -> Fields | None:
-    """Unlike a reply, it does not outweigh a complaint, which may have been about the command."""
-    is_refused = re.search(_COMPLAINT, received.decode("ascii", "replace"))
+    """Parse the `ID` reply that follows a command.
+
+    Here an error reply wins over it, because the error may have been about the command.
+    """
+    is_refused = re.search(_ERROR_REPLY, received.decode("ascii", "replace"))
     return () if is_refused else parse_reply(_IDENTITY, received)
 
 
 def mode_name(names: dict[str, str], code: str) -> str:
-    """A mode with no name here can still be put back."""
+    """Name a mode's code. An unknown code gets a name that `mode_code` can turn back."""
     return names.get(code, f"MODE-{code}")
 
 

@@ -20,7 +20,7 @@ _MOST_WATTS_IN_TENTHS = 15
 
 
 class Elecraft(Kenwood):
-    """Its extended modes are read as they are found, and never switched."""
+    """An Elecraft radio. Its extended command modes are read as found, and never switched."""
 
     make = "elecraft"
     default_baud = 38400
@@ -48,7 +48,10 @@ class Elecraft(Kenwood):
             await super().set_power(fraction)
 
     async def read_mode(self) -> Mode:
-        """The sub-mode is noted in any mode, since the radio remembers it and RTTY changes it."""
+        """Read the mode and the data sub-mode.
+
+        The sub-mode is read in any mode, since the radio remembers it and RTTY changes it.
+        """
         (code,) = await self._ask("MD;", r"MD(\w);")
         sub_mode = await self._read_sub_mode()
         name = _DATA_MODES[code][sub_mode] if code in _DATA_MODES else mode_name(BASIC_MODES, code)
@@ -65,14 +68,14 @@ class Elecraft(Kenwood):
         await self._set(f"MD{mode_code(BASIC_MODES, mode.name)};")
 
     async def _set_sub_mode(self, sub_mode: int) -> None:
-        """It can be set only from a data mode."""
+        """Set the data sub-mode, which the radio accepts only in a data mode."""
         if sub_mode != await self._read_sub_mode():
             if (await self._ask("MD;", r"MD(\w);"))[0] not in _DATA_MODES:
                 await self._set("MD6;")
             await self._set(f"DT{sub_mode};")
 
     async def _read_sub_mode(self) -> int:
-        """A K2 has none, and is never set."""
+        """Read the data sub-mode. A K2 has none, and stationd never sets a K2's mode."""
         return int((await self._ask("DT;", r"DT([0-3]);"))[0]) if self.model.is_listed else 2
 
     async def _find_model(self, identity: str) -> Model:

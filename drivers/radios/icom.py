@@ -104,7 +104,7 @@ class Icom(RadioDriver):
         await self._set(_POWER + bytes.fromhex(f"{int(round(fraction * 255, 3)):04}"))
 
     async def read_mode(self) -> Mode:
-        """Its detail is ten times the data mode (D1 to D3), plus the filter's number."""
+        """Read the mode. Its `detail` is ten times the data mode (D1 to D3), plus the filter."""
         code, filter_number, *_ = await self._read(_MODE, 1, 2) + b"\x00"
         name, data = _MODES.get(code, ""), 0
         if name in _MAY_CARRY_DATA and self.model.is_listed:
@@ -145,7 +145,7 @@ class Icom(RadioDriver):
         return scale.read(_decimal(await self._read(command, 2))) if scale else None
 
     async def _read_if_offered(self, command: bytes, size: int, tries: int = 2) -> bytes | None:
-        """Every listed model offers it, so there a refusal is an error."""
+        """Read a value that only an unlisted model may refuse to give."""
         read = self._read if self.model.is_listed else self._read_if_known
         return await read(command, size, tries=tries)
 
@@ -183,7 +183,7 @@ class Icom(RadioDriver):
 
 
 def parse_reply(address: int, wanted: bytes, received: bytes) -> bytes | None:
-    """The body of a frame from that radio to us, if it starts with `wanted` or is a refusal."""
+    """Return the body of that radio's frame to us, if it starts with `wanted` or is a refusal."""
     start = re.escape(bytes([0xFE, _CONTROLLER, address]))
     bodies: list[bytes] = re.findall(start + rb"([^\xfc-\xfe]+)\xfd", received)
     for body in reversed(bodies):

@@ -42,12 +42,12 @@ class _Status(NamedTuple):
 
 
 class Kenwood(CatRadio):
-    """`TX` keys it whatever follows, so PTT is read from the status line."""
+    """A Kenwood radio. `TX` keys it whatever follows, so PTT is read from the status line."""
 
     make = "kenwood"
 
     async def connect(self) -> None:
-        identity = await self._greet()
+        identity = await self._identify()
         make = driver_for(identity)
         if make == "elecraft" and not await self._ask_if_known("K2;", r"K2(\d);"):
             make = "kenwood"  # a real TS-570

@@ -22,7 +22,7 @@ class NotOffered(Refused):
 
 
 class Rigctld(RadioDriver):
-    """Asks for extended replies. They name their command, so a stray 0 is never taken for PTT."""
+    """Uses extended replies. They name their command, so a stray 0 is never taken for PTT."""
 
     _vfo = ""
     _asks_the_radio = False

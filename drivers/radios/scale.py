@@ -1,4 +1,4 @@
-"""What is printed on a meter's face."""
+"""The scale of a radio's meter."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from drivers.errors import BadReply
 
 
 class Scale:
-    """Straight lines between marks, from a meter's raw count to what its face says there."""
+    """Converts a meter's raw count to the value on its face, by straight lines between marks."""
 
     def __init__(self, marks: dict[int, float], *, highest_count: int | None = None) -> None:
         self._counts, self._values = list(marks), list(marks.values())
@@ -15,7 +15,7 @@ class Scale:
 
     @property
     def step(self) -> float:
-        """What one count is worth, on average."""
+        """The average value of one count."""
         return (self._values[-1] - self._values[0]) / (self._counts[-1] - self._counts[0])
 
     def read(self, count: int) -> float:

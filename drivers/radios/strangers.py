@@ -1,4 +1,4 @@
-"""Finds out, harmlessly, what is really on a port that was given the wrong driver."""
+"""Identifies, with harmless queries, the radio on a port that was given the wrong driver."""
 
 import re
 
@@ -7,7 +7,7 @@ from drivers.port import Port
 
 # A question for rigctld, then one for the radios that speak text. The first line end and the
 # first `ID;` only clear what came before. An Icom ignores it all, though its bus may echo it.
-_WHO_IS_THERE = b"\n\\chk_vfo\nID;ID;"
+_PROBE = b"\n\\chk_vfo\nID;ID;"
 _WAIT_S = 0.3
 _NAMES = {
     "elecraft": "an Elecraft",
@@ -23,14 +23,14 @@ def wrong_driver(right_one: str) -> LinkError:
 
 
 def driver_for(identity: str) -> str:
-    """From the digits that answer `ID;`. Elecraft borrowed 017 from the Kenwood TS-570."""
+    """Name the driver for the digits that answer `ID;`. Elecraft shares 017 with the TS-570."""
     return "yaesu" if len(identity) == 4 else "elecraft" if identity == "017" else "kenwood"
 
 
 async def who_answers(port: Port) -> str | None:
-    """The name of the driver that would suit it."""
+    """Probe the port, and return the name of the driver that suits what answers."""
     try:
-        return await port.ask(_WHO_IS_THERE, recognise, timeout_s=_WAIT_S, tries=1)
+        return await port.ask(_PROBE, recognise, timeout_s=_WAIT_S, tries=1)
     except (Silence, BadReply):
         return None
 
@@ -46,4 +46,4 @@ def recognise(received: bytes) -> str | None:
         return driver_for(identity[1].decode())
     if re.match(rb"(?:(?:CHKVFO )?[01]|RPRT -\d+)\r?\n", received):
         return "rigctld"
-    return "icom" if _WHO_IS_THERE in received else None
+    return "icom" if _PROBE in received else None

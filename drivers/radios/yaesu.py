@@ -47,9 +47,10 @@ MODELS = {
 
 
 class Yaesu(CatRadio):
-    """`TX;` reads its PTT and `TX0;` unkeys it, but either would key a Kenwood or an Elecraft.
+    """A Yaesu radio. Its identity is checked before every `TX` command.
 
-    So it is asked who it is before every `TX`: a cable can be moved while the port stays open.
+    `TX;` reads its PTT and `TX0;` unkeys it, but either would key a Kenwood or an Elecraft, and a
+    cable can be moved while the port stays open.
     """
 
     make = "yaesu"
@@ -61,10 +62,10 @@ class Yaesu(CatRadio):
 
     async def connect(self) -> None:
         self._identity = None
-        identity = await self._greet()
+        identity = await self._identify()
         if driver_for(identity) != self.make:
             raise wrong_driver(driver_for(identity))
-        # A second witness, for a radio that only imitates one make or the other.
+        # A second check, for a radio that only imitates one make or the other.
         (hertz,) = await self._ask("FA;", r"FA(\d{8,11});")
         if len(hertz) > 9:
             raise wrong_driver("kenwood")
@@ -144,6 +145,6 @@ class Yaesu(CatRadio):
         return int((await self._ask(f"{vfo};", rf"{vfo}(\d{{{self._digits}}});"))[0])
 
     async def _read_status(self) -> tuple[str, ...]:
-        """The frequency, which `FA` does not give on a memory channel; and 0 on a VFO."""
+        """Read the frequency, which `FA` does not give on a memory channel, and "0" if on a VFO."""
         form = rf"IF[^;]{{3,5}}(\d{{{self._digits}}})[-+]\d{{6}}\w(\d)[^;]*;"
         return await self._ask("IF;", form)

@@ -16,7 +16,7 @@ _MOST_READINGS = 4
 
 
 class RelayBoardDriver(Driver, ABC):
-    """Channels count from 1."""
+    """The base class of relay board drivers. Channels count from 1."""
 
     channel_counts: ClassVar[Sequence[int]]
     options: ClassVar[tuple[str, ...]] = ()  # keys of the station file, passed after `channels`
@@ -30,15 +30,15 @@ class RelayBoardDriver(Driver, ABC):
 
     @abstractmethod
     async def read_relays(self) -> Coils:
-        """Without read-back: what is known since connecting, and None for the rest."""
+        """Read every relay. Without read-back, give what is known since connecting, or None."""
 
     @abstractmethod
     async def set_relay(self, channel: int, on: bool) -> None:
-        """Sent once only, since the leave to move it would be stale by a second try."""
+        """Switch one relay. Send it once only: by a second try, the interlock's permit is stale."""
 
 
 def bits_of(mask: int, count: int) -> tuple[bool, ...]:
-    """Bit 0 first."""
+    """Return a mask's bits, bit 0 first."""
     return tuple(bool(mask >> bit & 1) for bit in range(count))
 
 
@@ -54,7 +54,7 @@ def flags_in(received: bytes, count: int, header: bytes = b"") -> tuple[bool, ..
 
 
 async def agreed(read: Callable[[], Awaitable[T]], expected: T | None = None) -> T:
-    """A reading that is as expected, or else the same twice running."""
+    """Read until a reading equals `expected`, or the reading before it."""
     for _ in range(_MOST_READINGS):
         reading = await read()
         if reading == expected:

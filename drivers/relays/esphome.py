@@ -29,7 +29,7 @@ class EspHome(MqttRelays):
         self._reported: dict[str, bool] = {}
         self._trusted: set[str] = set()
         self._unread = b""
-        port.overhear = self._overhear
+        port.overhear = self._note_reports
 
     async def connect(self) -> None:
         self._reported, self._trusted, self._unread = {}, set(), b""
@@ -44,15 +44,15 @@ class EspHome(MqttRelays):
 
     async def set_relay(self, channel: int, on: bool) -> None:
         await self._ping_after(publish(self._commands[channel - 1], "ON" if on else "OFF"))
-        # It reports nothing if the switch was that way already, so its last word now stands.
+        # It reports nothing if the switch was that way already, so its last report now holds.
         self._trusted.add(self._states[channel - 1])
 
     async def _ping_after(self, request: bytes) -> None:
-        """It takes messages in order, so the answer shows that it has acted on the request."""
+        """Send a request, then a ping. ESPHome works in order, so an answer shows it acted."""
         request += publish(f"esphome/ping/{self._node}")
         await self._ask(request, lambda message: message.topic == self._pong or None)
 
-    def _overhear(self, data: bytes) -> None:
+    def _note_reports(self, data: bytes) -> None:
         heard = self._unread + data
         self._unread = heard.rpartition(b"\n")[2]
         for is_live, topic, payload in messages_in(heard):

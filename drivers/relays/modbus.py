@@ -44,7 +44,7 @@ class Modbus(RelayBoardDriver):
             raise BadReply(f"unreadable reply {reply.hex(' ')}")
 
     async def _ask(self, request: bytes, length: int, tries: int) -> bytes:
-        """Both the request and the reply are a function code and its data."""
+        """Send a request and return the reply. Each is a function code and its data."""
         frame = self._frame(request)
         try:
             reply = await self._port.ask(

@@ -25,7 +25,7 @@ class MqttRelays(RelayBoardDriver):
         self._timeout_s = timeout_s or _TIMEOUT_S
 
     async def _ask(self, request: bytes, answer_in: Callable[[Message], T | None]) -> T:
-        """Only a live message is an answer: a retained one outlasts the device that sent it."""
+        """Publish a request, and wait for a live answer. A retained one can outlast its device."""
 
         def parse(received: bytes) -> T | None:
             answers = (answer_in(each) for each in messages_in(received) if each.is_live)

@@ -8,7 +8,7 @@ from drivers.errors import BadReply
 
 
 class RotatorDriver(Driver, ABC):
-    """Angles are in the controller's own degrees."""
+    """The base class of rotator drivers. Angles are in the controller's own degrees."""
 
     widest_travel: ClassVar[tuple[float, float]]
     counts_below_zero: ClassVar[bool] = False  # otherwise -90 goes on the wire as 270
@@ -27,7 +27,7 @@ class RotatorDriver(Driver, ABC):
 
 
 def possible(degrees: float, lowest: float, highest: float) -> float:
-    """A reading, unless no such controller could give it."""
+    """Return a reading, or raise `BadReply` if no such controller could give it."""
     if not lowest <= degrees <= highest:
         raise BadReply(f"impossible position {degrees:g}")
     return float(degrees)

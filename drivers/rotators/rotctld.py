@@ -17,7 +17,7 @@ Fields = dict[str, float]
 
 
 class Rotctld(RotatorDriver):
-    """Asks for extended replies, which name their command and always end alike."""
+    """Uses rotctld's extended replies, which name their command and always end alike."""
 
     widest_travel = (-180, 540)
     counts_below_zero = True
@@ -44,7 +44,7 @@ class Rotctld(RotatorDriver):
         await self._call("stop", urgent=True)
 
     def _acceptable(self, elevation: float) -> float:
-        """Hamlib refuses the whole move for an elevation outside its limits."""
+        """Clamp an elevation that reads just past Hamlib's limits, or it would refuse the move."""
         lowest = self._limits.get("Minimum Elevation", -math.inf)
         highest = self._limits.get("Maximum Elevation", math.inf)
         nearest = min(max(elevation, lowest), highest)

@@ -1,4 +1,4 @@
-"""The wall clock, which may be wrong and may jump. Whatever is timed uses `now` instead."""
+"""The wall clock, which may be wrong and may jump. Durations use `concurrency.now` instead."""
 
 import asyncio
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from stationd.core.concurrency import now
 WallClock = Callable[[], datetime]
 
 _EARLIEST = datetime(2024, 1, 1, tzinfo=UTC)
-_LOOK_S = 5
+_CHECK_S = 5
 _LEAST_JUMP_S = 60
 
 
@@ -22,16 +22,17 @@ def utc_now() -> str:
 
 
 def is_set(moment: datetime) -> bool:
-    """A computer with no clock of its own wakes in 1970, or in the year that it was made."""
+    """Whether the clock has been set. With no clock battery, a computer starts in the past."""
     return moment >= _EARLIEST
 
 
 async def watch_clock(clock: WallClock, announce: Callable[[str, str], None]) -> None:
+    """Announce a clock that is unset at the start, and each later jump."""
     seen, seen_at = clock(), now()
     if not is_set(seen):
         announce("clock_unset", f"the clock says {seen:%Y-%m-%d}, so any schedule must wait")
     while True:
-        await asyncio.sleep(_LOOK_S)
+        await asyncio.sleep(_CHECK_S)
         moment = clock()
         if abs((moment - seen).total_seconds() - (now() - seen_at)) >= _LEAST_JUMP_S:
             times = (f"{each:%Y-%m-%d %H:%M}" for each in (seen, moment))

@@ -12,12 +12,12 @@ _SWITCH_INTERVAL_S = 0.0001
 
 
 def now() -> float:
-    """The event loop's clock, which never jumps and which tests can make virtual."""
+    """Return the event loop's time, which never jumps and which tests can make virtual."""
     return asyncio.get_running_loop().time()
 
 
 def favour_the_loop() -> None:
-    """Call once in a daemon that has started, so that commands wait less for other work."""
+    """Tune the interpreter so that commands wait less. Call it once, after start-up."""
     # After each system call the loop must win the interpreter back from a thread that computes.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # A full collection would go through every module that has been loaded.
@@ -39,14 +39,14 @@ async def finish(work: Awaitable[T]) -> T:
 
 
 async def all_to_the_end(*works: Awaitable[object]) -> None:
-    """Run side by side. A failure is raised only once the others have ended too."""
+    """Run the works concurrently, and raise a failure only once all of them have ended."""
     for outcome in await asyncio.gather(*works, return_exceptions=True):
         if isinstance(outcome, BaseException):
             raise outcome
 
 
 async def all_or_none(*works: Awaitable[object]) -> None:
-    """Run side by side. The first failure cancels the others, and is raised as it is."""
+    """Run the works concurrently. The first failure cancels the others, and is raised unwrapped."""
     tasks = [asyncio.ensure_future(work) for work in works]
     try:
         await asyncio.gather(*tasks)
@@ -55,7 +55,7 @@ async def all_or_none(*works: Awaitable[object]) -> None:
 
 
 async def until_one_ends(*works: Awaitable[object]) -> None:
-    """Run side by side. The first to return or fail cancels the others."""
+    """Run the works concurrently. The first to return or fail cancels the others."""
     tasks = [asyncio.ensure_future(work) for work in works]
     try:
         ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -72,7 +72,7 @@ async def cancel(*tasks: "asyncio.Future[T]") -> None:
 
 
 class Signal:
-    """Says that something may have changed."""
+    """Calls its listeners when something may have changed."""
 
     def __init__(self) -> None:
         self._listeners: list[Callable[[], None]] = []

@@ -53,7 +53,7 @@ class Failure(Exception):
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The tail of a message about an unknown word: its likely spelling, or what there is."""
+    """Return the end of a message about an unknown word: its likely spelling, or the choices."""
     known = {choice.lower(): choice for choice in choices}
     if close := get_close_matches(str(word)[:_LONGEST_WORD].lower(), known, n=1, cutoff=0.7):
         return f"did you mean {known[close[0]]!r}?"

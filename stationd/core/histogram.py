@@ -1,4 +1,4 @@
-"""How long things took, in constant memory."""
+"""A histogram of durations, in constant memory."""
 
 from bisect import bisect_left
 from itertools import accumulate
@@ -17,5 +17,5 @@ class Histogram:
 
     @property
     def within_bounds(self) -> list[int]:
-        """How many took no longer than each bound, and last, how many there were."""
+        """The number of durations up to each bound, followed by the number of all of them."""
         return list(accumulate(self._counts))

@@ -21,7 +21,7 @@ _LOGINS = re.compile(
 
 
 def without_logins(text: str) -> str:
-    """Masks what is shaped like a login, in case one was typed in the wrong place."""
+    """Mask anything shaped like a login, in case one was typed in the wrong place."""
     return _LOGINS.sub(lambda found: found[str(found.lastgroup)] + _MASK, text)
 
 
@@ -32,7 +32,7 @@ def without_secrets(text: str, secrets: Iterable[str]) -> str:
 
 
 def secrets_in(*sections: BaseModel) -> list[str]:
-    """Each as it is and as a message might quote it, longest first."""
+    """List the sections' secrets, both plain and as a message might quote them, longest first."""
     values = (value for section in sections for _, value in section)
     secrets = (each.get_secret_value() for each in values if isinstance(each, SecretStr))
     forms = {

@@ -1,4 +1,4 @@
-"""CSV, whatever the spreadsheet's language: any separator, decimal commas, titles and gaps."""
+"""Reads and writes CSV from any locale: any separator, decimal commas, titles and gaps."""
 
 import csv
 import io
@@ -29,9 +29,9 @@ class Row:
 
 
 class Table:
-    """A ValueError says what is wrong, and on which line.
+    """A parsed CSV file. A ValueError says what is wrong, and on which line.
 
-    The name of a column that it should have settles the separator, whatever its text holds.
+    If `known_column` is given, the separator is one that yields a column of that name.
     """
 
     def __init__(self, text: str, known_column: str | None = None) -> None:
@@ -64,18 +64,18 @@ class Table:
         return number
 
     def start_of_numbers(self) -> int | None:
-        """How many rows come before the first that has several numbers."""
+        """Return the index of the first row that has several numbers."""
         counts = (sum(self.number_in(cell) is not None for cell in row.cells) for row in self.rows)
         return next((n for n, count in enumerate(counts) if count > 1), None)
 
 
 def heading(cell: str) -> str:
-    """`Frequency (MHz)` is `frequency_mhz`."""
+    """Normalise a column's name, so that `Frequency (MHz)` becomes `frequency_mhz`."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", cell).lower()).strip("_")
 
 
 def unguarded(cell: str) -> str:
-    """Text as it was before `write_table` kept a spreadsheet from running it."""
+    """Remove the quote that `write_table` adds to stop a spreadsheet running text."""
     return (
         cell[1:]
         if cell.startswith("'") and cell[1:].lstrip("'").startswith(_FORMULA_STARTS)
@@ -117,13 +117,13 @@ def _names(rows: Sequence[Row], column: str) -> bool:
 
 
 def _regularity(rows: Sequence[Row]) -> int:
-    """How many rows share one width, of more than one column."""
+    """Score a separator by how many rows share one width, of more than one column."""
     widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     unsplit = sum(bool(re.search("[;\t]", cell)) for row in rows for cell in row.cells[:1])
     return max(widths.values(), default=0) - unsplit
 
 
 def _proves_decimal(mark: str, cell: str) -> bool:
-    """`1,5` and `0,125` do. `1,250` may be a thousand and more."""
+    """Whether a cell proves `mark` is the decimal mark. `1,5` does, but `1,250` does not."""
     could_be = re.fullmatch(rf"[-+\u2212]?[\d .,']*\d{re.escape(mark)}\d+([eE][-+]?\d+)?", cell)
     return bool(could_be) and not re.fullmatch(_GROUPED % re.escape(mark), cell)

@@ -15,15 +15,15 @@ class Target(ABC):
 
     @abstractmethod
     def state(self) -> Json:
-        """From what was last read, without touching a wire. Unknown is None."""
+        """Return the state as last read, without any I/O. An unknown value is None."""
 
     @property
     def parts(self) -> list["Target"]:
-        """What a job here takes for itself, and what a `stop` here stops."""
+        """The targets that a job on this one owns, and that a `stop` on this one stops."""
         return [self]
 
     async def release(self) -> None:  # noqa: B027
-        """Its job has ended and no other takes over: leave nothing running."""
+        """Leave nothing running. This is called when a job ends and no other takes over."""
 
     async def halt(self) -> None:  # noqa: B027
-        """Stop, whoever set it going."""
+        """Stop whatever is running, whoever started it."""

@@ -1,4 +1,4 @@
-"""Reads text files as people really save them."""
+"""Reads text files in the encodings and line ends that editors really save."""
 
 import codecs
 import os
@@ -20,7 +20,7 @@ _ANOTHER_SCRIPT = f"{_UNDECODED}{{4}}|[\udc81\udc8d\udc8f\udc90\udc9d]"
 
 
 def read_text(path: Path, *, keeps_words: bool = True) -> str:
-    """Any Unicode encoding or Windows-1252, and any line ends. A ValueError says what is wrong.
+    """Read a file in any Unicode encoding or Windows-1252. A ValueError says what is wrong.
 
     Other code pages are garbled, so they pass only in comments, or without `keeps_words`.
     """
@@ -63,7 +63,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> str:
-    """A few stray bytes do not stop the rest of a file from being UTF-8."""
+    """Decode as UTF-8 despite a few stray bytes, or else as ASCII. Stray bytes stay escaped."""
     data = data.removeprefix(codecs.BOM_UTF8)
     text = data.decode("utf-8", "surrogateescape")
     strays = len(re.findall(_UNDECODED, text))

@@ -1,1 +1,1 @@
-"""Users' tables and sweeps, read as people really save them."""
+"""Reads and writes users' files: patterns, sweeps, memories and exports."""

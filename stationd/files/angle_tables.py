@@ -1,4 +1,4 @@
-"""A pattern from a table of angles and levels, in either order, with or without a header."""
+"""Reads a pattern from a table of angles and levels, in either order, with or without a header."""
 
 import re
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ class _Readings(Table):
 
 
 def read_angle_table(text: str, columns: Columns | None) -> tuple[Json, str]:
-    """The pattern, and in words which columns it came from. A ValueError says what is wrong."""
+    """Return the pattern, and words that name the columns used. A ValueError says what is wrong."""
     table = _Readings(_without_comments(text))
     names, rows = _header_and_data(table)
     if columns and max(columns) >= len(names):
@@ -64,13 +64,14 @@ def read_angle_table(text: str, columns: Columns | None) -> tuple[Json, str]:
     if unit := re.search("|".join(_UNITS), beside.replace("µ", "μ")):
         pattern["unit"] = _UNITS[unit[0]]
     source = f"angles from {_column(names, angle)}, levels from {_column(names, level)}"
-    return pattern | _marks(names, rows, angles), source
+    return pattern | _exported_columns(names, rows, angles), source
 
 
 def _without_comments(text: str) -> str:
-    """Lines keep their numbers. A comment that names the columns below it is their header.
+    """Blank the comment lines, so that the other lines keep their numbers.
 
-    A spreadsheet's errors, such as #DIV/0!, are not comments.
+    A comment that names the columns below it is kept as their header. A spreadsheet's errors, such
+    as #DIV/0!, are not comments.
     """
     lines = text.split("\n")
     for n, (line, below) in enumerate(zip(lines, [*lines[1:], ""], strict=True)):
@@ -83,7 +84,7 @@ def _without_comments(text: str) -> str:
 def _header_and_data(table: Table) -> tuple[list[str], list[Row]]:
     if (start := table.start_of_numbers()) is None:
         raise ValueError("has no points; it should have rows of an angle and a level in dB")
-    while start and _is_spoilt_reading(table, table.rows[start - 1], table.rows[start]):
+    while start and _is_mistyped_reading(table, table.rows[start - 1], table.rows[start]):
         start -= 1
     above, rows = table.rows[:start], table.rows[start:]
     width = max(n for row in rows[:20] for n, cell in enumerate(row.cells, start=1) if cell)
@@ -96,8 +97,8 @@ def _header_and_data(table: Table) -> tuple[list[str], list[Row]]:
     return names, [row for row in rows if row.cells not in repeats]
 
 
-def _is_spoilt_reading(table: Table, row: Row, below: Row) -> bool:
-    """A mistyped first row must be reported, and not pass for a header."""
+def _is_mistyped_reading(table: Table, row: Row, below: Row) -> bool:
+    """Whether a row is a mistyped reading, which must be reported and not taken for a header."""
     cells = [row[n] for n, cell in enumerate(below.cells) if re.search(r"\d", cell)]
     has_a_number = any(table.number_in(cell) is not None for cell in cells)
     return has_a_number and all(re.search(_MEANT_AS_A_NUMBER, cell) for cell in cells)
@@ -128,7 +129,7 @@ def _find_columns(table: _Readings, names: list[str], rows: list[Row]) -> Column
 
 
 def _require_one_cut(names: list[str], rows: list[Row], used: Columns) -> None:
-    """Repeated angles are averaged, which would blend two frequencies or elevations."""
+    """Refuse a table of several frequencies or elevations, which averaging would blend."""
     repeats = len(rows) - len({row[used[0]] for row in rows})
     for n, name in enumerate(names):
         is_cut = n not in used and _is_called(_CUT, name) and not _is_called(_LEVEL, name)
@@ -136,8 +137,8 @@ def _require_one_cut(names: list[str], rows: list[Row], used: Columns) -> None:
             raise ValueError(f"has several cuts, since {_column(names, n)} varies; keep one")
 
 
-def _marks(names: list[str], rows: list[Row], angles: list[float]) -> Json:
-    """What stationd's own tables say beside each level."""
+def _exported_columns(names: list[str], rows: list[Row], angles: list[float]) -> Json:
+    """Read the extra columns of a table that stationd exported: unit, limits and the like."""
     column = {heading(name): n for n, name in enumerate(names)}
     if not {"level_db", "limit", "unit", "calibrated", "subject"} <= column.keys():
         return {}

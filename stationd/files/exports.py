@@ -1,4 +1,4 @@
-"""A run's numbers, for other programs."""
+"""Exports a run's numbers for other programs."""
 
 import json
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ _COMPARISON_COLUMNS = ("time", "seconds", "difference_db", "low_db", "high_db")
 
 
 def _json_text(run: Json) -> str:
-    """One key to a line, which a list of points would otherwise bury."""
+    """Format a run as JSON with one key a line, so that its points do not bury the other keys."""
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in run.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -32,7 +32,7 @@ def write_csv(path: Path, run: Json) -> None:
 
 
 def times_of(run: Json) -> list[datetime]:
-    """Of a comparison's points."""
+    """Return the time of each point of a comparison."""
     began = datetime.fromisoformat(run["began"])
     return [began + timedelta(seconds=round(point[0])) for point in run["points"]]
 

@@ -20,14 +20,14 @@ def write_memories(path: Path, memories: Iterable[Json]) -> None:
 
 
 def read_memories(path: Path) -> list[Json]:
-    """As the `import` verb takes them. A ValueError says what is wrong."""
+    """Read memories in the form that the `import` verb takes. A ValueError says what is wrong."""
     table = Table(read_text(path), known_column="frequency_mhz")
     headers = [row for row in table.rows if "frequency_mhz" in map(heading, row.cells)]
     if not headers:
         raise ValueError("has no column called frequency_mhz; --export writes one to go by")
     names = [heading(cell) for cell in headers[0].cells]
     for name in filter(None, names):
-        # A column of notes is the user's own business. A misspelt one would be lost.
+        # A column of notes is ignored, but a misspelt column's values would be lost.
         if name not in _COLUMNS and (close := get_close_matches(name, _COLUMNS, 1, 0.75)):
             raise ValueError(f"has an unknown column {name!r}; did you mean {close[0]!r}?")
         if name in _COLUMNS and names.count(name) > 1:

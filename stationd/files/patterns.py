@@ -1,4 +1,4 @@
-"""A pattern file of any kind, as the arguments of the station's `import`."""
+"""Reads a pattern file of any kind into the arguments of the station's `import`."""
 
 import json
 import re
@@ -29,7 +29,7 @@ class Angles(StrEnum):
 def read_pattern(
     path: Path, columns: Columns | None = None, angles: Angles | None = None
 ) -> tuple["Pattern", str]:
-    """The pattern, and in words how the file was understood. A ValueError says what is wrong."""
+    """Return the pattern, and words that say how it was read. A ValueError says what is wrong."""
     from stationd.features.patterns.runs import Pattern  # the command table is slow to load
 
     text, suffix = read_text(path, keeps_words=False), path.suffix.lower()
@@ -55,7 +55,7 @@ def read_pattern(
 
 
 def completed(run: Json) -> Json:
-    """With the keys that older scans lack."""
+    """Return a run with defaults for the keys that older scans lack."""
     if run["kind"] != "scan":
         return run
     usual = {

@@ -83,7 +83,7 @@ def ant_text(run: Json) -> str:
 
 
 def _gains_all_round(run: Json) -> list[float]:
-    """In dB from the peak, at each degree clockwise of the boresight."""
+    """Return the gain at each degree clockwise of the boresight, in dB relative to the peak."""
     if run.get("subject") not in ("pattern", "fixed phasing"):
         what = run.get("subject", run["kind"])
         raise ValueError(f"this run ({what}) is not a radiation pattern; write CSV or JSON")

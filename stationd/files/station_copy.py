@@ -16,8 +16,9 @@ _MARK = b"# Written by `stationd sim`, and deleted when that ends.\n\n"
 
 
 def repointed(file: Path, real: Config, simulated: Config, state_dir: Path) -> str:
+    """Return the station file's text, changed to use the simulators' ports and `state_dir`."""
     document = tomllib.loads(read_text(file))
-    _anchor_paths(document, file.absolute().parent)
+    _make_paths_absolute(document, file.absolute().parent)
     for name, device in simulated.devices.items():
         before = dict(real.devices[name])
         changes = {key: value for key, value in device if value != before[key]}
@@ -29,7 +30,11 @@ def repointed(file: Path, real: Config, simulated: Config, state_dir: Path) -> s
 
 @contextmanager
 def written_for_now(path: Path, text: str) -> Iterator[None]:
-    """It replaces no file but an earlier copy. Only its owner can read it: it may hold a login."""
+    """Write the copy, and delete it when the block ends.
+
+    It replaces no file but an earlier copy. Only its owner can read it, because it may hold a
+    login.
+    """
     if path.is_file() and path.read_bytes().startswith(_MARK):
         path.unlink()
     content = _MARK + text.encode()
@@ -42,10 +47,10 @@ def written_for_now(path: Path, text: str) -> Iterator[None]:
             path.unlink()
 
 
-def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
-    """The copy may be in another folder."""
+def _make_paths_absolute(table: dict[str, Any], folder: Path) -> None:
+    """Make the file's relative paths absolute, because the copy may be in another folder."""
     for key, value in table.items():
         if isinstance(value, dict) and key != "places":
-            _anchor_paths(value, folder)
+            _make_paths_absolute(value, folder)
         elif isinstance(value, str) and (key == "table" or key.endswith("_file")):
             table[key] = str(folder / Path(value).expanduser())

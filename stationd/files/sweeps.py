@@ -1,4 +1,4 @@
-"""An antenna's impedance against frequency, from Touchstone or from CSV rows of MHz, R and X."""
+"""Reads an antenna's impedance against frequency, from Touchstone or CSV rows of MHz, R and X."""
 
 import cmath
 import io
@@ -22,7 +22,10 @@ _FAR_PAST_THE_RIM = 1.3
 
 
 def read_sweep(path: Path) -> Points:
-    """In order of frequency, and all with some resistance. A ValueError says what is wrong."""
+    """Read a sweep in order of frequency, every resistance positive.
+
+    A ValueError says what is wrong.
+    """
     text = read_text(path, keeps_words=False)
     has_options = re.search(r"(?im)^[^\S\n]*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\])", text)
     is_touchstone = has_options or re.fullmatch(r"\.s\d+p", path.suffix.lower())
@@ -101,7 +104,7 @@ def _columns(text: str) -> list[tuple[float, complex]]:
 
 
 def _candidates(row: Row) -> list[list[int]]:
-    """The columns that are named for frequency, for R, and for X."""
+    """List the columns that are named for frequency, for R, and for X."""
     names = [(column, heading(cell)) for column, cell in enumerate(row.cells) if heading(cell)]
     return [[n for n, name in names if re.fullmatch(each, name)] for each in _COLUMNS.values()]
 

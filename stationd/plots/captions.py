@@ -1,4 +1,4 @@
-"""What a scan is, and what it shows, in words."""
+"""Words a scan's title, conditions and figures."""
 
 from stationd.plots.style import Run
 from stationd.rf.geo.bearings import turn_between
@@ -43,7 +43,7 @@ def circumstances(run: Run) -> list[str]:
 
 
 def caveats(run: Run) -> list[str]:
-    """An imported file may not say whether it was calibrated, and then neither does this."""
+    """List the warnings that apply to a run. An import that is silent on calibration gets none."""
     found = {
         "uncalibrated": run.get("calibrated", False) is False,
         "incomplete": not run.get("complete", True),

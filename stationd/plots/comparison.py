@@ -1,4 +1,4 @@
-"""The difference between two antennas, against time."""
+"""Plots the difference between two antennas against time."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime

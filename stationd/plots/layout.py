@@ -46,7 +46,7 @@ class Page:
     limits: set[str] = field(default_factory=set)
 
     def limit_style(self, limit: str, color: str) -> dict[str, Any]:
-        """How to mark readings at a limit, which the legend will then explain."""
+        """Return the marker style for readings at a limit, and add that limit to the legend."""
         self.limits.add(limit)
         return {"marker": _LIMIT_MARKERS[limit], "ls": "", "ms": 6, "mfc": "white", "color": color}
 

@@ -1,4 +1,4 @@
-"""How a load is matched: at one frequency, or across bands."""
+"""Plots how a load is matched, at one frequency or across bands."""
 
 from collections.abc import Sequence
 from itertools import cycle

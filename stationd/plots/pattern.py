@@ -1,4 +1,4 @@
-"""Patterns, X-Y and polar, one over another."""
+"""Plots patterns, X-Y and polar, one over another."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -56,7 +56,7 @@ def draw_patterns(runs: Sequence[Run], path: Path, look: Look) -> None:
 
 
 def _left_edge(run: Run) -> int:
-    """A boresight goes in the middle, so that the main lobe is not cut in two."""
+    """Return the X axis's first angle. A boresight goes in the middle, to keep its lobe whole."""
     return 0 if run["angles"] == "heading" else -180
 
 
@@ -95,7 +95,7 @@ def _label_xy(axes: "Axes", run: Run, traces: Sequence[Trace], range_db: float |
 
 
 def _thinned(points: Sequence[Point]) -> list[Point]:
-    """So that the marks of neighbouring readings keep their shape."""
+    """Drop points that are so close together that their markers would overlap."""
     kept: list[Point] = []
     for point in sorted(points):
         if not kept or point[0] - kept[-1][0] >= _DEGREES_BETWEEN_MARKS:

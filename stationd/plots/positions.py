@@ -1,4 +1,4 @@
-"""A switched antenna's positions. Nothing lies between them, so no curve joins them."""
+"""Plots a switched antenna's positions. Nothing lies between them, so no curve joins them."""
 
 import textwrap
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _MOST_LEVEL_NAMES = 8
 
 
 def draw_positions(runs: Sequence[Run], path: Path, look: Look) -> None:
-    """With no bearings there is no polar plot."""
+    """Draw each position's level. If no position has a bearing, there is no polar plot."""
     from matplotlib.lines import Line2D
 
     first = runs[0]

@@ -28,7 +28,7 @@ _SWR_TICKS = (1, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100)
 def picture(
     path: Path, size: tuple[float, float], title: str, lines: Sequence[str]
 ) -> Iterator["Figure"]:
-    """A figure under a title and lines of small print, saved when the block ends."""
+    """Yield a figure under a title and lines of small print, and save it when the block ends."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -52,7 +52,7 @@ def picture(
 
 
 def legend(figure: "Figure", entries: Sequence[tuple[Any, str]]) -> None:
-    """Under the plots. Each entry is an artist and its words."""
+    """Draw a legend under the plots. Each entry is an artist and its label."""
     if not entries:
         return
     width = figure.get_figwidth()

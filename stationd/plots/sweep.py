@@ -1,4 +1,4 @@
-"""Stored sweeps, one over another."""
+"""Plots stored sweeps, one over another."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -14,7 +14,7 @@ _WIDTH_WITH_IMPEDANCE = 4  # MHz, SWR, R and X
 
 
 def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
-    """With a Smith chart if any was taken with an analyser."""
+    """Draw SWR against frequency, and a Smith chart if any sweep was taken with an analyser."""
     from matplotlib.figure import Figure
 
     widths = [7.0, 5.0] if any(map(_has_impedance, runs)) else [9.0]

@@ -41,7 +41,7 @@ def label(run: Run, first: Run, changes: Sequence[str] = ()) -> str:
 
 
 def shares_a_zero(run: Run, first: Run) -> bool:
-    """Plain dB is measured from nothing in particular."""
+    """Whether two runs' levels have the same reference. Plain dB has none."""
     return run is first or bool(run["unit"] == first["unit"] != "dB")
 
 

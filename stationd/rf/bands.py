@@ -1,4 +1,4 @@
-"""Where amateurs may transmit."""
+"""The amateur bands, and their names."""
 
 from collections.abc import Iterable, Sequence
 
@@ -73,5 +73,5 @@ def is_amateur(low_mhz: float, high_mhz: float) -> bool:
 def band_of(
     mhz: float, bands: Iterable[Sequence[float]] = AMATEUR_BANDS_MHZ
 ) -> tuple[float, float] | None:
-    """The edges of the band that holds a frequency, edges included."""
+    """Return the edges of the band that holds a frequency, edges included."""
     return next(((low, high) for low, high in bands if low <= mhz <= high), None)

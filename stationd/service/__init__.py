@@ -1,1 +1,1 @@
-"""What it takes to run unattended: the log, and systemd."""
+"""Running unattended: the log, signals and systemd."""

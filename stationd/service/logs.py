@@ -1,4 +1,4 @@
-"""The daemon's log: fit for the journal, free of secrets, and never waited for."""
+"""The daemon's log. It suits the journal, masks secrets, and never blocks its callers."""
 
 import logging
 import os
@@ -18,12 +18,15 @@ _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, loggin
 _DEBUG_PRIORITY = 7
 _LONGEST_LINE = 2000  # the journal would split a very long one, and take the rest for a record
 _MOST_QUEUED = 2000
-_TIDY_S = 5
-_FAREWELL_S = 0.5
+_SUMMARY_S = 5
+_CLOSE_WAIT_S = 0.5
 
 
 def is_journal(stream: TextIO) -> bool:
-    """The variable alone is not enough: a service's children inherit it, wherever they write."""
+    """Whether a stream goes to systemd's journal.
+
+    JOURNAL_STREAM alone does not show that: a service's children inherit it, wherever they write.
+    """
     try:
         found = os.fstat(stream.fileno())
     except (OSError, ValueError):
@@ -37,7 +40,7 @@ def priority_prefix(level: int) -> str:
 
 
 class Formatter(logging.Formatter):
-    """A message is one line, whatever a client put in it. A traceback's lines are indented."""
+    """Formats a message as one line, whatever a client put in it, and indents any traceback."""
 
     def __init__(self, secrets: Sequence[str], *, for_journal: bool) -> None:
         super().__init__()
@@ -56,11 +59,11 @@ class Formatter(logging.Formatter):
 
 
 class Writer(logging.Handler):
-    """A thread does the writing. If that falls behind, lines are counted and dropped."""
+    """Writes records from a thread. If that falls behind, lines are counted and dropped."""
 
     def __init__(self, output: TextIO, errors: TextIO) -> None:
         super().__init__()
-        self._output, self._errors = _twin(output), _twin(errors)
+        self._output, self._errors = _reopened(output), _reopened(errors)
         self._repeats = Repeats(time.monotonic)
         self._lines: queue.SimpleQueue[tuple[TextIO, str] | None] = queue.SimpleQueue()
         self._dropped = 0
@@ -68,7 +71,7 @@ class Writer(logging.Handler):
         self._thread.start()
 
     def say(self, text: str) -> None:
-        """Like print."""
+        """Queue a line for standard output."""
         self._lines.put((self._output, text))
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -79,9 +82,9 @@ class Writer(logging.Handler):
             self.handleError(record)
 
     def close(self) -> None:
-        self._tidy(early=True)
+        self._queue_summaries(early=True)
         self._lines.put(None)
-        self._thread.join(_FAREWELL_S)
+        self._thread.join(_CLOSE_WAIT_S)
         super().close()
 
     def _queue(self, record: logging.LogRecord) -> None:
@@ -90,7 +93,7 @@ class Writer(logging.Handler):
         else:
             self._dropped += 1
 
-    def _tidy(self, *, early: bool = False) -> None:
+    def _queue_summaries(self, *, early: bool = False) -> None:
         assert self.lock
         with self.lock:
             for summary in self._repeats.summaries(early=early):
@@ -102,15 +105,15 @@ class Writer(logging.Handler):
                 self._dropped = 0
 
     def _write_until_closed(self) -> None:
-        tidied_at = time.monotonic()
+        summarised_at = time.monotonic()
         while True:
             with suppress(queue.Empty, OSError, ValueError):  # a full disk, or a reader that left
-                if (line := self._lines.get(timeout=_TIDY_S)) is None:
+                if (line := self._lines.get(timeout=_SUMMARY_S)) is None:
                     return
                 _write(*line)
-            if time.monotonic() >= tidied_at + _TIDY_S:
-                tidied_at = time.monotonic()
-                self._tidy()
+            if time.monotonic() >= summarised_at + _SUMMARY_S:
+                summarised_at = time.monotonic()
+                self._queue_summaries()
 
 
 @contextmanager
@@ -138,8 +141,11 @@ def _one_line(text: str) -> str:
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 
-def _twin(stream: TextIO) -> TextIO:
-    """Python cannot exit while a thread is stuck in a write to sys.stderr itself."""
+def _reopened(stream: TextIO) -> TextIO:
+    """Open a second stream on the same descriptor.
+
+    Python cannot exit while a thread is stuck in a write to sys.stderr itself.
+    """
     try:
         number, encoding = stream.fileno(), stream.encoding
         return open(number, "w", encoding=encoding, errors="backslashreplace", closefd=False)

@@ -17,45 +17,48 @@ _BEATS_PER_WATCHDOG = 4
 
 @asynccontextmanager
 async def notifying(status: Callable[[], str]) -> AsyncIterator[None]:
-    """Ready on the way in, and stopping on the way out. Outside systemd it does nothing."""
+    """Report ready on entry, and stopping on exit. Outside systemd this does nothing."""
     address = os.environ.get("NOTIFY_SOCKET", "")
     if not address.startswith(("/", "@")):
         yield
         return
     address = f"\0{address[1:]}" if address.startswith("@") else address
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as outlet:
-        outlet.setblocking(False)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as connection:
+        connection.setblocking(False)
 
-        def tell(*lines: str) -> None:
-            outlet.sendto("\n".join(lines).encode(), address)
+        def send(*lines: str) -> None:
+            connection.sendto("\n".join(lines).encode(), address)
 
-        beating = asyncio.create_task(_beat(tell, status))
+        heartbeats = asyncio.create_task(_send_heartbeats(send, status))
         try:
             yield
         finally:
             with suppress(OSError):
-                tell("STOPPING=1", "STATUS=stopping motors and carriers")
-            await cancel(beating)
+                send("STOPPING=1", "STATUS=stopping motors and carriers")
+            await cancel(heartbeats)
 
 
-async def _beat(tell: Callable[..., None], status: Callable[[], str]) -> None:
-    """On the event loop, so that the watchdog bites when the interlock's own thread is stuck."""
-    watchdog_s, told = _watchdog_s(), None
+async def _send_heartbeats(send: Callable[..., None], status: Callable[[], str]) -> None:
+    """Send the status and the watchdog's keep-alive at intervals.
+
+    It runs on the event loop, so that the watchdog fires if the interlock's own thread is stuck.
+    """
+    watchdog_s, sent = _watchdog_s(), None
     beat_s = min(watchdog_s / _BEATS_PER_WATCHDOG, _LONGEST_BEAT_S) or _LONGEST_BEAT_S
     while True:
         text = status()
-        news = {"READY=1": told is None, f"STATUS={text}": text != told, "WATCHDOG=1": watchdog_s}
+        due = {"READY=1": sent is None, f"STATUS={text}": text != sent, "WATCHDOG=1": watchdog_s}
         try:
-            if lines := [line for line, is_due in news.items() if is_due]:
-                tell(*lines)
-            told = text
+            if lines := [line for line, is_due in due.items() if is_due]:
+                send(*lines)
+            sent = text
         except OSError as error:
             log.warning("cannot reach systemd: %s", error)
         await asyncio.sleep(beat_s)
 
 
 def _watchdog_s() -> float:
-    """0 if there is none, or it watches another process."""
+    """Return the watchdog's period, or 0 if there is none or it watches another process."""
     microseconds, own = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
     is_ours = microseconds.isdecimal() and os.environ.get("WATCHDOG_PID", own) == own
     return int(microseconds) / 1e6 if is_ours else 0

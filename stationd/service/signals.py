@@ -5,7 +5,10 @@ import signal
 
 
 def catch_signals() -> asyncio.Event:
-    """A second Ctrl-C is caught too, so that nothing can cut short the dropping of a carrier."""
+    """Return an event that is set when a signal asks the process to end.
+
+    A second Ctrl-C is caught too, so that nothing can cut short the dropping of a carrier.
+    """
     loop, signalled = asyncio.get_running_loop(), asyncio.Event()
 
     def handle(*_: object) -> None:

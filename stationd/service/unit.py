@@ -24,7 +24,7 @@ class Site:
 
 
 def unit_for(site: Site) -> str:
-    """Raises a ValueError for a name that a unit cannot hold."""
+    """Return the unit's text. A name that a unit cannot hold raises a ValueError."""
     if not re.fullmatch(r"\w[\w.@-]*", site.user, re.ASCII):
         raise ValueError(f"{site.user!r} cannot be a service's user")
     stationd, state = (site.python, "-m", "stationd"), site.state_dir

@@ -25,7 +25,7 @@ FAULTS = sqlite3.Error, OSError
 
 _LOCK_WAIT_S = 2
 _ROOM_BYTES = 64 * 1024  # what must fit before the disk counts as working again
-_STAND_IN_RUNS = 1000
+_MEMORY_COPY_RUNS = 1000
 _ABSURD_VERSION = 2**24
 _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EROFS
 # SQLite's default commits by deleting the journal and does not sync that, so a power cut can
@@ -41,15 +41,18 @@ _SETTINGS = f"""
 
 
 class Database:
-    """Only its owner, the daemon, makes a file or sets one aside."""
+    """The SQLite connection.
+
+    Only its owner, the daemon, creates a file or sets a damaged one aside.
+    """
 
     def __init__(self, path: Path, *, is_owner: bool) -> None:
         self.file = StoreFile(path)
-        self.trouble: str | None = None
+        self.write_error: str | None = None
         self.set_aside: list[str] = []
         self.used_bytes = 0
-        self.owed: dict[Hashable, Statement] = {}  # to be written when that can be done
-        self.news: deque[tuple[str, str]] = deque(maxlen=20)  # each an event and its message
+        self.pending: dict[Hashable, Statement] = {}  # to be written when that can be done
+        self.events: deque[tuple[str, str]] = deque(maxlen=20)  # each an event and its message
         self._is_owner = is_owner
         self._db: sqlite3.Connection | None = None
         self._damage: Exception | None = None
@@ -59,9 +62,9 @@ class Database:
         try:
             self._reopen()
         except FAULTS as error:
-            if not (self._is_owner and self._can_do_without(error)):
+            if not (self._is_owner and self._may_start_without(error)):
                 raise
-            self._stand_in(error)
+            self._use_memory_copy(error)
         if self._is_owner:
             self.set_aside = self.file.set_aside_so_far()
             with suppress(*FAULTS):
@@ -71,36 +74,39 @@ class Database:
 
     def close(self) -> None:
         with suppress(Failure, *FAULTS):
-            self._repay()
+            self._write_pending()
         self._use(None)
 
     def read(self, sql: str, values: Sequence[object]) -> list[Any]:
-        return self._mending(lambda db: db.execute(sql, values).fetchall())
+        return self._with_repair(lambda db: db.execute(sql, values).fetchall())
 
     def write(self, statements: Sequence[Statement]) -> list[Any]:
-        """All or none. Gives whatever rows they return."""
+        """Run the statements in one transaction, and return any rows that they give."""
         return self._write(lambda db: [row for each in statements for row in db.execute(*each)])
 
     def keep(self, key: Hashable, statement: Statement) -> None:
-        """If it fails, it is owed, in place of whatever was owed under that key."""
+        """Write a statement. If that fails, hold it for a retry, in place of that key's last."""
         try:
             self.write([statement])
         except (Failure, *FAULTS):
-            self.owed[key] = statement
+            self.pending[key] = statement
             raise
-        self.owed.pop(key, None)
+        self.pending.pop(key, None)
 
     def recover(self) -> None:
-        """A small write that works proves nothing: the disk may still be full."""
-        self._write(self._reserve)
-        self._repay()
-        self._require_room()
-        self.trouble = None
-        self.news.append(("store_recovered", f"{self.file.path} can be written again"))
+        """Write what is pending, and clear the error if the disk has room.
 
-    def _repay(self) -> None:
-        for key in list(self.owed):
-            self.keep(key, self.owed[key])
+        Room is tested apart, because a small write can succeed on a disk that is still full.
+        """
+        self._write(self._reserve)
+        self._write_pending()
+        self._require_room()
+        self.write_error = None
+        self.events.append(("store_recovered", f"{self.file.path} can be written again"))
+
+    def _write_pending(self) -> None:
+        for key in list(self.pending):
+            self.keep(key, self.pending[key])
 
     def _reserve(self, db: sqlite3.Connection) -> None:
         db.execute("DELETE FROM preferences WHERE 0")  # fails if the file is read-only
@@ -121,15 +127,16 @@ class Database:
         try:
             if self._must_reopen:
                 self._reopen()
-            return self._mending(all_or_none)
+            return self._with_repair(all_or_none)
         except FAULTS as error:
             # A connection stays read-only after its disk no longer is.
             code = primary_code(error)
             self._must_reopen |= code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
-            self._note_trouble(error)
+            self._note_error(error)
             raise
 
-    def _mending(self, work: Callable[[sqlite3.Connection], T]) -> T:
+    def _with_repair(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        """Run `work`. If the file proves damaged, replace the file and run `work` again."""
         try:
             return work(self._connection())
         except sqlite3.Error as error:
@@ -140,7 +147,7 @@ class Database:
         try:
             self._reopen()
         except FAULTS as error:
-            self._stand_in(error)
+            self._use_memory_copy(error)
         return work(self._connection())
 
     def _connection(self) -> sqlite3.Connection:
@@ -182,27 +189,31 @@ class Database:
             f"could be read (runs: {runs}, memories: {memories}, preferences: {preferences}); "
             "check alarms, locks and the schedule"
         )
-        self.news.append(("store_damaged", message))
+        self.events.append(("store_damaged", message))
 
-    def _can_do_without(self, error: Exception) -> bool:
-        """Not if it is there but kept from us: it may say that a radio was left keyed."""
+    def _may_start_without(self, error: Exception) -> bool:
+        """Whether the daemon may start without the file.
+
+        It may not if the file exists but is locked or unreadable: that may say that a radio was
+        left keyed.
+        """
         if not self.file.path.parent.is_dir():
             return isinstance(error, OSError) and error.errno in _NO_ROOM
         with suppress(FileNotFoundError):
             self.file.path.open("rb").close()
         return primary_code(error) != sqlite3.SQLITE_BUSY
 
-    def _stand_in(self, error: Exception) -> None:
-        """A copy in memory, to be read but never written, until there can be a file."""
+    def _use_memory_copy(self, error: Exception) -> None:
+        """Use a read-only copy in memory until there can be a file."""
         db = sqlite3.connect(":memory:", isolation_level=None)
         schema.migrate(db)
         with suppress(*FAULTS):
-            salvage(self.file.path, db, _STAND_IN_RUNS)
+            salvage(self.file.path, db, _MEMORY_COPY_RUNS)
         db.execute("PRAGMA query_only = ON")
         db.row_factory = schema.read_row
         self._use(db)
         self._must_reopen = True
-        self._note_trouble(error)
+        self._note_error(error)
 
     def _use(self, db: sqlite3.Connection | None) -> None:
         if self._db:
@@ -211,11 +222,11 @@ class Database:
         if db:
             self.used_bytes = _used_bytes(db)
 
-    def _note_trouble(self, error: Exception) -> None:
-        if self.trouble is None:
+    def _note_error(self, error: Exception) -> None:
+        if self.write_error is None:
             damaged = f"is damaged ({self._damage}), and " if self._damage else ""
-            self.trouble = f"{self.file.path} {damaged}cannot be written: {error}"
-            self.news.append(("store_failed", self.trouble))
+            self.write_error = f"{self.file.path} {damaged}cannot be written: {error}"
+            self.events.append(("store_failed", self.write_error))
 
 
 def _connect(path: Path, *, checking: bool) -> sqlite3.Connection:
@@ -250,7 +261,7 @@ def _bring_up_to_date(db: sqlite3.Connection, path: Path) -> None:
 
 
 def _check(db: sqlite3.Connection) -> None:
-    """All but the older runs, so that a large store opens as quickly as a small one."""
+    """Read everything but the older runs, so that a large store opens as quickly as a small one."""
     with closing(sqlite3.connect(":memory:")) as model:
         schema.migrate(model)
         tables = schema.columns_of(model)

@@ -1,4 +1,4 @@
-"""The store's place on the disk: making a new file there, and setting a damaged one aside."""
+"""Manages the store's file on disk: creates a new one, and sets a damaged one aside."""
 
 import errno
 import os
@@ -33,7 +33,7 @@ class StoreFile:
         return sorted(name for name in names if not name.endswith(_COMPANIONS))
 
     def prepare(self) -> None:
-        """See that there is one."""
+        """Create the file, unless it exists."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         # SQLite deletes an unfinished journal once it has played it, or found that it cannot.
         with suppress(FileNotFoundError), self._journal.open("rb") as journal:
@@ -51,7 +51,10 @@ class StoreFile:
         self._journal_as_found = b""
 
     def replace(self) -> str:
-        """With one that has all that can be read of it. Returns the old one's new name."""
+        """Replace the file with one that holds all that can be read of it.
+
+        Return the old one's name.
+        """
         if self.free_bytes < self.path.stat().st_size:
             raise OSError(errno.ENOSPC, "there is no room for a new one")
         self._make_ready()
@@ -60,8 +63,10 @@ class StoreFile:
         return name
 
     def reserve_journal(self) -> None:
-        """With the journal's room taken in advance, a change that needs no new page can be made
-        on a full disk: the note of a borrowed radio, a preference, the deletion of a run.
+        """Allocate the journal's space in advance.
+
+        A change that needs no new page can then be made on a full disk: the note of a borrowed
+        radio, a preference, or the deletion of a run.
         """
         mode = self.path.stat().st_mode & 0o777
         with open(self._journal, "ab", opener=lambda name, how: os.open(name, how, mode)) as file:
@@ -84,7 +89,7 @@ class StoreFile:
             self._draft.unlink(missing_ok=True)
 
     def _set_aside(self) -> str:
-        """Numbered rather than dated, since the clock may be wrong."""
+        """Rename the file and its journal, with a number and not a date: the clock may be wrong."""
         endings = (*_COMPANIONS, "")
         mark = next(
             mark

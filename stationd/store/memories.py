@@ -1,4 +1,4 @@
-"""What has been learnt of tuning one antenna, by position and frequency."""
+"""One antenna's tuner memories, by position and frequency."""
 
 import asyncio
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _MEASUREMENT_REACH = 0.005  # nearer than this, a measurement says more than a s
 
 @dataclass(frozen=True)
 class Record:
-    """Parts are kept by value, so that a memory outlives a change of tuner."""
+    """A stored memory. Parts are kept by value, so that it outlives a change of tuner."""
 
     position: str
     frequency_mhz: float
@@ -64,7 +64,7 @@ _WITHIN = "antenna = ? AND position = coalesce(?, position) AND frequency_mhz BE
 
 
 class Memories:
-    """A position or a span of None means all of them."""
+    """Reads and writes an antenna's memories. A position or a span of None means all of them."""
 
     def __init__(self, store: Store, antenna: str) -> None:
         self._store = store
@@ -81,9 +81,10 @@ class Memories:
         return [Record(*row) for row in rows]
 
     async def learn(self, record: Record, *, antenna_changed: bool) -> list[Record]:
-        """Returns what had to make room: the stale, then the unmeasured, then the oldest.
+        """Store a tune's result, and return the memories that were deleted to make room.
 
-        Age goes by the order of storing, since the clock may have been wrong.
+        The stale go first, then the unmeasured, then the oldest. Age goes by the order of storing,
+        since the clock may have been wrong.
         """
         mhz, statements = record.frequency_mhz, []
         if antenna_changed:
@@ -103,7 +104,7 @@ class Memories:
         return [Record(*row) for row in await self._store.change(*statements)]
 
     async def add(self, records: Sequence[Record]) -> int:
-        """All or none. What was only worked out never replaces what was measured."""
+        """Store all the records or none, and count them. No estimate replaces a measurement."""
         kept, taken = await asyncio.to_thread(_merge, await self.find(), records)
         if kept + len(taken) > MOST_MEMORIES:
             raise Failure(
@@ -138,7 +139,7 @@ def around(mhz: float, fraction: float = SAME_FREQUENCY) -> tuple[float, float]:
 
 
 def _merge(known: Sequence[Record], offered: Sequence[Record]) -> tuple[int, list[Record]]:
-    """How many of those known would stay, and which of those offered would join them."""
+    """Return how many known records would stay, and which offered ones would join them."""
     measured = [each for each in known if each.swr and not each.stale]
     taken = [
         new

@@ -25,7 +25,7 @@ class Preferences:
         return self._values.get((name, key))
 
     async def set(self, name: str, key: str, value: object) -> None:
-        """It takes effect at once. If the store fails, it is written when it can be."""
+        """Change a value at once. If the store fails, the value is written when it can be."""
         if self.get(name, key) == value and not self._store.owes((name, key)):
             return
         self._values[name, key] = value
@@ -35,5 +35,5 @@ class Preferences:
             await self._store.keep((name, key), statement)
 
     def caveat(self, name: str, key: str) -> Json:
-        """What a reply must add while a restart would lose it."""
+        """Return the key that a reply must add while a restart would lose this value."""
         return {"stored": False} if self._store.owes((name, key)) else {}

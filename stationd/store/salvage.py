@@ -18,21 +18,24 @@ _UNREADABLE = sqlite3.DatabaseError, UnicodeDecodeError  # SQLite's complaint ca
 
 
 def salvage(path: Path, into: sqlite3.Connection, most_runs: int | None = None) -> None:
-    """`into` is empty, and of the present version. Raises only if something cannot be written."""
-    with closing(_as_it_lies(path)) as source:
+    """Copy the readable rows to `into`, which must be empty and of the present version.
+
+    This raises only if something cannot be written.
+    """
+    with closing(_open_read_only(path)) as source:
         if _has_schema(source):
-            _carry(source, into, most_runs)
+            _copy_tables(source, into, most_runs)
             return
     # The first page says where the tables are, and is the one most often written.
     with TemporaryDirectory(prefix=f"{path.name}.", dir=path.parent) as folder:
         copy = Path(shutil.copyfile(path, Path(folder, path.name)))
         with copy.open("r+b") as file:
             file.write(_first_page())
-        with closing(_as_it_lies(copy)) as source:
-            _carry(source, into, most_runs)
+        with closing(_open_read_only(copy)) as source:
+            _copy_tables(source, into, most_runs)
 
 
-def _as_it_lies(path: Path) -> sqlite3.Connection:
+def _open_read_only(path: Path) -> sqlite3.Connection:
     source = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)
     source.text_factory = read_text_field
     with suppress(*_UNREADABLE):
@@ -56,7 +59,9 @@ def _first_page() -> bytes:
     return bytes(page)
 
 
-def _carry(source: sqlite3.Connection, into: sqlite3.Connection, most_runs: int | None) -> None:
+def _copy_tables(
+    source: sqlite3.Connection, into: sqlite3.Connection, most_runs: int | None
+) -> None:
     # The counter of run numbers goes first, so that the runs raise it rather than add another.
     tables = sorted(columns_of(into).items(), key=lambda table: table[0] != "sqlite_sequence")
     with into:
@@ -80,7 +85,7 @@ def _shared_columns(source: sqlite3.Connection, table: str, wanted: list[str]) -
 
 
 def _rows(source: sqlite3.Connection, table: str, columns: list[str]) -> Iterator[Sequence[Any]]:
-    """Newest first; and then from the other end, in case a stretch could not be crossed."""
+    """Yield sound rows newest first, then from the other end in case damage blocked the way."""
     select, lowest = f"SELECT rowid, {', '.join(columns)} FROM {table}", _HIGHEST_ROW
     for row in _walk(source, f"{select} WHERE rowid <= ? ORDER BY rowid DESC", _HIGHEST_ROW, -1):
         lowest = row[0]
@@ -94,7 +99,7 @@ def _rows(source: sqlite3.Connection, table: str, columns: list[str]) -> Iterato
 
 
 def _walk(source: sqlite3.Connection, select: str, at: int, way: int) -> Iterator[Sequence[Any]]:
-    """A query for each row, since a scan ends at the first bad page."""
+    """Yield rows with one query each, because a scan ends at the first bad page."""
     misses = 0
     while misses < _MOST_MISSES and 0 <= at <= _HIGHEST_ROW:
         try:

@@ -63,7 +63,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 
 class Damage(sqlite3.DatabaseError):
-    """Of a kind that SQLite does not notice: it keeps no checksums."""
+    """Damage that SQLite does not notice, because it keeps no checksums."""
 
 
 def primary_code(error: Exception) -> int | None:
@@ -77,7 +77,7 @@ def is_damage(error: Exception) -> bool:
 
 
 def migrate(db: sqlite3.Connection, version: int = 0) -> None:
-    """All or none."""
+    """Apply the migrations after `version`, in one transaction."""
     if scripts := MIGRATIONS[version:]:
         with db:
             db.executescript(f"BEGIN; {''.join(scripts)} PRAGMA user_version = {len(MIGRATIONS)};")
@@ -97,7 +97,7 @@ def read_text_field(data: bytes) -> str:
 
 
 def read_row(cursor: sqlite3.Cursor, row: Sequence[Any]) -> tuple[Any, ...]:
-    """Checked, and with its JSON decoded."""
+    """Check a row's types, and decode its JSON."""
     return tuple(
         read_field(column[0], field) for column, field in zip(cursor.description, row, strict=True)
     )

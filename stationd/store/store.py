@@ -40,17 +40,17 @@ class Borrowed:
 
 
 class _HeldRun:
-    """The key under which one is owed."""
+    """The key under which an unwritten run is held."""
 
 
 class Store:
     def __init__(self, folder: Path, *, create: bool = True) -> None:
-        """Without `create` it is a guest in a daemon's folder, and leaves damage where it is."""
+        """Without `create`, the store only opens a daemon's file, and does not repair damage."""
         self.changed = Signal()
         self.path = folder / FILE_NAME
         self._database = Database(self.path, is_owner=create)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="store")
-        self._stirred = asyncio.Event()
+        self._has_events = asyncio.Event()
 
     async def __aenter__(self) -> Self:
         try:
@@ -63,35 +63,35 @@ class Store:
     async def __aexit__(self, *exception: object) -> None:
         await self._work(self._database.close)
         self._worker.shutdown(wait=False)
-        for _, message in self._database.news:
+        for _, message in self._database.events:
             log.warning("%s", message)
-        if lost := len(self._database.owed):
+        if lost := len(self._database.pending):
             log.warning("%d changes were never written to %s", lost, self.path)
 
     def state(self) -> Json:
         database = self._database
         return {
-            "error": database.trouble,
-            "unwritten": len(database.owed),
+            "error": database.write_error,
+            "unwritten": len(database.pending),
             "set_aside": database.set_aside,
         }
 
     async def attend(self, announce: Callable[[str, str], None]) -> None:
-        """Say what befalls it, and try again while it cannot be written."""
+        """Announce the store's events, and retry while it cannot be written. This never returns."""
         database = self._database
         while True:
-            self._stirred.clear()
-            while database.news:
-                announce(*database.news.popleft())
+            self._has_events.clear()
+            while database.events:
+                announce(*database.events.popleft())
             try:
-                async with asyncio.timeout(_RETRY_S if database.trouble else None):
-                    await self._stirred.wait()
+                async with asyncio.timeout(_RETRY_S if database.write_error else None):
+                    await self._has_events.wait()
             except TimeoutError:
                 with suppress(Failure):
                     await self._work(database.recover)
 
     def require_room(self) -> None:
-        """Asked before a run is measured. Nothing is ever deleted to make room for one."""
+        """Fail if the store is full. Call it before measuring: no run is deleted for room."""
         if self._database.used_bytes >= LARGEST_STORE_BYTES:
             limit = f"its limit of {LARGEST_STORE_BYTES / 1e6:g} MB"
             raise Failure(Code.TOO_LARGE, f"the store has reached {limit}; delete some runs first")
@@ -103,18 +103,18 @@ class Store:
         return _run(row)
 
     async def rewrite_run(self, run: int, result: Json) -> Json | None:
-        """None if it has been deleted."""
+        """Replace a run's result and return the run, or None if it has been deleted."""
         rows = await self.change((f"{_REWRITE_RUN} RETURNING *", (json.dumps(result), run)))
         return _run(rows[0]) if rows else None
 
     async def hold_run(self, antenna: str, kind: str, result: Json, run: int | None) -> bool:
-        """Keep in memory what could not be written, until it can. False if too many are held."""
-        text, owed = json.dumps(result), self._database.owed
+        """Hold an unwritten run in memory until it can be written. Return False if too many are."""
+        text, pending = json.dumps(result), self._database.pending
         added = _ADD_RUN, (antenna, kind, utc_now(), text)
 
         def hold() -> bool:
-            if has_room := sum(isinstance(key, _HeldRun) for key in owed) < MOST_HELD_RUNS:
-                owed[_HeldRun()] = (_REWRITE_RUN, (text, run)) if run else added
+            if has_room := sum(isinstance(key, _HeldRun) for key in pending) < MOST_HELD_RUNS:
+                pending[_HeldRun()] = (_REWRITE_RUN, (text, run)) if run else added
             return has_room
 
         return await self._work(hold)
@@ -137,7 +137,7 @@ class Store:
         before: int | None = None,
         limit: int = 100,
     ) -> list[Json]:
-        """Newest first: by number, since the clock may have been wrong."""
+        """List runs newest first. They go by number, since the clock may have been wrong."""
         tests = {"run = ?": run, "antenna = ?": antenna, "run < ?": before}
         given = {test: value for test, value in tests.items() if value is not None}
         rows = await self.query(
@@ -147,7 +147,7 @@ class Store:
         return [_run(row) for row in rows]
 
     async def run(self, run: int | None = None, antenna: str | None = None) -> Json:
-        """One run by its number, or else the newest."""
+        """Return one run by its number, or else the newest."""
         if found := await self.runs(run=run, antenna=antenna, limit=1):
             return found[0]
         raise _no_such(run, antenna)
@@ -166,19 +166,19 @@ class Store:
             await self.keep(port, ("REPLACE INTO borrowed_radios VALUES (?, ?, ?, ?, ?)", values))
 
     async def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
-        """Rows come with their JSON decoded."""
+        """Run a query, and return its rows with their JSON decoded."""
         return await self._work(lambda: self._database.read(sql, values))
 
     async def change(self, *statements: Statement) -> list[Any]:
-        """All or none, and on the disk before it gives the rows that they return."""
+        """Run the statements in one transaction, sync it to disk, and return any rows they give."""
         return await self._work(lambda: self._database.write(statements))
 
     async def keep(self, key: Hashable, statement: Statement) -> None:
-        """If this fails, the newest under each key is written when it can be."""
+        """Write a statement. If that fails, the newest under each key is written when it can be."""
         await finish(self._work(lambda: self._database.keep(key, statement)))
 
     def owes(self, key: Hashable) -> bool:
-        return key in self._database.owed
+        return key in self._database.pending
 
     async def _work(self, work: Callable[[], T]) -> T:
         was = self.state()
@@ -187,9 +187,9 @@ class Store:
         except FAULTS as error:
             raise Failure(Code.STORE, f"cannot use {self.path}: {error}") from error
         finally:
-            if self._database.news:
-                self._stirred.set()
-            if self._database.news or self.state() != was:
+            if self._database.events:
+                self._has_events.set()
+            if self._database.events or self.state() != was:
                 self.changed()
 
 

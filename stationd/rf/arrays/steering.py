@@ -19,7 +19,7 @@ _BACK_OF_BEAM_DB = -25
 
 @dataclass(frozen=True)
 class PhasedLine:
-    """A tower's box has numbered states, and a phasing is one state for each tower."""
+    """A line of towers. Each tower's box has numbered states; a phasing is one state a tower."""
 
     line_bearing: float
     takeoff: float
@@ -28,26 +28,26 @@ class PhasedLine:
     state_degrees: Sequence[Sequence[float]]  # each tower's possible delays, at the design MHz
 
     def delays(self, phasing: Sequence[int], mhz: float) -> list[float]:
-        """A delay line's phase grows with frequency."""
+        """Return each tower's delay in degrees. A delay line's phase grows with frequency."""
         return [
             states[state] * mhz / self.design_mhz
             for states, state in zip(self.state_degrees, phasing, strict=True)
         ]
 
     def loss_db(self, phasing: Sequence[int], bearing: float, mhz: float) -> float:
-        """Toward a bearing, against perfect phasing."""
+        """Return a phasing's loss toward a bearing, relative to perfect phasing."""
         errors = self.needed(bearing, mhz) - np.radians(self.delays(phasing, mhz))
         return max(0.0, -20 * math.log10(max(abs(np.exp(1j * errors).mean()), 1e-3)))
 
     def stacking_gain_db(self) -> float:
-        """Over one of its antennas, with equal power to each and perfect phasing."""
+        """Return the gain over one antenna, with equal power to each and perfect phasing."""
         return 10 * math.log10(len(self.distances_m))
 
     def best_phasing(self, bearing: float, mhz: float) -> Phasing:
-        """The exact optimum, without trying every combination.
+        """Find the phasing with the least loss toward a bearing, without trying every one.
 
-        At the optimum each tower is in the state nearest the phase of the sum. So only that
-        phase need be searched, and only once between each two angles where a choice changes.
+        At the optimum each tower is in the state nearest the phase of the sum. So only that phase
+        need be searched, and only once between each two angles where a choice changes.
         """
         arrivals = [
             needed - np.radians(states) * mhz / self.design_mhz
@@ -66,7 +66,7 @@ class PhasedLine:
         return min(tuple(int(choice[trial]) for choice in choices) for trial in winners)
 
     def phasings(self, mhz: float) -> list[Phasing]:
-        """Every one; or of too many, the steering table's and a repeatable sample."""
+        """List every phasing or, if there are too many, the table's and a repeatable sample."""
         states = [range(len(each)) for each in self.state_degrees]
         if math.prod(map(len, states)) <= _MOST_PHASINGS:
             return list(product(*states))
@@ -76,7 +76,10 @@ class PhasedLine:
         return list(dict.fromkeys(rows + sample))[:_MOST_PHASINGS]
 
     def table_headings(self, mhz: float) -> list[float]:
-        """Even steps of cos θ, each moving the end towers 45° against the middle of the line."""
+        """List the steering table's headings, which are at even steps of cos θ.
+
+        Each step moves the end towers' phase by 45° relative to the middle of the line.
+        """
         wavelengths = (max(self.distances_m) - min(self.distances_m)) * mhz / METRES_MHZ
         steps = max(4, round(4 * wavelengths * math.cos(math.radians(self.takeoff))))
         angles = [math.degrees(math.acos(k / steps)) for k in range(-steps, steps + 1)]
@@ -86,7 +89,10 @@ class PhasedLine:
         return sorted(headings)
 
     def needed(self, bearings: ArrayLike, mhz: float) -> Reals:
-        """Radians of delay, towers last. The tower nearest the far station needs the most."""
+        """Return the delay that each tower needs, in radians, with towers on the last axis.
+
+        The tower nearest the far station needs the most.
+        """
         off_line = np.radians(np.asarray(bearings, float) - self.line_bearing)
         projection = math.cos(math.radians(self.takeoff)) * np.cos(off_line)
         radians_per_metre = 2 * math.pi * mhz / METRES_MHZ * projection
@@ -94,17 +100,17 @@ class PhasedLine:
 
 
 def beam_db(off_axis: Reals, beamwidth: float) -> Reals:
-    """A typical Yagi's level, from its peak."""
+    """Return a typical Yagi's level at an angle off its axis, relative to its peak."""
     wrapped = (off_axis + 180) % 360 - 180
     return np.maximum(-12 * (wrapped / beamwidth) ** 2, _BACK_OF_BEAM_DB)
 
 
 def array_power(delays: Reals, needed: Reals) -> Reals:
-    """By phasing and bearing, where perfect phasing gives 1."""
+    """Return the array's power by phasing and bearing. Perfect phasing gives 1."""
     return np.array(np.abs(np.exp(-1j * delays) @ np.exp(1j * needed).T / delays.shape[1]) ** 2)
 
 
 def _midpoints(angles: Reals) -> Reals:
-    """Halfway between neighbours round a circle."""
+    """Return the angles halfway between neighbours round a circle."""
     ordered = np.sort(angles % (2 * math.pi))
     return (ordered + np.append(ordered[1:], ordered[0] + 2 * math.pi)) / 2

@@ -1,4 +1,4 @@
-"""Bearings are degrees, true and clockwise."""
+"""Bearings and positions on the earth. A bearing is in degrees, true and clockwise."""
 
 import cmath
 import math
@@ -29,12 +29,12 @@ class Coordinates(NamedTuple):
 
 
 def turn_between(start: float, end: float) -> float:
-    """The shorter way round, from -180 to 180, clockwise positive."""
+    """Return the shorter turn between two bearings, from -180 to 180, clockwise positive."""
     return (end - start + 180) % 360 - 180
 
 
 def rounded(bearing: float, digits: int = 1) -> float:
-    """For showing: 359.99 is 0."""
+    """Round a bearing for display, so that 359.99 becomes 0."""
     return round(bearing % 360, digits) % 360
 
 
@@ -52,7 +52,7 @@ def centre_of(locator: str) -> Coordinates:
 
 
 def read_coordinates(text: str) -> Coordinates | None:
-    """From "60.2, -24.9" or "60.2N 24.9W". None for other text; a ValueError for a near miss."""
+    """Parse "60.2, -24.9" or "60.2N 24.9W". Other text gives None, and a near miss a ValueError."""
     plain = " ".join(text.upper().replace("°", "").replace("\u2212", "-").split())
     if found := _LETTERED.fullmatch(plain):
         north, east = (-1 if found[2] == "S" else 1), (-1 if found[4] == "W" else 1)
@@ -70,7 +70,7 @@ def read_coordinates(text: str) -> Coordinates | None:
 
 
 def bearing_between(here: str, there: str | Coordinates) -> float | None:
-    """The short path from the centre of a Maidenhead square. None if there is no way to go."""
+    """Return the short-path bearing from a Maidenhead square's centre, or None at no distance."""
     start, end = centre_of(here), centre_of(there) if isinstance(there, str) else there
     return None if start == end else float(Geodesic.WGS84.Inverse(*start, *end)["azi1"] % 360)
 

@@ -11,7 +11,9 @@ _PRECISION = timedelta(seconds=2)
 
 
 def horizon_crossing(where: Coordinates, day: date, *, rising: bool) -> datetime | None:
-    """In UTC, for the local day, so perhaps on another UTC date. None in polar day and night.
+    """Return a local day's sunrise or sunset in UTC, or None in polar day and night.
+
+    The result may fall on another UTC date.
 
     astral's own sunrise() loses a day wherever sunrise drifts across 00:00 UTC, so this searches
     the sun's elevation between noon and midnight instead.

@@ -1,4 +1,4 @@
-"""Between true bearings and a rotator controller's own degrees, called positions."""
+"""Converts between true bearings and a rotator controller's own degrees, called positions."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Travel:
         return (position * self.scale + self.offset) % 360
 
     def positions_for(self, bearing: float, tolerance: float = 0) -> list[float]:
-        """Every legal position that faces a bearing: two in an overlap, none in a gap."""
+        """List every legal position that faces a bearing: two in an overlap, none in a gap."""
         low, high = self._limits()
         passes = [((bearing - self.offset) % 360 + 360 * n) / self.scale for n in range(-3, 4)]
         if exact := [position for position in passes if low <= position <= high]:
@@ -30,7 +30,7 @@ class Travel:
         return min(self.positions_for(bearing, tolerance), key=lambda goal: abs(goal - start))
 
     def unwrap(self, reading: float, previous: float | None) -> float:
-        """The position behind a reading. Controllers show -90 as 270, and some show 370 as 10."""
+        """Convert a reading to a position. Controllers show -90 as 270, and some show 370 as 10."""
         candidates = (reading, reading - 360, reading + 360)
         legal = [each for each in candidates if self._overrun(each) <= _READING_SLACK]
         if previous is not None:
@@ -40,7 +40,7 @@ class Travel:
         return min(candidates, key=self._overrun)
 
     def full_turn(self, start: float) -> tuple[float, float]:
-        """The sweep of 360°, or as much as the limits allow, that begins nearest to `start`."""
+        """Return the ends of the 360° sweep that begins nearest `start`, or of as much as fits."""
         low, high = self._limits()
         span = min(360 / self.scale, high - low)
         clockwise = min(max(start, low), high - span)
@@ -50,7 +50,7 @@ class Travel:
         return anticlockwise, anticlockwise - span
 
     def arc(self, first: float, last: float, start: float) -> tuple[float, float] | None:
-        """Clockwise from one bearing to another, nearest to `start`. None if a limit is between."""
+        """Return the ends of a clockwise arc nearest `start`, or None if it crosses a limit."""
         span = ((last - first) % 360 or 360) / self.scale
         fitting = [at for at in self.positions_for(first, 1) if at + span <= self._limits()[1] + 1]
         if not fitting:
@@ -63,7 +63,7 @@ class Travel:
         return min(max(position, low), high)
 
     def _limits(self) -> tuple[int, int]:
-        """In whole degrees, so that a controller's rounding cannot pass them."""
+        """Return the limits in whole degrees, so that a controller's rounding cannot pass them."""
         low, high = math.ceil(self.low), math.floor(self.high)
         # -180 goes on the wire as 180, which is the other end.
         return (low + 1 if low < 0 and high - low >= 360 else low), high

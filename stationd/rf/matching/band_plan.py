@@ -1,4 +1,4 @@
-"""The fewest tuner settings that hold an SWR across a band. Bypass is free."""
+"""Finds the fewest tuner settings that hold an SWR across a band. Bypass is not counted."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,32 +41,32 @@ class BandPlan:
 
 
 def plan_band(banks: Banks, mhz: Reals, loads: Complexes, limit_swr: float) -> BandPlan:
-    """Loads are reflections. Of the plans with fewest settings, this has the lowest worst SWR."""
+    """Plan a band for the fewest settings, then the lowest worst SWR. Loads are reflections."""
     settings, at_points = _useful_settings(banks, mhz, loads, limit_swr)
     # A setting holds a step only if it holds both ends, so that the segments meet.
     at_steps = np.maximum(at_points[:, :-1], at_points[:, 1:])
     best = at_steps.min(axis=0)
-    is_hopeless = best > limit_swr
+    is_unmatchable = best > limit_swr
 
     def cover(swr: float) -> list[Stretch]:
-        return _cover(at_steps <= swr, is_hopeless)
+        return _cover(at_steps <= swr, is_unmatchable)
 
     fewest = _count(cover(limit_swr))
-    low, high = float(best[~is_hopeless].max(initial=1)), limit_swr
+    low, high = float(best[~is_unmatchable].max(initial=1)), limit_swr
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         low, high = (low, middle) if _count(cover(middle)) <= fewest else (middle, high)
 
     segments = []
-    for choice, first, last in _evened(cover(high), at_steps, is_hopeless):
+    for choice, first, last in _evened(cover(high), at_steps, is_unmatchable):
         span = slice(first, last + 2)
         setting, middle_step = settings[choice], (first + last + 1) // 2
-        if is_hopeless[first]:
+        if is_unmatchable[first]:
             setting = Circuit(banks, mhz[middle_step]).typical_setting(loads[middle_step])
         worst = np.exp(log_swr(reflections_across(banks, setting, mhz[span], loads[span])).max())
         start, end = (round(float(mhz[step]), 4) for step in (first, last + 1))
         segments.append(
-            Segment(start, end, setting, round(float(worst), 2), not is_hopeless[first])
+            Segment(start, end, setting, round(float(worst), 2), not is_unmatchable[first])
         )
     return BandPlan(banks, mhz, loads, limit_swr, segments)
 
@@ -81,7 +81,7 @@ def reflections_across(
 def _useful_settings(
     banks: Banks, mhz: Reals, loads: Complexes, limit_swr: float
 ) -> tuple[list[Setting | None], NDArray[np.float32]]:
-    """Bypass, then each setting that holds the limit somewhere; and their SWR at each point."""
+    """List bypass and each setting that holds the limit somewhere, with their SWR at each point."""
     coils, capacitors = _masks(banks.inductors_uh), _masks(banks.capacitors_pf)
     limit = (limit_swr - 1) / (limit_swr + 1)
     holders = []
@@ -109,13 +109,16 @@ def _masks(bank: Bank) -> NDArray[np.int64]:
     return ascending
 
 
-def _cover(holds: NDArray[np.bool_], is_hopeless: NDArray[np.bool_]) -> list[Stretch]:
-    """From the left, whatever reaches furthest. For intervals on a line, nothing needs fewer."""
+def _cover(holds: NDArray[np.bool_], is_unmatchable: NDArray[np.bool_]) -> list[Stretch]:
+    """Cover the band from the left, each time with the setting that reaches furthest.
+
+    For intervals on a line, this greedy choice needs the fewest.
+    """
     stretches, step = [], 0
-    while step < len(is_hopeless):
+    while step < len(is_unmatchable):
         choice = _BYPASS
-        if is_hopeless[step]:
-            reach = int(_run_lengths(is_hopeless[None, step:])[0])
+        if is_unmatchable[step]:
+            reach = int(_run_lengths(is_unmatchable[None, step:])[0])
         elif holds[_BYPASS, step]:
             reach = int(_run_lengths(holds[:1, step:])[0])
         else:
@@ -137,16 +140,16 @@ def _count(stretches: Sequence[Stretch]) -> int:
 
 
 def _evened(
-    stretches: Sequence[Stretch], swr: NDArray[np.float32], is_hopeless: NDArray[np.bool_]
+    stretches: Sequence[Stretch], swr: NDArray[np.float32], is_unmatchable: NDArray[np.bool_]
 ) -> list[Stretch]:
     """Give each stretch its best setting, then change over where the next one is better."""
     choices = [
         choice and int(swr[:, first : last + 1].max(axis=1).argmin())
         for choice, first, last in stretches
     ]
-    starts = [first for _, first, _ in stretches] + [len(is_hopeless)]
+    starts = [first for _, first, _ in stretches] + [len(is_unmatchable)]
     for index, (before, after) in enumerate(pairwise(choices), start=1):
-        if is_hopeless[starts[index - 1]] or is_hopeless[starts[index]]:
+        if is_unmatchable[starts[index - 1]] or is_unmatchable[starts[index]]:
             continue
         while starts[index] - 1 > starts[index - 1]:
             if swr[after, starts[index] - 1] > swr[before, starts[index] - 1]:

@@ -26,11 +26,12 @@ def impedance_of(reflection: Z) -> Z:
 
 
 def flip(value: Z) -> Z:
-    """Normalised admittance to reflection, and equally reflection to admittance."""
+    """Convert a normalised admittance to a reflection, or a reflection to an admittance."""
     return (1 - value) / (1 + value)
 
 
 def inside(reflection: complex) -> complex:
+    """Scale a reflection down, if need be, so that it lies inside the chart's rim."""
     return reflection * min(1, _RIM / max(abs(reflection), 1e-9))
 
 
@@ -39,23 +40,23 @@ def swr_of(reflection: complex) -> float:
 
 
 def log_swr(reflections: Complexes) -> Reals:
-    """Distance from the centre. In this measure, circles of equal SWR are evenly spaced."""
+    """Return ln SWR, a distance from the centre in which circles of equal SWR are evenly spaced."""
     distance: Reals = 2 * np.arctanh(np.minimum(np.abs(reflections), 1 - 1e-9))
     return distance
 
 
 def toward_load(line_m: float, mhz: float) -> complex:
-    """Multiply a reflection by this to refer it to the far end of an electrical length of line."""
+    """Return the factor that refers a reflection to the far end of an electrical length of line."""
     return cmath.rect(1, 2 * math.tau * line_m * mhz / METRES_MHZ)
 
 
 def seen_from(centre: complex, reflection: complex) -> complex:
-    """The chart slid so that `centre` is its centre, which keeps all distances."""
+    """Transform a reflection so that `centre` becomes the chart's centre, keeping all distances."""
     return (reflection - centre) / (1 - centre.conjugate() * reflection)
 
 
 def along_locus(first: complex, second: complex, fraction: float) -> complex:
-    """Between two frequencies, as a resonant circuit goes: clockwise, at constant resistance."""
+    """Interpolate between loads as a resonant circuit does: clockwise, at constant resistance."""
     far = inside(seen_from(first, second))
     reactance = 2j * abs(far) / math.sqrt(1 - abs(far) ** 2)
     return seen_from(-first, far * fraction * (2 + reactance) / (2 + reactance * fraction))

@@ -1,9 +1,10 @@
-"""What a tuner is taken to be: its marked parts, each a little off, with strays and coil loss.
+"""The circuit model of a tuner: its marked parts, each a little off, with strays and coil loss.
 
-Everything here works on many guesses at once, one a row, and is normalised to the line. A guess's
-`errors` are in standard deviations: one for each coil and each capacitor, then the series stray,
-the load-side stray, the source-side stray and the coil loss. `contacts` are 0 or 1, by guess,
-setting and relay: coils, capacitors, and last the one that puts the capacitors on the load side.
+Everything here works on many particles at once, one a row, and is normalised to the line. A
+particle's `errors` are in standard deviations: one for each coil and each capacitor, then the
+series stray, the load-side stray, the source-side stray and the coil loss. `contacts` are 0 or 1,
+by particle, setting and relay: coils, capacitors, and last the relay that puts the capacitors on
+the load side.
 """
 
 import math
@@ -46,7 +47,7 @@ class Circuit:
         self._all_open = np.zeros((1, 1, self.relay_count))
 
     def contacts(self, settings: Sequence[Setting]) -> Reals:
-        """As commanded, and the same for every guess."""
+        """Return the relay contacts that these settings command. All particles share them."""
         masks = [
             each.inductors
             | each.capacitors << self._split
@@ -56,13 +57,13 @@ class Circuit:
         return bits(np.array([masks], dtype=np.int64), self.relay_count)
 
     def reflections(self, loads: Complexes, errors: Reals, contacts: Reals) -> Complexes:
-        """At the input. Loads are admittances."""
+        """Return the reflections at the tuner's input. Loads are admittances."""
         network = self._network(errors, contacts)
         through_coil = 1 / (loads[:, None] + network.at_load) + network.series
         return flip(1 / through_coil + network.at_source)
 
     def loads_behind(self, reflections: Complexes, errors: Reals, contacts: Reals) -> Complexes:
-        """The reverse, for one setting."""
+        """Return the loads that would give these reflections at the input, for one setting."""
         network = self._network(errors, contacts)
         behind_coil = 1 / (flip(reflections)[:, None] - network.at_source) - network.series
         loads: Complexes = (1 / behind_coil - network.at_load)[:, 0]
@@ -72,7 +73,7 @@ class Circuit:
     def slopes(
         self, loads: Complexes, errors: Reals, contacts: Reals
     ) -> tuple[Complexes, Complexes, Complexes]:
-        """The reflections, and how they change with the load and with each error."""
+        """Return the reflections, and their derivatives by the load and by each error."""
         network = self._network(errors, contacts)
         across_load = loads[:, None] + network.at_load
         through_coil = 1 / across_load + network.series
@@ -99,7 +100,10 @@ class Circuit:
     def best_settings(
         self, load: complex, errors: Reals, stuck: tuple[int, bool] | None = None, count: int = 3
     ) -> list[Setting]:
-        """For one guess. With each capacitance, only the coil that cancels it need be tried."""
+        """Return the settings that best match one particle's load, best first.
+
+        For each capacitance, only the coil that cancels its reactance need be tried.
+        """
         coil_parts, capacitor_parts = (parts[0] for parts in self._parts(errors))
         coil_masks, coils = _usable(coil_parts, 0, stuck)
         capacitor_masks, capacitors = _usable(capacitor_parts, self._split, stuck)
@@ -123,7 +127,7 @@ class Circuit:
         ]
 
     def typical_reflection(self, load: complex, setting: Setting | None) -> complex:
-        """At the input of a tuner with no errors. Here the load is a reflection."""
+        """Return the reflection at an error-free tuner's input. The load is a reflection."""
         if setting is None:
             return load
         loads = flip(np.array([load]))
@@ -132,7 +136,7 @@ class Circuit:
     def typical_grid(
         self, load: complex, coil_masks: NDArray[np.int64], capacitor_masks: NDArray[np.int64]
     ) -> Complexes:
-        """The same, by side, coil and capacitor."""
+        """Return `typical_reflection` for every side, coil mask and capacitor mask."""
         bare = self._network(self.typical, self._all_open)
         coils = (every_mask(self._split) @ self._coils)[coil_masks, None]
         bank = 1j * (every_mask(len(self._capacitors)) @ self._capacitors)[capacitor_masks]
@@ -172,7 +176,7 @@ class Circuit:
 
 
 def _in_circuit(parts: Reals, contacts: Reals) -> Reals:
-    """Totals, by guess and setting. Contacts that all guesses share make it one quick product."""
+    """Sum the parts in circuit, by particle and setting. Shared contacts need only one product."""
     is_shared = len(contacts) == 1
     totals: Reals = parts @ contacts[0].T if is_shared else np.einsum("gsp,gp->gs", contacts, parts)
     return totals
@@ -181,7 +185,7 @@ def _in_circuit(parts: Reals, contacts: Reals) -> Reals:
 def _usable(
     parts: Reals, first_relay: int, stuck: tuple[int, bool] | None
 ) -> tuple[list[int], Reals]:
-    """The masks that a bank can really take and their totals, in rising order."""
+    """Return the masks that a bank can really take, and their totals, in rising order."""
     totals = every_mask(len(parts)) @ parts
     masks = np.argsort(totals)
     if stuck and 0 <= stuck[0] - first_relay < len(parts):

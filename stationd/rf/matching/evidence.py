@@ -1,4 +1,4 @@
-"""Readings, and how far any guess is from explaining them."""
+"""A tune's readings, and the residuals between them and each particle's predictions."""
 
 import math
 from collections.abc import Sequence
@@ -24,15 +24,15 @@ class Reading:
 
 @dataclass(frozen=True)
 class Hint:
-    """What memory expects a setting to give, and by how much in ln SWR it may be out."""
+    """The reflection that memory predicts for a setting, and its uncertainty in ln SWR."""
 
     setting: Setting
     reflection: complex
-    doubt: float
+    uncertainty: float
 
 
 class Evidence:
-    """Rows to fit, in ln SWR: one for each reading, and two for each point on the chart."""
+    """The rows to fit, in ln SWR: one for each SWR reading, and two for each point on the chart."""
 
     def __init__(self, readings: Sequence[Reading], hint: Hint | None, meter_noise: float) -> None:
         circles = [each for each in readings if each.reflection is None]
@@ -41,24 +41,24 @@ class Evidence:
         self.settings = [each.setting for each in circles] + [each.setting for each in placed]
         self._radii = np.log([each.swr for each in circles])
         self._points = np.array([each.reflection for each in placed], np.complex128)
-        self._twins = self._points.copy()
+        self._mirrored = self._points.copy()
         for index, each in enumerate(points):
             if not each.signed:
-                self._twins[index] = each.mirror * self._points[index].conjugate()
+                self._mirrored[index] = each.mirror * self._points[index].conjugate()
 
         sizes = np.abs(self._points[: len(points)])
-        doubt = [hint.doubt] if hint else []
+        uncertainty = [hint.uncertainty] if hint else []
         self.noise = np.concatenate(
             [
                 2 * meter_noise * np.cosh(self._radii / 2) ** 2,
-                [*(2 * meter_noise / (1 - sizes**2)), *doubt],
-                [*(2 * np.hypot(meter_noise, _PHASE_ERROR * sizes) / (1 - sizes**2)), *doubt],
+                [*(2 * meter_noise / (1 - sizes**2)), *uncertainty],
+                [*(2 * np.hypot(meter_noise, _PHASE_ERROR * sizes) / (1 - sizes**2)), *uncertainty],
             ]
         )
         self.pinned = np.array([each.pinned for each in circles] + [False] * 2 * len(self._points))
 
-    def misses(self, reflections: Complexes) -> Reals:
-        """By guess and row."""
+    def residuals(self, reflections: Complexes) -> Reals:
+        """Return predicted minus measured values, by particle and row."""
         split = len(self._radii)
         beyond = log_swr(reflections[:, :split]) - self._radii
         beyond[self.pinned[:split] & (beyond > 0)] = 0
@@ -68,7 +68,7 @@ class Evidence:
         return np.concatenate([beyond, offsets.real, offsets.imag], axis=1)
 
     def slopes(self, reflections: Complexes, changes: Complexes) -> Reals:
-        """Turn changes of reflection, by guess, setting and cause, into changes of each row."""
+        """Convert derivatives of reflection, by particle, setting and cause, to each row's."""
         split = len(self._radii)
         circles = reflections[:, :split]
         sizes = np.minimum(np.abs(circles) + 1e-9, 1 - 1e-9)
@@ -80,8 +80,14 @@ class Evidence:
             rows += [moves.real, moves.imag]
         return np.concatenate(rows, axis=1)
 
-    def tightest(self, rng: "np.random.Generator", count: int) -> tuple[Setting, Complexes] | None:
-        """A setting, and reflections spread over the little that is known of its reading."""
+    def sample_tightest(
+        self, rng: "np.random.Generator", count: int
+    ) -> tuple[Setting, Complexes] | None:
+        """Pick the reading that constrains the load most.
+
+        Return its setting, and sampled reflections. The result is None if every reading was off the
+        meter's scale.
+        """
         split, rows = len(self._radii), len(self._radii) + len(self._points)
         lengths = np.concatenate([2 * math.pi * np.sinh(self._radii), 4 * self.noise[rows:]])
         areas = np.where(
@@ -95,14 +101,14 @@ class Evidence:
             turns = (np.arange(count) + rng.random()) / count
             sizes = np.tanh((self._radii[row] + scatter[0]) / 2)
             return self.settings[row], sizes * np.exp(2j * np.pi * rng.permutation(turns))
-        centres = rng.choice([self._points[row - split], self._twins[row - split]], count)
+        centres = rng.choice([self._points[row - split], self._mirrored[row - split]], count)
         offsets = np.tanh(np.hypot(*scatter) / 2) * np.exp(1j * np.arctan2(*scatter))
         return self.settings[row], (offsets + centres) / (1 + centres.conj() * offsets)
 
     def _offsets(self, reflections: Complexes) -> tuple[Complexes, Complexes]:
-        """From each measured point, outward and sideways; and their slopes."""
-        is_nearer = np.abs(reflections - self._twins) < np.abs(reflections - self._points)
-        points = np.where(is_nearer, self._twins, self._points)
+        """Return radial and tangential offsets from each measured point, with derivatives."""
+        is_nearer = np.abs(reflections - self._mirrored) < np.abs(reflections - self._points)
+        points = np.where(is_nearer, self._mirrored, self._points)
         turn = 2 * np.exp(-1j * np.angle(points))
         squeeze = 1 - points.conj() * reflections
         offsets = (reflections - points) / squeeze

@@ -17,11 +17,11 @@ class IdealNetwork:
 
     @property
     def is_low_pass(self) -> bool:
-        """Series L and shunt C, as in a relay tuner."""
+        """Whether it has series L and shunt C, as a relay tuner does."""
         return self.series_ohms >= 0 and self.shunt_siemens >= 0
 
     def parts(self, mhz: float) -> dict[str, str | float]:
-        """Each key says where a part goes, and by its unit what it is."""
+        """Return the parts' values. Each key gives a part's place, and its unit says L or C."""
         omega = 2 * math.pi * mhz
         reactances = {
             "series": self.series_ohms,
@@ -44,7 +44,7 @@ class IdealNetwork:
         return ", ".join(phrases) + f" on the {self.side} side" * (len(phrases) > 1)
 
     def path(self, load: complex, steps: int = 60) -> list[complex]:
-        """The impedance as each part in turn grows from nothing."""
+        """Return the impedances passed through as each part in turn grows from zero."""
         fractions = [step / steps for step in range(steps + 1)]
         impedances = [load]
         for is_shunt in (self.side == "load", self.side == "source"):
@@ -59,7 +59,10 @@ class IdealNetwork:
 
 
 def ideal_networks(load: complex) -> list[IdealNetwork]:
-    """Two or four, low-pass first; fewer where one part is enough, and none for 50 Ω."""
+    """List the networks that match a load, low-pass first.
+
+    There are two or four; fewer where one part is enough, and none for 50 Ω.
+    """
     z = load / LINE_OHMS
     found: list[tuple[Side, float, float]] = [("source", x, b) for x, b in _solutions(z)]
     found += [("load", x, b) for b, x in _solutions(1 / z)]
@@ -73,7 +76,7 @@ def ideal_networks(load: complex) -> list[IdealNetwork]:
 
 
 def _solutions(start: complex) -> list[tuple[float, float]]:
-    """What to add to a normalised immittance, and then to its reciprocal, to make it 1."""
+    """Return what to add to a normalised immittance, and then to its reciprocal, to make it 1."""
     if start.real > 1 + _NEGLIGIBLE:
         return []
     root = math.sqrt(max(start.real * (1 - start.real), 0))

@@ -14,7 +14,7 @@ Side = Literal["load", "source"]
 
 @dataclass(frozen=True, order=True)
 class Setting:
-    """Where one is optional, None is bypass."""
+    """The state of a tuner's relays. Where a setting is optional, None means bypass."""
 
     inductors: int = 0  # a bit for each part
     capacitors: int = 0
@@ -23,13 +23,13 @@ class Setting:
 
 @dataclass(frozen=True)
 class Bank:
-    """Marked values, bit 0 first. They are not exact doublings, so masks are not in order."""
+    """A bank's marked values, bit 0 first. They do not double exactly, so masks are unordered."""
 
     parts: tuple[float, ...]
 
     @cached_property
     def totals(self) -> Reals:
-        """By mask."""
+        """The bank's total value for each mask."""
         totals: Reals = every_mask(len(self.parts)) @ np.array(self.parts)
         return totals
 
@@ -40,7 +40,7 @@ class Bank:
         return int(np.abs(self.totals - value).argmin())
 
     def stepped(self, mask: int, steps: int) -> int:
-        """That many distinct values up or down, stopping at the ends."""
+        """Return the mask that is `steps` distinct values up or down, stopping at the ends."""
         values = np.sort([*{*self.totals.round(3)}])  # np.unique would load numpy.ma in mid-job
         index = int(np.abs(values - self.totals[mask]).argmin()) + steps
         return self.nearest(values[min(max(index, 0), len(values) - 1)]) if steps else mask
@@ -57,7 +57,7 @@ class Banks:
         return Setting(side=self.sides[0])
 
     def toggled(self, setting: Setting, relay: int) -> Setting:
-        """Relays are numbered from 0: coils, then capacitors, then the side."""
+        """Invert one relay of a setting. Relays count from 0: coils, capacitors, then side."""
         coils, capacitors = len(self.inductors_uh.parts), len(self.capacitors_pf.parts)
         if relay < coils:
             return replace(setting, inductors=setting.inductors ^ 1 << relay)
@@ -99,5 +99,5 @@ def every_mask(count: int) -> Reals:
 
 
 def bits(masks: int | NDArray[np.int64], count: int) -> Reals:
-    """Each mask as a row of 0 and 1."""
+    """Return each mask as a row of 0 and 1."""
     return np.array(np.asarray(masks)[..., None] >> np.arange(count) & 1, dtype=np.float64)

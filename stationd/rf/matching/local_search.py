@@ -1,4 +1,4 @@
-"""A search that assumes nothing of the tuner, except that nearby settings read alike."""
+"""A local search that needs no circuit model. It assumes only that nearby settings read alike."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, 1), (1, 1), (-1, 
 
 
 def next_nearby(banks: Banks, swrs: Mapping[Setting, float]) -> Setting | None:
-    """A pattern search about the best setting so far. None at a local minimum."""
+    """Return the next setting of a pattern search round the best so far, or None at a minimum."""
     return next((each for each in _neighbours(banks, swrs) if each not in swrs), None)
 
 
@@ -36,7 +36,7 @@ def _neighbours(banks: Banks, swrs: Mapping[Setting, float]) -> Iterator[Setting
 
 
 def _moved(bank: Bank, mask: int, fraction: float) -> int:
-    """By a fraction of its value, but at least by its smallest part."""
+    """Change a bank by a fraction of its value, but at least by its smallest part."""
     if not fraction:
         return mask
     change = max(abs(fraction) * bank.value(mask), min(bank.parts))

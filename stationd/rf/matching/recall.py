@@ -1,4 +1,4 @@
-"""What earlier tunes say of a frequency: the load to expect, and the setting to try."""
+"""Predicts from earlier tunes the load at a frequency, and the setting to try there."""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from stationd.rf.matching.lnetwork import Setting
 SAME_FREQUENCY = 0.0003  # as a fraction of it
 
 FURTHEST = 0.15  # likewise: no memory says anything beyond this
-_LEAST_DOUBT = 0.07
+_LEAST_UNCERTAINTY = 0.07
 _DRIFT = 25  # ln SWR for each unit of relative frequency, for an antenna of ordinary Q
 _WORTH_A_CHANGE = 0.06  # in ln SWR, over a setting that has been measured
 _CHANGED = 0.25  # in ln SWR
@@ -23,7 +23,7 @@ _WORTH_THE_WEAR = 1.1
 
 @dataclass(frozen=True)
 class Memory:
-    """`load` is the reflection that a tuner with no errors would need to read as this one did."""
+    """An earlier tune. `load` is the reflection that would make an error-free tuner read so."""
 
     mhz: float
     load: complex
@@ -34,7 +34,7 @@ class Memory:
 @dataclass(frozen=True)
 class Expectation:
     load: complex
-    doubt: float  # in ln SWR
+    uncertainty: float  # in ln SWR
     setting: Setting | None
     nearest: Memory
     is_exact: bool  # the nearest memory is of this very frequency
@@ -47,18 +47,19 @@ class Expectation:
         """Whether a reading is so much worse than predicted that the antenna must have changed."""
         if not (swr and self.nearest.swr):
             return False
-        allowance = _CHANGED if self.is_exact else 2 * _CHANGED + 5 * self.doubt
-        return math.log(swr / max(swr_of(predicted), self.nearest.swr)) > allowance
+        margin = _CHANGED if self.is_exact else 2 * _CHANGED + 5 * self.uncertainty
+        return math.log(swr / max(swr_of(predicted), self.nearest.swr)) > margin
 
     def hint(self, circuit: Circuit) -> Hint:
-        """Tied to a measured setting where there is one, so that the parts' errors cancel."""
+        """Express the prediction at a measured setting, if any, so that part errors cancel."""
         setting = (self.nearest.swr and self.nearest.setting) or circuit.banks.empty
-        return Hint(setting, circuit.typical_reflection(self.load, setting), self.doubt)
+        return Hint(setting, circuit.typical_reflection(self.load, setting), self.uncertainty)
 
 
 def expect(
     circuit: Circuit, memories: Iterable[Memory], mhz: float, bypass_swr: float = 1
 ) -> Expectation | None:
+    """Predict the load and the setting at `mhz`, or return None if no memory is near enough."""
     usable = [
         each
         for each in memories
@@ -69,9 +70,11 @@ def expect(
     nearest = min(usable, key=lambda each: abs(each.mhz - mhz))
     gap = abs(nearest.mhz / mhz - 1)
     if gap <= SAME_FREQUENCY:
-        return Expectation(nearest.load, _LEAST_DOUBT, nearest.setting, nearest, is_exact=True)
+        return Expectation(
+            nearest.load, _LEAST_UNCERTAINTY, nearest.setting, nearest, is_exact=True
+        )
 
-    load, doubt = nearest.load, _DRIFT * gap
+    load, uncertainty = nearest.load, _DRIFT * gap
     beyond = [each for each in usable if (each.mhz > mhz) != (nearest.mhz > mhz)]
     if beyond:
         pair = nearest, min(beyond, key=lambda each: abs(each.mhz - mhz))
@@ -79,20 +82,22 @@ def expect(
         fraction = (mhz - low.mhz) / (high.mhz - low.mhz)
         load = along_locus(low.load, high.load, fraction)
         span = max(math.log(swr_of(seen_from(low.load, high.load))), 10 * (high.mhz / low.mhz - 1))
-        doubt = fraction * (1 - fraction) * min(span, 0.4 * span**2)
+        uncertainty = fraction * (1 - fraction) * min(span, 0.4 * span**2)
 
     def distance(setting: Setting | None) -> float:
-        handicap = 0 if nearest.swr and setting == nearest.setting else _WORTH_A_CHANGE
-        return math.log(swr_of(circuit.typical_reflection(load, setting))) + handicap
+        penalty = 0 if nearest.swr and setting == nearest.setting else _WORTH_A_CHANGE
+        return math.log(swr_of(circuit.typical_reflection(load, setting))) + penalty
 
     setting = min(circuit.typical_setting(load), nearest.setting, key=distance)
     if swr_of(load) <= bypass_swr:
         setting = None
-    return Expectation(load, math.hypot(_LEAST_DOUBT, doubt), setting, nearest, is_exact=False)
+    return Expectation(
+        load, math.hypot(_LEAST_UNCERTAINTY, uncertainty), setting, nearest, is_exact=False
+    )
 
 
 def worth_leaving(circuit: Circuit, present: Setting | None, known: Expectation) -> bool:
-    """Whether what memory suggests is enough of a gain to move relays for."""
+    """Whether the remembered setting improves on the present one enough to move relays for."""
     stay, move = (
         swr_of(circuit.typical_reflection(known.load, each)) for each in (present, known.setting)
     )

@@ -15,21 +15,22 @@ _MOST_READINGS = 40
 
 _WORTH_A_READING = 0.04  # in ln SWR
 _AS_BEFORE = 0.07  # in ln SWR: this near to what was remembered, the search is over
-_FAMILIAR = 0.15  # a memory this good is worth a reading
+_LOW_UNCERTAINTY = 0.15  # a prediction this good counts as one reading
 _MISSES_WHEN_ACCEPTABLE = 4
 _MISSES_BEFORE_FALLING_BACK = 8
-_FITTED_READINGS = 10  # thinking time grows faster than this does
+_FITTED_READINGS = 10  # fitting time grows faster than this does
 _SAFELY_ACCEPTABLE_SWR = 1.33  # even through a bridge of poor directivity
 _PHASE_READINGS = 5  # true phases have found the match by now
 _MOST_RELAY_TESTS = 3
-_SUSPICIOUS = 0.1  # the chance that a relay is stuck
+_WORTH_A_TEST = 0.1  # the chance that a relay is stuck
 _SURE = 0.98
 
 
 class Search:
-    """Take a reading at `first`, `record` it, ask for `next_setting`, and so on until None.
+    """One tune's search for a match.
 
-    The last reading is always at the setting to keep.
+    Take a reading at `first`, `record` it, ask for `next_setting`, and repeat until that gives
+    None. The last reading is always at the setting to keep.
     """
 
     def __init__(
@@ -46,7 +47,7 @@ class Search:
         hint = expectation.hint(circuit) if expectation else None
         self._estimator = LoadEstimator(circuit, hint, seed)
         self._seed = seed
-        self._is_closing = False
+        self._is_finished = False
         self._trusts_phase = True
         self._relay_tests = 0
         self.first = (expectation.setting if expectation else present) or circuit.banks.empty
@@ -56,7 +57,7 @@ class Search:
 
     @property
     def best(self) -> Reading | None:
-        """None until some setting has read on the meter's scale."""
+        """The reading with the lowest SWR, or None until one is on the meter's scale."""
         on_scale = (each for each in self.readings if not each.pinned)
         return min(on_scale, key=lambda each: each.swr, default=None)
 
@@ -75,25 +76,31 @@ class Search:
         self.readings.append(reading if self._trusts_phase else replace(reading, reflection=None))
 
     def next_setting(self) -> Setting | None:
-        """Call once after each reading. This is where the thinking is."""
-        if self._is_closing:
+        """Return the setting to read next, or None at the end.
+
+        Call it once after each reading, and on a thread, because it does the fitting.
+        """
+        if self._is_finished:
             return None
         if len(self.readings) == 1:
             self._compare_with_memory()
         self._learn()
         if setting := self._worth_trying() or self._relay_test():
             return setting
-        self._is_closing = True
+        self._is_finished = True
         best = self.best
         return best.setting if best and best is not self.readings[-1] else None
 
     def load(self) -> complex:
-        """The antenna's estimated reflection."""
+        """Return the antenna's estimated reflection."""
         return self._estimator.load()
 
     def stuck_relay(self) -> tuple[int, bool] | None:
-        """Its number, and whether it is stuck on; only if no other account comes close."""
-        return next((fault for fault, chance in self._estimator.suspects() if chance > _SURE), None)
+        """Return a stuck relay's number and whether it is on, if that is nearly certain."""
+        return next(
+            (fault for fault, chance in self._estimator.stuck_relay_chances() if chance > _SURE),
+            None,
+        )
 
     def memory(self, mhz: float) -> Memory:
         last = self.readings[-1]
@@ -115,10 +122,12 @@ class Search:
 
     def _learn(self) -> None:
         newest, *earlier = reversed(self.readings)
-        telling = [newest, *sorted(earlier, key=lambda each: each.swr)][:_FITTED_READINGS]
-        self._estimator.learn(telling)
-        has_phases = any(each.reflection is not None for each in telling)
-        is_stalled = len(self.readings) >= _PHASE_READINGS and not self._estimator.tuner_seems_sound
+        fitted = [newest, *sorted(earlier, key=lambda each: each.swr)][:_FITTED_READINGS]
+        self._estimator.learn(fitted)
+        has_phases = any(each.reflection is not None for each in fitted)
+        is_stalled = (
+            len(self.readings) >= _PHASE_READINGS and not self._estimator.tuner_seems_healthy
+        )
         if has_phases and (is_stalled or not self._estimator.fits):
             # Phases that make no sense were most likely read through an unknown length of line.
             self._trusts_phase = False
@@ -127,13 +136,13 @@ class Search:
             self._learn()
 
     def _relay_test(self) -> Setting | None:
-        """Moving a suspect relay alone shows in one reading whether it moves."""
+        """Return a setting that moves only a possibly stuck relay, to test it in one reading."""
         best, tried = self.best, {each.setting for each in self.readings}
         if not best or self._relay_tests >= _MOST_RELAY_TESTS or self._is_out_of_readings:
             return None
-        for (relay, _), chance in self._estimator.suspects():
+        for (relay, _), chance in self._estimator.stuck_relay_chances():
             test = self._circuit.banks.toggled(best.setting, relay)
-            if _SUSPICIOUS < chance <= _SURE and test not in tried:
+            if _WORTH_A_TEST < chance <= _SURE and test not in tried:
                 self._relay_tests += 1
                 return test
         return None
@@ -154,14 +163,16 @@ class Search:
             suggestion and math.log(best.swr / suggestion.expected_swr) > _WORTH_A_READING
         )
         if best.swr < ACCEPTABLE_SWR - 0.05:
-            is_familiar = self._expectation and self._expectation.doubt < _FAMILIAR
+            is_well_predicted = (
+                self._expectation and self._expectation.uncertainty < _LOW_UNCERTAINTY
+            )
             on_scale = sum(not each.pinned for each in self.readings)
-            is_informed = on_scale >= 3 and len(self.readings) >= (3 if is_familiar else 4)
-            is_sure = best.swr < _SAFELY_ACCEPTABLE_SWR or self._estimator.tuner_seems_sound
+            is_informed = on_scale >= 3 and len(self.readings) >= (3 if is_well_predicted else 4)
+            is_sure = best.swr < _SAFELY_ACCEPTABLE_SWR or self._estimator.tuner_seems_healthy
             if (is_informed and is_sure and not is_promising) or misses >= _MISSES_WHEN_ACCEPTABLE:
                 return None
-        is_lost = misses >= _MISSES_BEFORE_FALLING_BACK and not is_promising
-        is_useless = suggestion is None or is_lost or not self._estimator.fits
+        is_not_improving = misses >= _MISSES_BEFORE_FALLING_BACK and not is_promising
+        is_useless = suggestion is None or is_not_improving or not self._estimator.fits
         if is_useless and (nearby := next_nearby(self._circuit.banks, swrs)):
             self.fell_back = True
             return nearby

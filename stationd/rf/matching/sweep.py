@@ -1,4 +1,4 @@
-"""A measured load between the frequencies that it was measured at."""
+"""Interpolates a measured load between the frequencies of its sweep."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,6 @@ def reflections_at(points: Points, mhz: Reals) -> Complexes:
 
 
 def bands_in(points: Points) -> list[tuple[float, float]]:
-    """As much of each amateur band as it covers."""
+    """Return the part of each amateur band that the sweep covers."""
     spans = [(max(low, points[0][0]), min(high, points[-1][0])) for low, high in AMATEUR_BANDS_MHZ]
     return [(low, high) for low, high in spans if low < high]

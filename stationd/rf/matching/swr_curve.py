@@ -12,7 +12,7 @@ _SIGNIFICANT = 4  # times the scatter from point to point
 
 
 def figures_of(points: Sequence[tuple[float, float]]) -> dict[str, float | None]:
-    """Points are MHz and SWR. A figure that lies outside the sweep is None."""
+    """Measure a curve of (MHz, SWR) points. A figure that lies outside the sweep is None."""
     mhz, swr = np.array(points).T
     lowest = int(swr.argmin())
     is_usable = swr[lowest] <= _USABLE_SWR
@@ -27,7 +27,7 @@ def figures_of(points: Sequence[tuple[float, float]]) -> dict[str, float | None]
 
 
 def _dip(mhz: Reals, swr: Reals, lowest: int) -> float | None:
-    """Near resonance, reflected over transmitted power is a parabola in frequency."""
+    """Find resonance. Near it, reflected over transmitted power is a parabola in frequency."""
     if lowest in (0, len(mhz) - 1):
         return None
     mismatch = (swr - 1) ** 2 / (4 * swr)
@@ -45,7 +45,7 @@ def _dip(mhz: Reals, swr: Reals, lowest: int) -> float | None:
 
 
 def _crossing(mhz: Reals, swr: Reals) -> float | None:
-    """Going outward from the dip."""
+    """Return the frequency at which SWR first passes the usable limit, going out from the dip."""
     beyond = np.flatnonzero(swr > _USABLE_SWR)
     if not len(beyond):
         return None

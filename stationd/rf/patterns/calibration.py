@@ -1,4 +1,4 @@
-"""From what a meter reads to true decibels."""
+"""Converts a meter's readings to true decibels."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,7 +15,7 @@ class Level(NamedTuple):
 
 
 class Calibration:
-    """Straight lines between pairs of reading and dB. An AGC voltage may fall as dB rise."""
+    """A curve of straight lines between (reading, dB) pairs. An AGC voltage may fall as dB rise."""
 
     def __init__(self, pairs: Sequence[Sequence[float]]) -> None:
         if len(pairs) < 2 or any(len(pair) != 2 for pair in pairs):
@@ -32,11 +32,11 @@ class Calibration:
 
     @property
     def db_per_unit(self) -> float:
-        """On average."""
+        """The curve's average slope."""
         return float(np.ptp(self._decibels) / np.ptp(self._readings))
 
     def level(self, reading: float) -> Level:
-        """Nothing is known beyond the table, so its ends are the meter's limits."""
+        """Convert a reading to dB. One beyond the table is marked as at the floor or ceiling."""
         db = float(np.interp(reading, self._readings, self._decibels))
         if self._readings[0] <= reading <= self._readings[-1]:
             return Level(db)
@@ -44,10 +44,12 @@ class Calibration:
 
 
 def from_attenuator(readings: dict[float, float], zero_reading: float | None) -> Calibration:
-    """From readings by dB of attenuation. That fixes no absolute level, so one is chosen.
+    """Build a calibration from readings, keyed by dB of attenuation.
 
-    Steps that read alike are one point, at their middle. At either end they are left out: the
-    meter was against its stop.
+    An attenuator fixes no absolute level, so `zero_reading` is taken as 0 dB.
+
+    Steps that read alike are one point, at their middle. At either end they are left out: the meter
+    was against its stop.
     """
     runs: list[tuple[float, list[float]]] = []
     for attenuation, reading in sorted(readings.items()):

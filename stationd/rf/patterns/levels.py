@@ -1,4 +1,4 @@
-"""Differences between levels that were heard at different moments of a fading signal."""
+"""Compares levels that were read at different moments of a fading signal."""
 
 import math
 from collections.abc import Sequence
@@ -10,17 +10,19 @@ import numpy as np
 from stationd.rf.patterns.calibration import Limit
 
 _CONFIDENCE = 0.95
-_STEPS_TO_BLUR = 2  # a level that wanders over this many of a meter's steps averages them out
+_STEPS_TO_AVERAGE = 2  # a level that wanders over this many of a meter's steps averages them out
 
 
 class Heard(NamedTuple):
+    """One reading of a level."""
+
     at: float  # seconds
     db: float
     limit: Limit | None = None
 
 
 class Block(NamedTuple):
-    """Heard in this order, so that a steady rise or fall cancels."""
+    """Four readings in the order A, B, B, A, so that a steady rise or fall cancels."""
 
     a_before: Heard
     b_first: Heard
@@ -33,7 +35,7 @@ class Block(NamedTuple):
 
 
 def against(heard: Heard, before: Heard, after: Heard) -> Heard:
-    """Over a reference that was heard on either side of it."""
+    """Return a level relative to a reference that was read before and after it."""
     reference_db = np.interp(heard.at, [before.at, after.at], [before.db, after.db])
     return Heard(
         heard.at, heard.db - float(reference_db), heard.limit or before.limit or after.limit
@@ -43,7 +45,10 @@ def against(heard: Heard, before: Heard, after: Heard) -> Heard:
 def interval(
     differences_db: Sequence[float], blocks: Sequence[Block], step_db: float
 ) -> tuple[float, float | None, float | None]:
-    """The mean and its 95 % limits. A steady signal hides the meter's steps, so they are added."""
+    """Return the mean difference and its 95 % limits. This imports scipy.
+
+    A steady signal does not average out the meter's steps, so they are added to the limits.
+    """
     from scipy.special import stdtrit
 
     mean, count = fmean(differences_db), len(differences_db)
@@ -52,9 +57,9 @@ def interval(
     student_t = float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2))
     scatter = student_t * stdev(differences_db) / math.sqrt(count)
     sides = ([each.db for b in blocks for each in pair(b)] for pair in (_a_side, _b_side))
-    steady = sum(max(side) - min(side) < _STEPS_TO_BLUR * step_db for side in sides)
-    reach = math.hypot(scatter, 1.96 * step_db * math.sqrt(steady / 12))
-    return round(mean, 2), round(mean - reach, 2), round(mean + reach, 2)
+    steady = sum(max(side) - min(side) < _STEPS_TO_AVERAGE * step_db for side in sides)
+    half_width = math.hypot(scatter, 1.96 * step_db * math.sqrt(steady / 12))
+    return round(mean, 2), round(mean - half_width, 2), round(mean + half_width, 2)
 
 
 def _a_side(block: Block) -> tuple[Heard, Heard]:

@@ -15,7 +15,7 @@ Levels = Reals  # all round from north, NaN where nothing was measured
 _WIDEST_GAP = 30  # degrees; nothing is known about the inside of a wider one
 _STEPS_PER_DEGREE = 10
 _TURN = 360 * _STEPS_PER_DEGREE
-_STANDS_OUT_DB = 3  # less than this is ripple, not a lobe or a null
+_PROMINENCE_DB = 3  # less than this is ripple, not a lobe or a null
 _FITTED_DB = 8  # how far down the main lobe is fitted by a curve
 _FITS_WITHIN_DB = 0.8
 _MANY_READINGS = 30
@@ -23,7 +23,7 @@ _MANY_READINGS = 30
 
 @dataclass(frozen=True)
 class Figures:
-    """None where the readings do not show it. Nulls and lobes are in dB against the peak."""
+    """A pattern's figures, None where the readings do not show one. dB are relative to the peak."""
 
     peak_bearing: float | None = None
     beamwidth: float | None = None
@@ -35,15 +35,16 @@ class Figures:
 
 
 def figures(points: Sequence[Point]) -> Figures:
+    """Measure a pattern's peak, beamwidth, ratios, nulls and side lobes. This imports scipy."""
     if len(points) < 3:
         return Figures()
     exact = with_gaps(points)[1][:-1]
     levels = _smoothed(exact)
-    if np.isnan(levels).all() or np.nanmax(levels) - np.nanmin(levels) <= _STANDS_OUT_DB:
+    if np.isnan(levels).all() or np.nanmax(levels) - np.nanmin(levels) <= _PROMINENCE_DB:
         return Figures()
     peak, peak_db, width = _main_lobe(points, levels)
-    nulls = [(at, round(-db - peak_db, 1)) for at, db in _crests(-levels, -exact)]
-    lobes = [(at, round(db - peak_db, 1)) for at, db in _crests(levels, levels)]
+    nulls = [(at, round(-db - peak_db, 1)) for at, db in _peaks(-levels, -exact)]
+    lobes = [(at, round(db - peak_db, 1)) for at, db in _peaks(levels, levels)]
     if peak is None:
         return Figures(nulls=nulls, side_lobes=lobes)
     lobes.sort(key=lambda lobe: abs(turn_between(lobe[0], peak)))
@@ -62,7 +63,7 @@ def figures(points: Sequence[Point]) -> Figures:
 
 
 def with_gaps(points: Sequence[Point]) -> tuple[Reals, Reals]:
-    """Bearings from 0 to 360 and their levels, NaN where nothing was measured."""
+    """Interpolate a pattern from 0° to 360°. Return bearings and levels, NaN in wide gaps."""
     bearings, decibels = np.transpose(sorted(points))
     grid = np.arange(_TURN + 1) / _STEPS_PER_DEGREE
     levels = np.interp(grid, bearings, decibels, period=360)
@@ -74,17 +75,17 @@ def with_gaps(points: Sequence[Point]) -> tuple[Reals, Reals]:
 
 
 def _smoothed(levels: Levels) -> Levels:
-    """Over 3°, which turns a stepped meter's flicker into a slope."""
+    """Average the levels over 3°, which turns a stepped meter's flicker into a slope."""
     reach = 3 * _STEPS_PER_DEGREE // 2
     smooth: Levels = np.mean([np.roll(levels, by) for by in range(-reach, reach + 1)], axis=0)
     return smooth
 
 
 def _main_lobe(points: Sequence[Point], levels: Levels) -> tuple[float | None, float, float | None]:
-    """Its bearing, level and width.
+    """Return the main lobe's bearing, level and width.
 
-    A meter with steps reads the whole nose of a lobe alike, so the level comes from a curve
-    through the lobe, and the bearing from its flanks.
+    A meter with steps reads the whole nose of a lobe alike, so the level comes from a curve through
+    the lobe, and the bearing from its flanks.
     """
     top = int(np.nanargmax(levels))
     levels = _with_lobe_fitted(points, levels, top)
@@ -121,24 +122,24 @@ def _with_lobe_fitted(points: Sequence[Point], levels: Levels, top: int) -> Leve
 
 
 def _near(levels: Levels, top: int) -> NDArray[np.bool_]:
-    """Which levels are in the same lobe as `top`."""
-    left, right = _flanks(levels, top, levels[top] - _STANDS_OUT_DB)
+    """Mark the levels that are in the same lobe as `top`."""
+    left, right = _flanks(levels, top, levels[top] - _PROMINENCE_DB)
     return (np.arange(_TURN) - top + left) % _TURN < left + right
 
 
 def _flanks(levels: Levels, top: int, threshold_db: float) -> tuple[int, int]:
-    """The steps each way until the level falls to a threshold, or the readings run out."""
+    """Count the steps each way until the level falls to a threshold, or the readings run out."""
     has_ended = ~(np.roll(levels, -top) > threshold_db)
     ends = np.flatnonzero(has_ended)
     return (_TURN - int(ends[-1]), int(ends[0])) if ends.size else (_TURN, _TURN)
 
 
-def _crests(levels: Levels, exact: Levels) -> list[Point]:
-    """Each is midway between its flanks."""
+def _peaks(levels: Levels, exact: Levels) -> list[Point]:
+    """Return each peak's bearing and height. The bearing is midway between the peak's flanks."""
     from scipy.signal import find_peaks, peak_widths
 
     is_known = ~np.isnan(levels)
-    # Unrolled from a gap or from the lowest level, no crest is cut in two.
+    # Unrolled from a gap or from the lowest level, no peak is cut in two.
     start = int(np.argmin(levels if is_known.all() else is_known))
     steps = np.arange(start, start + _TURN + 1)
     found = []
@@ -146,7 +147,7 @@ def _crests(levels: Levels, exact: Levels) -> list[Point]:
     for run in np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1):
         # The slope breaks ties between the equal readings of a stepped meter.
         heights = levels[run % _TURN] + 1e-9 * run
-        tops, shape = find_peaks(heights, prominence=_STANDS_OUT_DB)
+        tops, shape = find_peaks(heights, prominence=_PROMINENCE_DB)
         depths = np.minimum(shape["prominences"] / 2, _FITTED_DB)
         bases = shape["left_bases"], shape["right_bases"]
         _, _, lefts, rights = peak_widths(heights, tops, 1, (depths, *bases))

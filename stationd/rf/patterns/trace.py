@@ -1,4 +1,4 @@
-"""From headings and levels, each timed as a mast turned, to one level a degree."""
+"""Combines the timed headings and levels of a turning mast into one level a degree."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ STEADY_DB = 1.0  # passes that differ by more were fading, and say little of lag
 
 @dataclass(frozen=True)
 class Trace:
-    """None is what the readings do not show."""
+    """A scan's levels by bearing. A figure that the readings do not show is None."""
 
     points: list[Point]
     at_floor: list[float] = field(default_factory=list)
@@ -33,7 +33,7 @@ class Trace:
 
     @classmethod
     def of(cls, readings: Iterable[tuple[float, Heard]], drift_db: float | None = None) -> Self:
-        """From readings that each have a bearing of their own."""
+        """Build a trace from readings that each have a bearing of their own."""
         ordered = sorted(((rounded(at), heard) for at, heard in readings), key=lambda each: each[0])
         return cls(
             [(bearing, round(heard.db, 1)) for bearing, heard in ordered],
@@ -44,10 +44,12 @@ class Trace:
 
 
 def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: float) -> Trace:
-    """Headings must run on through north (359, 360, 361), so that they can be interpolated.
+    """Build a trace from timed headings and levels. This imports scipy.
 
-    Lag shifts the two directions apart, and drift lifts the later one. Both are found by making
-    the directions agree, and then taken out.
+    Headings must run on through north (359, 360, 361), so that they can be interpolated.
+
+    Lag shifts the two directions apart, and drift lifts the later one. Both are found by making the
+    directions agree, and then taken out.
     """
     if len(headings) < 2 or not levels:
         return Trace([])
@@ -84,7 +86,7 @@ class _Passes:
         self._limits = np.array([each.limit or "" for each in levels])
 
     def disagreement(self, lag_s: float) -> tuple[float, float]:
-        """The RMS dB between the directions once drift is allowed for, and that in dB a second."""
+        """Return the RMS dB between the two directions less drift, and the drift in dB a second."""
         is_sound = self._limits == ""
         (out_db, out_s), (back_db, back_s) = (
             [self._by_degree(lag_s, way & is_sound, each) for each in (self._decibels, self.times)]
@@ -116,7 +118,7 @@ class _Passes:
         return is_clockwise, ~is_clockwise
 
     def _by_degree(self, lag_s: float, chosen: NDArray[np.bool_], values: Reals) -> Reals:
-        """Each reading is shared between the whole degrees beside it. NaN where none is near."""
+        """Share each reading between the whole degrees beside it. A degree with none is NaN."""
         heard_at = np.interp(self.times[chosen] - lag_s, self._clock, self._path)
         below = np.floor(heard_at)
         degrees = np.concatenate([below, below + 1]).astype(int) % 360
