@@ -76,5 +76,5 @@ def test_every_benchmark_is_listed_and_every_make_command_exists():
     scripts = [path for path in ROOT.glob("benchmarks/*.py") if "__main__" in path.read_text()]
     benches = {f"bench-{path.stem}" for path in scripts}
     assert {*re.findall(r"(?m)(?:`|^)make ([\w-]+)(?:`| ARGS| +#)", text)} <= {*targets, *benches}
-    listed = page("figures").replace("make proof", "make bench-safety")
+    listed = page("benchmarks").replace("make proof", "make bench-safety")
     assert missing((f"make {name}`" for name in benches), listed) == []
