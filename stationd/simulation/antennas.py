@@ -5,7 +5,7 @@ import math
 from simulators.world import antennas
 from simulators.world.antennas import Antenna
 from stationd.antennas.dummy_load import DummyLoadConfig
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.antennas.rotary import RotaryConfig
 from stationd.antennas.switched import SwitchedConfig
 from stationd.simulation.builder import Builder

@@ -7,7 +7,7 @@ from simulators.world.bridge import Bridge, DumpBridge
 from simulators.world.coax import Part
 from simulators.world.relay import Relay
 from simulators.world.world import World
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.config import fields
 from stationd.config.loader import Config
 from stationd.core.kinds import import_kinds
