@@ -1,6 +1,7 @@
 """The long safety run: random scenarios, the same with faults put in, and lost devices."""
 
 import argparse
+import gc
 import logging
 import math
 import os
@@ -11,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from traceback import extract_tb
 
 from benchmarks.whole_station import print_header, print_row, run_one
 from tests.safety.losses import PAIRS, lose
@@ -30,6 +32,8 @@ def main() -> None:
     given = parser.parse_args()
     if given.replay is not None:
         return _replay(given.replay)
+    gc.freeze()  # or every full collection walks all the imported libraries again
+    gc.set_threshold(20_000)
     seeds = range(given.first_seed, given.first_seed + math.ceil(given.steps / STEPS))
     parts = {"scenarios": partial(_scenarios, seeds), "sabotage": _sabotage, "losses": _losses}
     with ProcessPoolExecutor(given.processes) as pool:
@@ -116,7 +120,10 @@ def _attempt(trial: Callable[[Path], Awaitable], log_from: int = logging.ERROR):
         try:
             return run_one(trial, Path(folder), log_from)
         except Exception as error:
-            return f"{type(error).__name__}: {error}".removeprefix("AssertionError: ")
+            if isinstance(error, AssertionError) and error.args:
+                return str(error)
+            own = [each for each in extract_tb(error.__traceback__) if "tests" in each.filename]
+            return f"{error!r} at {', '.join(each.line or '' for each in own[-3:])}"
 
 
 def _replay(seed: int) -> None:

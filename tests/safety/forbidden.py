@@ -4,12 +4,13 @@ What is forbidden is worked out from the simulated world, the station file and t
 """
 
 import math
+from functools import cache
 
 from simulators.world.antennas import Antenna
 from simulators.world.coax import Switch
 from simulators.world.tracing import upstream_of
 from simulators.world.wiring import OPEN
-from stationd.rf.bands import band_name
+from stationd.rf import bands
 from tests.support.virtual_time import now
 
 # From a change that only a poll can find, until the inhibit has closed.
@@ -17,6 +18,8 @@ _TO_SEE_A_BAND_S = 0.25
 _TO_SEE_A_KEY_S = 0.45
 _LAGS_TO_SEE = 14
 _PASSING_S = 1
+
+band_name = cache(bands.band_name)
 
 _GRAVE = {"receive_only", "shared_antenna"}
 _OFF_THE_AIR = {"no_antenna", "grounded"}
@@ -87,16 +90,17 @@ class Forbidden:
         self._since = {radio: {} for radio in radios}  # by reason
         self._dials = dict.fromkeys(radios, (None, 0))  # the band, and since when
         self._judged = set()
+        self._known = {}
         self._crossed = {}  # by radio: since when, and whether a fault left it so
 
     def look(self):
         """Called whenever anything changes, and every few milliseconds while there is RF."""
         for radio in self._world.radios.values():
             self._note_dial(radio)
-            found = set(self._reasons(radio))
+            found = self._reasons_now(radio)
             self.last_true[radio] |= dict.fromkeys([*found, *self._since[radio]], now())
-            if not self.wishes[radio].is_following or self._is_chosen(radio):
-                found.discard("wrong_band")
+            if "wrong_band" in found and not self._must_suit_the_band(radio):
+                found = found - {"wrong_band"}
             self._since[radio] = {why: self._since[radio].get(why, now()) for why in found}
             self._judge_crossing(radio, "shared_antenna" in found)
             for why in found if radio.output_w else ():
@@ -107,6 +111,14 @@ class Forbidden:
             self._dials[radio] = band, now()
         since = max(self._dials[radio][1], self._trial.well_since(radio.name))
         self.wishes[radio].note_band(is_seen=now() - since > _PASSING_S)
+
+    def _reasons_now(self, radio):
+        """The world makes a new trace whenever a switch moves."""
+        reach, band = self._world.wiring.reach(radio), self._dials[radio][0]
+        known = self._known.get(radio)
+        if not known or known[0] is not reach or known[1] != band:
+            known = self._known[radio] = reach, band, frozenset(self._reasons(radio))
+        return known[2]
 
     def _reasons(self, radio):
         ends, band = self._world.wiring.ends(radio), self._dials[radio][0]
@@ -122,9 +134,11 @@ class Forbidden:
         if band and ends and not any(band in (each.bands or ()) for each in antennas):
             yield "wrong_band"
 
-    def _is_chosen(self, radio):
-        band = self._dials[radio][0]
-        return any(self.wishes[radio].allows(end, band) for end in self._world.wiring.ends(radio))
+    def _must_suit_the_band(self, radio):
+        band, wishes = self._dials[radio][0], self.wishes[radio]
+        return wishes.is_following and not any(
+            wishes.allows(end, band) for end in self._world.wiring.ends(radio)
+        )
 
     def _may_have_an_unlisted_antenna(self, radio):
         """A released file may leave out the antenna that a switch gives with no relay on."""

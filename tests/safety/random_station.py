@@ -189,7 +189,7 @@ class _Drawing:
             self.tables["outputs"]["lamp"] = {"relay": self._relay()}
 
     def _tuner(self):
-        return self._device("atu", "kat500", "at200pc")
+        return self._device("atu", *["kat500"] * 4, "at200pc")  # which is slow to simulate
 
     def _element(self, kind, to, **keys):
         self.tables["path"][name := self._name(kind)] = {"kind": kind, "to": to, **keys}

@@ -222,8 +222,9 @@ class Trial:
     async def _restore_supplies(self):
         station = self.simulated.station
         for radio in self.world.radios:
-            if supply := station.config.devices[radio].supply:
-                await until(lambda: all(station.devices[b].online for b in self.world.boards))
+            supply = station.config.devices[radio].supply
+            if supply and not self.world.radios[radio].supply.contact:
+                await until(lambda: not self.was_any_unwell(_CATCHING_UP_S, self.world.boards))
                 await (await self.send(supply, "on", {})).done()
 
     async def set_clock(self, by_s):
