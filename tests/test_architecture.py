@@ -1,21 +1,44 @@
-"""Rules that import-linter cannot state."""
+"""No relay moves, and no radio is keyed, without a permit from `stationd.safety`."""
 
-from pathlib import Path
+import inspect
 
 import pytest
 
-SOURCE = Path(__file__).parent.parent / "stationd"
+from drivers.capabilities import AnalyserDriver, LevelMeterDriver, TunerDriver
+from drivers.lines import ModemLines
+from drivers.radios.base import RadioDriver
+from drivers.relays.base import RelayBoardDriver
+from stationd.devices.gate import NEEDS_A_PERMIT, Gate, Permit
+
+# Calls that move no relay and start no carrier, besides those that begin with read_.
+HARMLESS = {"connect", "check", "require_control", "unkey", "unkey_blind"}
+HARMLESS |= {"set_frequency_hz", "set_mode", "set_power"}
 
 
 @pytest.mark.parametrize(
-    ("words", "files"),
-    [
-        ("Permit(", {"safety/interlock.py"}),
-        (".set_relay(", {"devices/relay_board.py"}),
-        ("driver.set_network(", {"devices/tuner.py"}),
-        ("driver.key(", {"devices/radio.py"}),
-    ],
+    "kind",
+    [RelayBoardDriver, TunerDriver, RadioDriver, ModemLines, AnalyserDriver, LevelMeterDriver],
 )
-def test_there_is_one_gate_to_every_relay_and_to_the_key(words, files):
-    found = (path for path in SOURCE.rglob("*.py") if words in path.read_text(encoding="utf-8"))
-    assert {path.relative_to(SOURCE).as_posix() for path in found} == files
+def test_every_call_of_a_driver_is_known_to_be_harmless_or_needs_a_permit(kind):
+    calls = {name for name, _ in inspect.getmembers(kind, inspect.iscoroutinefunction)}
+    public = {name for name in calls if not name.startswith(("_", "read_"))}
+    assert public <= HARMLESS | NEEDS_A_PERMIT
+
+
+@pytest.mark.parametrize("call", sorted(NEEDS_A_PERMIT))
+async def test_no_device_can_make_such_a_call_by_itself(demo, call):
+    for device in demo.station.devices.values():
+        with pytest.raises(PermissionError, match="needs a permit"):
+            await device._use(lambda driver: getattr(driver, call)())
+    assert demo.nothing_moved()
+
+
+async def test_nothing_outside_safety_can_make_a_permit():
+    with pytest.raises(TypeError, match=r"only stationd\.safety"):
+
+        class Forged(Permit):
+            async def renew(self):
+                pass
+
+    with pytest.raises(PermissionError, match="not a permit"):
+        await Gate(object()).open(object())

@@ -86,7 +86,8 @@ class Interlock:
 
     def can_do_without(self, radio: Radio) -> bool:
         """Whether relays can move although a radio does not answer."""
-        return bool(radio.off or (self.inhibits.of(radio) and not radio.was_lost_keyed))
+        is_silent = not (radio.online or radio.was_lost_keyed)
+        return bool(radio.off or (is_silent and self.inhibits.of(radio)))
 
     async def switch(
         self,

@@ -108,7 +108,7 @@ async def test_a_box_that_does_not_read_back_is_named(start):
 
 @pytest.mark.parametrize("device", ["centre", "box_b", "rig"])
 async def test_nothing_moves_while_a_part_is_missing(start, device):
-    station = await start("larae")
+    station = await start("larae", {"station.inhibit": None})
     await station.fault(device, "unplug")
     await station.online(device, False)
     assert device in await station.send("larae", "point", 41).failed("offline")

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.released import PLAIN_DEMO
 from tests.support.virtual_time import elapse, until
 
 SWITCHED = {"antennas.foursquare.tuner": "atu", "antennas.dipole": None}
@@ -26,7 +27,7 @@ async def test_a_frequency_between_two_known_ones_takes_few(demo):
 
 
 async def test_each_position_has_memories_of_its_own(start):
-    station = await start("demo", SWITCHED)
+    station = await start(PLAIN_DEMO, SWITCHED)
     array = station.world.antennas["foursquare"]
     array.load = lambda mhz: 150 + 50j if array.position.name == "NE" else 20 - 20j
     for is_first_visit in (True, False):

@@ -1,6 +1,7 @@
 import pytest
 
 from stationd.automation.swr_alarm import SwrAlarm
+from tests.support.released import PLAIN_DEMO
 from tests.support.virtual_time import elapse, until
 
 DUMP = {
@@ -80,7 +81,7 @@ async def test_its_own_trials_are_no_alarm(start, verb):
 
 
 async def test_power_in_a_dump_load_raises_an_alarm(start):
-    station = await start("demo", DUMP | {"antennas.foursquare.alarm_inhibit": True})
+    station = await start(PLAIN_DEMO, DUMP | {"antennas.foursquare.alarm_inhibit": True})
     station.key()
     await elapse(3)
     assert not station.events

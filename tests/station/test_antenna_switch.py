@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+from tests.support.released import PLAIN_DEMO
 from tests.support.virtual_time import elapse, until
 
 
@@ -84,7 +85,7 @@ async def test_following_never_picks_a_receive_only_antenna_and_ends_on_stop(two
     await elapse(2)
     await two.send("left", "stop").done()
     await dial(two, "left", 14.2)
-    assert two.nothing_moved()
+    assert {each.relay for each in two.world.operations} == {"box.8"}  # the inhibit
 
 
 @pytest.mark.parametrize("key_after_s", [0.06, 0.12, 0.15, 0.2, 1])
@@ -101,14 +102,14 @@ async def test_a_receive_only_antenna_gets_no_rf(two, key_after_s):
 
 
 async def test_stationd_does_not_key_a_receive_only_antenna(start):
-    station = await start("demo", {"antennas.dipole.receive_only": True})
+    station = await start(PLAIN_DEMO, {"antennas.dipole.receive_only": True})
     for verb in ("tune", "sweep"):
         assert "receive-only" in await station.send("dipole", verb).failed("unsupported")
 
 
 async def test_a_tune_connects_its_antenna_before_any_carrier(start):
     switch = {"devices.rig.antennas": {"quad": [], "dipole": ["box_c.5"]}}
-    station = await start("demo", switch)
+    station = await start(PLAIN_DEMO, switch)
     keyed_on = set()
     station.radio.on_rf.append(
         lambda: station.radio.drive_w and keyed_on.add(connected(station, "rig"))

@@ -13,6 +13,8 @@ async def apart(start):
     """It transmits SE and listens SW. `sent_into` is every position that RF has met."""
     station = await start("two-radios")
     antenna, station.sent_into = station.world.antennas["foursquare"], set()
+    await station.send("left", "connect", "foursquare").done()
+    await station.send("right", "connect", "doublet").done()
     await station.send("foursquare", "select", "SE").done()
     await station.send("foursquare", "receive", "SW").done()
 
@@ -107,6 +109,7 @@ async def test_it_is_refused_without_the_change_over(start):
 
 async def test_listening_where_it_transmitted_still_changes_over_after_a_select(start):
     station = await start("two-radios")
+    await station.send("left", "connect", "foursquare").done()
     await station.send("foursquare", "receive", "NE").done()
     await station.send("foursquare", "select", "SW").done()
     station.key()

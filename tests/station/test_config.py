@@ -23,6 +23,8 @@ async def test_every_example_runs_as_it_stands_and_starting_moves_nothing(start,
     station = await start(name)
     assert all(state.get("online", True) for state in station.station.states.values())
     await station.shut_down()
+    if name == "common":  # found grounded, so its radio is inhibited
+        assert [station.world.operations.pop().relay] == ["shack.1"]
     assert station.nothing_moved()
 
 

@@ -48,16 +48,44 @@ async def test_a_stopped_move_does_not_happen_on_unkey(start):
     assert station.nothing_moved()
 
 
-@both_ways
-@pytest.mark.parametrize("trouble", ["silence", "garbage", "unplug", "no PTT", "radio off"])
-async def test_a_radio_that_cannot_be_read_counts_as_transmitting(start, changes, trouble):
-    station = await start("four-square", changes | {"station.unkey_wait_s": 10})
+async def unreadable(station, trouble):
     if code := {"no PTT": -11, "radio off": -5}.get(trouble):
         station.cables["rig"].firmware.errors["get_ptt"] = code
     else:
         await station.fault("rig", trouble)
+
+
+@pytest.mark.parametrize(
+    ("changes", "trouble"),
+    [
+        ({}, "no PTT"),
+        *((NO_INHIBIT, each) for each in ("silence", "garbage", "unplug", "no PTT", "radio off")),
+    ],
+)
+async def test_a_radio_that_cannot_be_read_counts_as_transmitting(start, changes, trouble):
+    station = await start("four-square", changes | {"station.unkey_wait_s": 10})
+    await unreadable(station, trouble)
     message = await station.send("foursquare", "select", "SE").failed("interlock")
     assert "may be transmitting" in message
+    assert station.nothing_moved()
+
+
+@pytest.mark.parametrize("trouble", ["silence", "garbage", "unplug", "radio off"])
+async def test_inhibit_covers_a_radio_that_does_not_answer(start, trouble):
+    station = await start("four-square")
+    await unreadable(station, trouble)
+    await station.online("rig", False)
+    station.key()
+    await station.send("foursquare", "select", "SE").done()
+    assert position(station) == "SE" and not station.world.operations_under_rf
+
+
+async def test_but_not_one_that_was_lost_in_mid_transmission(start):
+    station = await start("four-square", {"station.unkey_wait_s": 10})
+    station.key()
+    await until(lambda: station.state("rig")["transmitting"])
+    await station.fault("rig", "unplug")
+    await station.send("foursquare", "select", "SE").failed("interlock")
     assert station.nothing_moved()
 
 

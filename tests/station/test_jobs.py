@@ -14,8 +14,12 @@ async def test_a_conflicting_command_is_busy_and_disturbs_nothing(demo):
 async def test_two_antennas_on_one_mast_take_turns(start):
     station = await start("demo", {"antennas.upper": {"kind": "rotary", "rotator": "tower"}})
     first = station.send("quad", "point", 90)
+    second = station.send("upper", "point", 30)
+    await first.failed("superseded")
+    await second.done()
+    scan = station.send("quad", "scan", from_bearing=20, to_bearing=60)
     assert "tower is busy" in await station.send("upper", "point", 10).failed("busy")
-    await first.done()
+    await scan.done()
 
 
 async def test_a_newer_point_carries_on_without_stopping_the_motor(demo):

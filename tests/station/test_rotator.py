@@ -7,6 +7,7 @@ import pytest
 from drivers.rotators import ROTATORS
 from stationd.config.loader import ConfigError, parse_config
 from stationd.rf.geo.bearings import turn_between
+from tests.support.released import PLAIN_DEMO
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, now, until
 
@@ -20,7 +21,7 @@ TOWER_ALONE = {
 
 async def tower(start, at=0, **settings):
     changes = {f"devices.tower.{key}": value for key, value in settings.items()}
-    station = await start("demo", TOWER_ALONE | changes, boot=False)
+    station = await start(PLAIN_DEMO, TOWER_ALONE | changes, boot=False)
     station.world.rotators["tower"].place(at)
     await station.boot()
     return station, station.world.rotators["tower"]

@@ -11,7 +11,9 @@ async def test_a_device_goes_offline_alone_and_returns_having_moved_nothing(demo
     await demo.fault(device, kind)
     await demo.online(device, False)
     known = {key for key, value in demo.state(device).items() if value is not None}
-    assert known - {"calibrated"} == {"kind", "driver", "online", "error"}
+    not_read_from_it = {"calibrated", "may_transmit", "inhibited"}
+    not_read_from_it |= {"antenna", "antennas", "following", "route"}
+    assert known - not_read_from_it == {"kind", "driver", "online", "error"}
     assert demo.state("north")["online"]
 
     await elapse(10)

@@ -12,6 +12,7 @@ from stationd.measure.level_reader import LevelReader
 from stationd.measure.survey import survey
 from stationd.measure.turning import Sector, Turning
 from stationd.rf.geo.bearings import mean_bearing, rounded, turn_between
+from stationd.rf.patterns import load_scipy
 from stationd.rf.patterns.levels import Heard
 from stationd.rf.patterns.pattern import Figures, figures
 
@@ -72,6 +73,7 @@ async def null_by_switching(job: Job, reader: LevelReader, antenna: Switched) ->
 async def _look_round(
     job: Job, reader: LevelReader, antenna: Rotary, span: float | None
 ) -> tuple[float, Figures]:
+    await asyncio.to_thread(load_scipy)
     await reader.open(job)
     await antenna.come_to_rest()
     antenna.forget_target()

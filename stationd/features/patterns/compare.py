@@ -16,6 +16,7 @@ from stationd.core.target import Json
 from stationd.core.validation import brief
 from stationd.measure.level_reader import LevelReader, no_switch
 from stationd.measure.run_recorder import RunRecorder
+from stationd.rf.patterns import load_scipy
 from stationd.rf.patterns.levels import Block, interval
 from stationd.station.station import Station
 
@@ -54,6 +55,7 @@ class Compare:
             self.parts += station.site.switches_on(switch.route_to(other))
 
     async def run(self, job: Job) -> Json:
+        await asyncio.to_thread(load_scipy)
         await self._reader.open(job, connect=self._pair.are_positions)
         self._began_at, self._began_utc = now(), utc_now()
         work = self._keep_log(job, *self._log) if self._log else self._sit(job)

@@ -1,5 +1,6 @@
 """Measure an antenna against a steady signal, and keep that as a run."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict, dataclass
 
@@ -16,6 +17,7 @@ from stationd.measure.run_recorder import RunRecorder
 from stationd.measure.survey import survey
 from stationd.measure.turning import Sector, Turning, arc_of
 from stationd.rf.geo.bearings import rounded, turn_between
+from stationd.rf.patterns import load_scipy
 from stationd.rf.patterns.levels import Heard
 from stationd.rf.patterns.pattern import Figures, figures
 from stationd.rf.patterns.trace import Trace
@@ -49,6 +51,7 @@ class Scan:
             self.parts += station.site.switches_on(switch.route_to(name))
 
     async def of_beam(self, job: Job, antenna: Rotary) -> Json:
+        await asyncio.to_thread(load_scipy)
         await self._reader.open(job)
         course = self._course
         antenna.forget_target()
@@ -74,6 +77,7 @@ class Scan:
 
     async def of_line(self, job: Job, antenna: Larae) -> Json:
         """Always stepped, since no two rotators keep pace through a whole turn."""
+        await asyncio.to_thread(load_scipy)
         await self._reader.open(job)
         course, heading = self._course, antenna.heading
         antenna.forget_target()
