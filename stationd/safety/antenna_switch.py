@@ -46,13 +46,15 @@ class AntennaSwitch(Target):
     @property
     def antenna(self) -> str | None:
         """As read back."""
-        end = self._graph.live_route(self.name, self._path.read_back).end.name
+        end = self._path.read_back_routes[self.name].end.name
         return end if end in self.routes else None
 
     @property
     def home(self) -> Route:
         """The route that it transmits on, which it may have left for a moment to listen."""
-        away_from = self._path.after(self.relay_group.away_from or {})
+        if not self.relay_group.away_from:
+            return self._path.believed_routes[self.name]
+        away_from = self._path.after(self.relay_group.away_from)
         return self._graph.live_route(self.name, {**self._path.believed, **away_from})
 
     @property
@@ -75,9 +77,7 @@ class AntennaSwitch(Target):
             "antennas": [*self.routes],
             "following": self.is_following,
             "route": [
-                name
-                for name in self._graph.live_route(self.name, self._path.read_back).names
-                if "/" not in name
+                name for name in self._path.read_back_routes[self.name].names if "/" not in name
             ],
         }
 
@@ -90,7 +90,8 @@ class AntennaSwitch(Target):
 
     def route_to(self, antenna: str) -> Route:
         """The one that it is on, or else the first that is free, or else the first."""
-        routes = self.routes[antenna]
+        if len(routes := self.routes[antenna]) == 1:
+            return routes[0]
         return min(routes, key=lambda route: (route != self.home, bool(self._taken(route))))
 
     def choice_for(self, band: str) -> Route | None:

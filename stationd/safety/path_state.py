@@ -25,6 +25,7 @@ class PathState:
         self.changed = Signal()
         self.read_back: State = {}
         self.believed: State = {}
+        self._find_routes()
         self._switches = [graph.nodes[name] for name in graph.names_of(Kind.SWITCH)]
         self._moving: State = {}
         self._readings: object = None
@@ -101,4 +102,11 @@ class PathState:
                 switch.name: switch.contacts(on) for switch, on in closed.items() if on is not None
             }
             self.believed = {**self.believed, **self.read_back, **self._moving}
+            self._find_routes()
             self.changed()
+
+    def _find_routes(self) -> None:
+        """Once for each change, since every poll of every device asks for them."""
+        live_route, sources = self.graph.live_route, self.graph.sources
+        self.read_back_routes = {each: live_route(each, self.read_back) for each in sources}
+        self.believed_routes = {each: live_route(each, self.believed) for each in sources}

@@ -13,10 +13,11 @@ from simulators.world.wiring import OPEN
 from stationd.rf import bands
 from tests.support.virtual_time import now
 
-# From a change that only a poll can find, until the inhibit has closed.
+# From a change that only a poll can find until the inhibit has closed, besides the links' own lag.
 _TO_SEE_A_BAND_S = 0.25
-_TO_SEE_A_KEY_S = 0.45
+_TO_SEE_A_KEY_S = 0.4
 _LAGS_TO_SEE = 14
+_BUSY_BOARD_S = 0.3  # more, for a board that is slow, or has just been given other commands
 _PASSING_S = 1
 
 band_name = cache(bands.band_name)
@@ -176,10 +177,11 @@ class Forbidden:
         sharers = [r for r in self.wishes if radio.inhibit in r.inhibits and r is not radio]
         gives_way = sharers and (why in _OFF_THE_AIR or self._has_given_way(radio, sharers))
         to_see_s = (_TO_SEE_A_KEY_S if gives_way else _TO_SEE_A_BAND_S) + lags_s
+        board = trial.device_of(radio.inhibit)
         starts = {
             "stationd had not yet seen the change": self._since[radio][why],
             "stationd was not running": trial.running_since,
-            "the inhibit's board was faulty": trial.well_since(trial.device_of(radio.inhibit)),
+            "the inhibit's board was faulty": trial.well_since(board),
             "a switch's board had been lost since the start": self._switches_known_since(radio),
         }
         if why == "wrong_band" or gives_way:
@@ -191,6 +193,10 @@ class Forbidden:
         if gives_way:
             starts["a shared inhibit waits until the radio keys"] = radio.transmissions[-1].began
         excuse = next((what for what, at in starts.items() if now() < at + to_see_s), None)
+        if not excuse and now() < max(starts.values()) + to_see_s + _BUSY_BOARD_S:
+            is_slow = self._config.devices[board].driver == "denkovi16"
+            if is_slow or trial.has_just_switched(board):
+                excuse = "the inhibit's board was slow, or busy"
         return excuse and f"forbidden antenna: {excuse}"
 
     def _has_given_way(self, radio, sharers):

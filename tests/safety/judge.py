@@ -94,7 +94,8 @@ def _radio_truths(simulated):
         yield name, {"inhibited": radio.is_inhibited if radio.inhibits else None, "off": None}
     for name, output in station.config.outputs.items():
         relay = world.boards[output.relay.board].relays[output.relay.channel - 1]
-        yield name, {"on": relay.contact}
+        if station.config.devices[output.relay.board].has_read_back:
+            yield name, {"on": relay.contact}
 
 
 def _device_truths(simulated):

@@ -93,6 +93,10 @@ class Trial:
         cleared_at = getattr(self._trunks()[device], "congested_until", 0)
         return cleared_at > 0 and 0 <= at - cleared_at < _FLUSHING_S
 
+    def has_just_switched(self, board):
+        recent = (each for each in self.world.operations[-20:] if now() - each.at < 1)
+        return any(each.relay.startswith(f"{board}.") for each in recent)
+
     def device_of(self, relay):
         board, has_a_channel, _ = relay.name.partition(".")
         return board if has_a_channel else next(iter(self.world.adapters))
@@ -111,7 +115,7 @@ class Trial:
             await asyncio.sleep(amount)
             return
         with suppress(TimeoutError):
-            async with asyncio.timeout(1):
+            async with asyncio.timeout(1 if self.simulated.station.jobs.running else 0.3):
                 for _ in range(amount):
                     self._cues[what].clear()
                     await self._cues[what].wait()
