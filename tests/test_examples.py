@@ -32,7 +32,11 @@ STATIONS = {
     "programs#a-radio-that-the-logger-owns toml": "n1mm",
     "rotators#rotators toml": "scheduled",
     "schedule#the-schedule toml": "scheduled",
-    "switching#a-switch-on-a-radio toml": "two-radios",
+    "switching#outputs sh": "common",
+    "switching#outputs toml": "common",
+    "switching#the-rf-path-and-antenna-switches sh": "common",
+    "switching#the-rf-path-and-antenna-switches toml": "common",
+    "switching#without-path toml": "two-radios",
     "switching#receiving-and-transmitting-apart sh": "two-radios",
 }
 

@@ -62,7 +62,8 @@ def _exposure(file: Sections, changeover: Relay | None) -> str | None:
     if lack := _lack_of_inhibit(file):
         return f"{lack}, to keep every radio off the air while it is on"
     own = {f"devices.{name}.inhibit": radio.inhibit for name, radio in file.radios.items()}
-    inhibits = {"station.inhibit": file.station.inhibit} if file.station.inhibit else own
+    is_shared = not (own and all(own.values()))
+    inhibits = own | ({"station.inhibit": file.station.inhibit} if is_shared else {})
     for key, inhibit in inhibits.items():
         if isinstance(inhibit, Wire):
             return f"needs {key} on a relay of {changeover.board}, so that the two fail together"

@@ -13,8 +13,8 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 from simulators.world.relay import RelayBoard as RealBoard
 from stationd.config.loader import parse_config
 from stationd.core.concurrency import cancel
-from stationd.devices.gate import Permit
 from stationd.devices.relay_board import RelayBoard
+from stationd.safety.permit import CheckedPermit
 from stationd.simulation import simulated
 from stationd.simulation.relays import board_firmware
 from tests.support.peers import program
@@ -24,7 +24,7 @@ from tests.support.virtual_time import until
 pytestmark = pytest.mark.real_time
 both = pytest.mark.parametrize("driver", ["tasmota", "esphome"])
 
-ANY_TIME = Permit(lambda: asyncio.sleep(0))
+ANY_TIME = CheckedPermit()
 
 
 def station_file(driver, **keys):

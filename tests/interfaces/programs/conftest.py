@@ -6,6 +6,7 @@ import pytest
 from stationd.interfaces.programs import serving_programs
 from tests.support.peers import free_port
 from tests.support.programs import Logger, Tracker
+from tests.support.released import PLAIN_DEMO
 
 # The demo, less what these tests do not need and would wait for.
 _LARAE = [
@@ -21,7 +22,9 @@ async def serve(start):
 
         async def serve(changes):
             has_larae = any(key.startswith("antennas.larae") for key in changes)
-            station = await start("demo", ({} if has_larae else dict.fromkeys(_LARAE)) | changes)
+            station = await start(
+                PLAIN_DEMO, ({} if has_larae else dict.fromkeys(_LARAE)) | changes
+            )
             await stack.enter_async_context(serving_programs(station.station, station.commands))
             station.mast = station.world.rotators["tower"]
             return station
