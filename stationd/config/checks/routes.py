@@ -36,7 +36,8 @@ def route_faults(file: Sections, graph: Graph) -> list[Fault]:
             problem = f"{device} is in the path already, as {places[device]}; lead both to that"
             faults.append(Fault(file.key_of(name, "device"), problem))
     for name, antenna in file.antennas.items():
-        for route in graph.routes_to(name):
+        routes = graph.routes_to(name)
+        for route in [each for each in routes if not each.is_assumed] or routes:
             for key, problem in _meter_problems(file, antenna, route):
                 faults.append(Fault(f"antennas.{name}.{key}", problem))
     return list(dict.fromkeys(faults))

@@ -28,11 +28,11 @@ async def comes_to(station, bearing):
 
 async def test_rotctld_turns_and_reads_the_antenna_in_use(common, connect):
     tracker = await connect()
-    for antenna, mast_bearing in (("beam", 120), ("warc", 30)):
+    for antenna, bearing, mast_bearing in (("beam", 100, 100), ("warc", 150, 60)):
         await common.send("rig", "connect", antenna).done()
-        assert await tracker.ask("P 120 0") == "RPRT 0\n"
+        assert await tracker.ask(f"P {bearing} 0") == "RPRT 0\n"
         await comes_to(common, mast_bearing)
-        assert float((await tracker.ask("p")).split()[0]) == pytest.approx(120, abs=2)
+        assert float((await tracker.ask("p")).split()[0]) == pytest.approx(bearing, abs=2)
 
 
 async def test_on_a_wire_it_refuses_a_turn_but_keeps_the_link(common, connect):
