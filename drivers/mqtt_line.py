@@ -23,7 +23,7 @@ from drivers.serial_line import LineSettings, drop_unsent_on_close
 
 SCHEMES = ("mqtt://", "mqtts://")
 
-_GREETING_S = 5
+_CONNACK_S = 5
 _KEEPALIVE_S = 120  # a device is polled far more often, so no ping is ever due
 
 
@@ -47,7 +47,7 @@ def messages_in(received: bytes) -> list[Message]:
 
 
 class MqttLine:
-    """It stands in for a SerialLine. In MQTT 3.1.1, only a stored message is marked retained."""
+    """Has the methods of a SerialLine. It speaks MQTT 3.1.1, which marks only stored messages."""
 
     def __init__(
         self,
@@ -64,8 +64,8 @@ class MqttLine:
         self._watched: int | None = None
         self._closed = False
         self._client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
-        self._client.on_connect = self._greeted
-        self._client.on_message = self._hear
+        self._client.on_connect = self._on_connack
+        self._client.on_message = self._on_message
         self._client.on_socket_close = lambda *_: self._stop_watching()
 
     async def open(self) -> None:
@@ -75,7 +75,7 @@ class MqttLine:
             raise LinkError(f"cannot open {self._settings.url}: {error}") from error
         self._watched = link.fileno()
         self._loop.add_reader(self._watched, self._read_ready, link)
-        await asyncio.wait([self._refusal], timeout=_GREETING_S)
+        await asyncio.wait([self._refusal], timeout=_CONNACK_S)
         if refusal := self._refusal.result() if self._refusal.done() else "no broker answers":
             raise LinkError(f"cannot open {self._settings.url}: {refusal}")
 
@@ -142,10 +142,10 @@ class MqttLine:
                 self._refusal.set_result("it hung up; check the port, and mqtt:// or mqtts://")
             self._on_lost("connection lost: the broker hung up")
 
-    def _greeted(self, client: Client, data: Any, flags: Any, code: ReasonCode, *_: Any) -> None:
+    def _on_connack(self, client: Client, data: Any, flags: Any, code: ReasonCode, *_: Any) -> None:
         if not self._refusal.done():
             self._refusal.set_result(f'the broker says "{code}"' if code.is_failure else None)
 
-    def _hear(self, client: Client, data: Any, message: MQTTMessage) -> None:
+    def _on_message(self, client: Client, data: Any, message: MQTTMessage) -> None:
         head = f"{'retained' if message.retain else 'live'} {message.topic} ".encode()
         self._on_data((head + message.payload).replace(b"\n", b" ") + b"\n")

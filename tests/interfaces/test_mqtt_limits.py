@@ -3,52 +3,24 @@
 import asyncio
 import gc
 import json
-from contextlib import AsyncExitStack, asynccontextmanager, closing
+from contextlib import AsyncExitStack
 
 import aiomqtt
 import pytest
-from amqtt.session import Session
 
 from stationd.config.general import MqttConfig
 from stationd.core.failure import Failure
 from stationd.interfaces.mqtt import broker, inbox
 from stationd.interfaces.mqtt.broker import embedded_broker
 from stationd.interfaces.mqtt.client import station_client
+from stationd.interfaces.mqtt.connection import connect
 from stationd.interfaces.mqtt.outbox import Outbox
-from tests.support.mqtt import connection, operator, running_daemon
+from stationd.interfaces.mqtt.packets import Message
+from tests.support.mqtt import connection, operator, plain_client, publication, running_daemon
 from tests.support.peers import free_port
 from tests.support.virtual_time import until
 
 pytestmark = pytest.mark.real_time
-
-
-def counted(text):
-    return len(text).to_bytes(2) + text.encode()
-
-
-def packet(kind, body):
-    header, length = [kind], len(body)
-    while length > 127:
-        length, digit = divmod(length, 128)
-        header.append(digit + 128)
-    return bytes([*header, length]) + body
-
-
-def publication(topic, payload=b""):
-    return packet(0x30, counted(topic) + payload)
-
-
-@asynccontextmanager
-async def plain_client(port, name, *topics):
-    """One that does only what it is told: it reads nothing unasked, and says no goodbye."""
-    reader, writer = await asyncio.open_connection("127.0.0.1", port)
-    with closing(writer):
-        writer.write(packet(0x10, counted("MQTT") + b"\x04\x02\0\0" + counted(name)))
-        assert await reader.readexactly(4) == b"\x20\x02\0\0"
-        for topic in topics:
-            writer.write(packet(0x82, b"\0\1" + counted(topic) + b"\1"))
-            await reader.readexactly(5)
-        yield reader, writer
 
 
 @pytest.fixture
@@ -118,20 +90,20 @@ async def test_a_backlog_that_is_all_too_late_is_discarded_whole(
 
 async def test_stops_that_cannot_be_answered_are_run_and_leave_nothing_behind(demo):
     outbox = Outbox("stationd")  # whose broker takes nothing
-    hear = inbox.Inbox(MqttConfig(), demo.commands, outbox).hear
+    receive = inbox.Inbox(MqttConfig(), demo.commands, outbox).receive
 
     def stop(name):
-        hear(aiomqtt.Message(f"stationd/cmd/{name}/stop", b"", 0, False, 0, None))
+        receive(Message(f"stationd/cmd/{name}/stop", b""))
 
     turn = demo.send("quad", "point", 170)
     await turn.says("turning")
     while not outbox.is_full:
         stop("x" * 60_000)
-    waiting = len(outbox._letters)
+    waiting = len(outbox._queue)
     for name in ("nobody", "quad") * 50:
         stop(name)
     await turn.failed("stopped")
-    assert len(outbox._letters) == waiting
+    assert len(outbox._queue) == waiting
 
 
 async def test_mosquitto_is_asked_to_keep_a_huge_message_to_itself(run_on_mosquitto, mosquitto):
@@ -196,13 +168,13 @@ async def test_subscriptions_and_retained_messages_are_bounded(bare_broker, port
 async def test_clients_leave_nothing_behind_however_they_go(bare_broker, port):
     def remains():
         gc.collect()
-        sessions = sum(type(each) is Session for each in gc.get_objects())
+        sessions = sum(type(each) is broker._Client for each in gc.get_objects())
         return sessions, len(asyncio.all_tasks())
 
     await asyncio.sleep(0)
     before = remains()
     brokers = (each for each in gc.get_objects() if type(each) is broker._Broker)
-    (inside,) = (each for each in brokers if each.transitions.state == "started")
+    (inside,) = (each for each in brokers if not each._is_closed)
     for number in range(5):
         async with connection(port, identifier=f"{number}", clean_session=False, username="a") as c:
             await c.subscribe([(f"kept/{number}", 1), (f"dropped/{number}", 1)])
@@ -210,8 +182,8 @@ async def test_clients_leave_nothing_behind_however_they_go(bare_broker, port):
         for last_words in (b"", b"\x30\x05ab", publication("no/#"), publication("$SYS")):
             async with plain_client(port, f"rude {number}", f"own/{number}") as (_, writer):
                 writer.write(last_words)
-    await until(lambda: not inside._links, within_s=10)
-    assert not inside.sessions and not inside.subscriptions
+    await until(lambda: not inside._tasks, within_s=10)
+    assert not inside._admitted
     assert all(now <= then for now, then in zip(remains(), before, strict=True))
 
 
@@ -233,9 +205,9 @@ async def test_a_long_outage_loses_old_progress_and_events_but_no_final_reply(ba
         outbox.put_event({"number": number})
         outbox.put_state("larae", {"number": number})
     outbox.put_reply({"id": "long", **heading, "status": "done"})
-    async with operator(port) as me:
+    async with operator(port) as me, connect(MqttConfig(port=port)) as daemon:
         while not outbox.is_empty:
-            await outbox.send_some(me.client)
+            await outbox.send_some(daemon)
         await me.commands["long"]
     assert me.commands["first"].finals and len(me.messages) == 1 + 1 + 200 + 200 + 1
     newest = {"number": 19_999}

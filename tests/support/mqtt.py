@@ -6,7 +6,7 @@ import json
 import signal
 import socket
 from collections import defaultdict
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, closing, contextmanager
 from itertools import count
 
 import aiomqtt
@@ -90,6 +90,35 @@ class TwoListeners(Mosquitto):
         ]
         self._file.write_text("\n".join([*lines, ""]))
         self.enter_context(server(self.open_port, self._program, "-c", self._file))
+
+
+def counted(text):
+    return len(text).to_bytes(2) + text.encode()
+
+
+def packet(kind, body):
+    header, length = [kind], len(body)
+    while length > 127:
+        length, digit = divmod(length, 128)
+        header.append(digit + 128)
+    return bytes([*header, length]) + body
+
+
+def publication(topic, payload=b""):
+    return packet(0x30, counted(topic) + payload)
+
+
+@asynccontextmanager
+async def plain_client(port, name, *topics):
+    """One that does only what it is told: it reads nothing unasked, and says no goodbye."""
+    reader, writer = await asyncio.open_connection("127.0.0.1", port)
+    with closing(writer):
+        writer.write(packet(0x10, counted("MQTT") + b"\x04\x02\0\0" + counted(name)))
+        assert await reader.readexactly(4) == b"\x20\x02\0\0"
+        for topic in topics:
+            writer.write(packet(0x82, b"\0\1" + counted(topic) + b"\1"))
+            await reader.readexactly(5)
+        yield reader, writer
 
 
 def connection(port, **options):

@@ -1,53 +1,63 @@
-"""The embedded MQTT broker, on loopback, for a station that has none of its own."""
+"""The embedded MQTT 3.1.1 broker, on loopback, for a station that has none of its own.
+
+It delivers at QoS 0, keeps no session and ignores keep-alives: on loopback, only a hang-up loses
+a message, and a hang-up is always seen. That leaves little enough to write out here.
+
+amqtt cannot do this job through its plug-in hooks. The hook that can refuse a message is not shown
+its retain flag, so a retained command would run. No hook bounds a packet or what waits for a slow
+client, or keeps a new client from being sent the retained messages that others subscribed to.
+"""
 
 import asyncio
 import errno
 import logging
+import uuid
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
-
-from amqtt.adapters import ReaderAdapter, WriterAdapter
-from amqtt.broker import Broker, Server
-from amqtt.errors import AMQTTError, BrokerError
-from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
-from amqtt.mqtt.publish import PublishPacket
-from amqtt.session import Session
+from dataclasses import dataclass, field
 
 from stationd.config.general import MqttConfig
 from stationd.core.failure import Code, Failure
 from stationd.core.validation import brief
-from stationd.interfaces.mqtt.broker_link import Link
 from stationd.interfaces.mqtt.connection import OWN_CLIENTS
+from stationd.interfaces.mqtt.packets import (
+    LARGEST_PACKET,
+    Body,
+    Kind,
+    Message,
+    is_filter,
+    matches,
+    packet,
+    publication,
+    read_packet,
+)
 
 log = logging.getLogger(__name__)
 
 _MOST_CLIENTS = 64
-_MOST_SOCKETS = 128  # the rest are for the daemon itself, for a stop, and for being told no
-_INTRODUCTION_S = 10
+_MOST_SOCKETS = 128  # the rest are for the daemon itself, for a stop, and for sending refusals
+_CONNECT_WITHIN_S = 10
+_MOST_UNREAD_BYTES = 2 * LARGEST_PACKET
 _MOST_SUBSCRIPTIONS = 200  # of one client
 _LONGEST_FILTER = 1000
-_MOST_UNRELEASED = 100  # QoS 2 messages that a client has begun and not finished
 _MOST_RETAINED = 2000
 _MOST_RETAINED_BYTES = 4_000_000
 
-_SUBSCRIPTION_REFUSED = 0x80
-_UNACCEPTABLE_VERSION = b"\x20\x02\x00\x01"  # CONNACK with return code 1
-_UNAVAILABLE = b"\x20\x02\x00\x03"
+_VERSION = "MQTT", 4
+_HAS_WILL, _RETAINS_WILL = 0x04, 0x20  # flags of CONNECT
+_ACCEPTED, _WRONG_VERSION, _UNAVAILABLE = b"\0\0", b"\0\1", b"\0\3"  # bodies of CONNACK
+_GRANTED_QOS_0, _SUBSCRIPTION_REFUSED = 0, 0x80
 
 
 @asynccontextmanager
 async def embedded_broker(config: MqttConfig) -> AsyncIterator[None]:
-    # It logs a traceback for every client that merely hangs up.
-    for name in ("amqtt", "transitions"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
     host, port = config.address
-    broker = _Broker(f"{host}:{port}", f"{config.prefix}/cmd/")
+    broker = _Broker(f"{config.prefix}/cmd/")
     try:
-        await broker.start()
-    except BrokerError as error:
-        problem = f"cannot start the embedded MQTT broker on port {port}: {error.__cause__}"
-        if getattr(error.__cause__, "errno", None) == errno.EADDRINUSE:
+        server = await asyncio.start_server(broker.accept, host, port)
+    except OSError as error:
+        problem = f"cannot start the embedded MQTT broker on port {port}: {error}"
+        if error.errno == errno.EADDRINUSE:
             problem = (
                 f"port {port} is in use, so the embedded MQTT broker cannot start; choose another "
                 f'port, or use the broker that is there with host = "{host}" under [mqtt]'
@@ -56,177 +66,181 @@ async def embedded_broker(config: MqttConfig) -> AsyncIterator[None]:
     try:
         yield
     finally:
-        await broker.shutdown()
+        server.close()
+        await broker.close()
 
 
-class _Broker(Broker):
-    """It delivers at QoS 0 and keeps no session: on loopback, only a hang-up loses a message."""
+@dataclass(eq=False)
+class _Client:
+    reader: asyncio.StreamReader
+    writer: asyncio.StreamWriter
+    name: str = ""
+    will: Message | None = None
+    filters: set[str] = field(default_factory=set)
+    unreleased: set[bytes] = field(default_factory=set)  # identifiers of its QoS 2 messages
 
-    def __init__(self, bind: str, command_prefix: str) -> None:
-        super().__init__({"listeners": {"default": {"type": "tcp", "bind": bind}}, "plugins": {}})
+    @property
+    def is_own(self) -> bool:
+        return self.name.startswith(OWN_CLIENTS)
+
+    def send(self, data: bytes) -> None:
+        """Write without waiting, so that a slow client holds up no other."""
+        if self.writer.is_closing():
+            return
+        if self.writer.transport.get_write_buffer_size() + len(data) > _MOST_UNREAD_BYTES:
+            self.hang_up(f"it has left {_MOST_UNREAD_BYTES} bytes unread")
+        else:
+            self.writer.write(data)
+
+    def hang_up(self, why: str | None = None) -> None:
+        """Close the socket, and discard the packets that have not been handled yet."""
+        if why:
+            who = brief(self.name) if self.name else "a client"
+            log.warning("the embedded broker hung up on %s: %s", who, why)
+        self.reader.set_exception(ConnectionAbortedError())
+        self.writer.transport.abort()
+
+
+class _Broker:
+    def __init__(self, command_prefix: str) -> None:
         self._command_prefix = command_prefix
-        self._links: dict[Link, asyncio.Task[Any]] = {}
-        self._named: dict[str, Link] = {}  # those that have become clients
+        self._tasks: dict[_Client, asyncio.Task[None]] = {}  # one for each socket
+        self._admitted: dict[str, _Client] = {}
+        self._retained: dict[str, bytes] = {}
+        self._is_closed = False
 
-    async def shutdown(self) -> None:
-        for server in self._servers.values():
-            server.instance.close()
-        for link in self._links:
-            link.hang_up()
-        await asyncio.gather(*self._links.values(), return_exceptions=True)
-        await super().shutdown()
+    def accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        client = _Client(reader, writer)
+        if self._is_closed or len(self._tasks) >= _MOST_SOCKETS:
+            client.hang_up()
+        else:
+            self._tasks[client] = asyncio.create_task(self._serve(client))
 
-    async def stream_connected(
-        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
-    ) -> None:
-        link, task = Link(reader, writer), asyncio.current_task()
-        assert task
-        self._links[link] = task
+    async def close(self) -> None:
+        self._is_closed = True
+        for client in self._tasks:
+            client.hang_up()
+        await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+
+    async def _serve(self, client: _Client) -> None:
         try:
-            if len(self._links) <= _MOST_SOCKETS:
-                await self._client_connected(listener_name, link, link)
+            if await self._admit(client):
+                while await self._handle(client, *await read_packet(client.reader)):
+                    await _let_others_run()
+        except ValueError as error:
+            client.hang_up(str(error))
+        except (OSError, asyncio.IncompleteReadError):
+            pass  # it has gone, or never sent CONNECT
         finally:
-            link.hang_up()
-            del self._links[link]
+            client.hang_up()
+            del self._tasks[client]
+            if self._admitted.get(client.name) is client:
+                del self._admitted[client.name]
+                if client.will:
+                    self._publish(client, client.will)
 
-    async def _initialize_client_session(
-        self, reader: ReaderAdapter, writer: WriterAdapter, remote_address: str, remote_port: int
-    ) -> tuple[BrokerProtocolHandler, Session]:
-        try:
-            async with asyncio.timeout(_INTRODUCTION_S):
-                handler, session = await BrokerProtocolHandler.init_from_connect(
-                    reader, writer, self.plugins_manager
-                )
-        except Exception as error:
-            # amqtt would leave an MQTT 5 client waiting, when it could be told to fall back.
-            writer.write(_UNACCEPTABLE_VERSION)
-            raise AMQTTError(error) from error
-        name = session.client_id or ""
-        while namesake := self._named.get(name):
-            namesake.hang_up()
-            await asyncio.wait([self._links[namesake]])
-        if len(self._named) >= _MOST_CLIENTS and not name.startswith(OWN_CLIENTS):
+    async def _admit(self, client: _Client) -> bool:
+        """Read CONNECT and answer it. A client replaces any other with the same identifier."""
+        async with asyncio.timeout(_CONNECT_WITHIN_S):
+            first, body = await read_packet(client.reader)
+        if first != Kind.CONNECT or (body.text(), body.byte()) != _VERSION:
+            client.send(packet(Kind.CONNACK, _WRONG_VERSION))  # so an MQTT 5 client can fall back
+            return False
+        flags, _keep_alive = body.byte(), body.take(2)
+        client.name = body.text() or uuid.uuid4().hex
+        if flags & _HAS_WILL:
+            client.will = Message(body.topic(), body.counted(), bool(flags & _RETAINS_WILL))
+        while previous := self._admitted.get(client.name):
+            previous.hang_up()
+            await asyncio.wait([self._tasks[previous]])
+        if len(self._admitted) >= _MOST_CLIENTS and not client.is_own:
             log.warning("the embedded broker refused a client: it has %d", _MOST_CLIENTS)
-            writer.write(_UNAVAILABLE)
-            raise AMQTTError("too many clients")
-        session.clean_session, session.parent = True, 0
-        session.keep_alive = 0  # amqtt would only start a timer for each packet, and ignore it
-        return handler, session
-
-    async def _handle_client_session(
-        self,
-        reader: ReaderAdapter,
-        writer: WriterAdapter,
-        client_session: Session,
-        handler: BrokerProtocolHandler,
-        server: Server,
-        listener_name: str,
-    ) -> None:
-        """amqtt would keep for ever the session of a client that it had thrown out."""
-        assert isinstance(reader, Link) and client_session.client_id
-        link, name = reader, client_session.client_id
-        self._named[name] = link
-        queues = (
-            client_session.delivered_message_queue,
-            handler._pending_subscriptions,
-            handler._pending_unsubscriptions,
-        )
-
-        def is_busy() -> bool:
-            if len(client_session.inflight_in) > _MOST_UNRELEASED:
-                link.hang_up(f"it has left {_MOST_UNRELEASED} messages half sent")
-            return not all(queue.empty() for queue in queues)
-
-        link.admit(brief(name), is_busy)
-        try:
-            await super()._handle_client_session(
-                reader, writer, client_session, handler, server, listener_name
-            )
-        finally:
-            link.hang_up()
-            await self._cleanup_session(name)
-            del self._named[name]
-
-    async def _authenticate(self, session: Session, _: object) -> bool:
-        """There is no login. amqtt's plugin for that would load a password library."""
+            client.send(packet(Kind.CONNACK, _UNAVAILABLE))
+            return False
+        self._admitted[client.name] = client
+        client.send(packet(Kind.CONNACK, _ACCEPTED))
         return True
 
-    async def _session_monitor(self) -> None:
-        """Each session ends with its connection, so there is nothing to wake up for."""
+    async def _handle(self, client: _Client, first: int, body: Body) -> bool:
+        """Act on one packet, and return whether the client is staying."""
+        if first & 0xF0 == Kind.PUBLISH:
+            self._receive(client, body, qos=first >> 1 & 3, retain=bool(first & 1))
+        elif first == Kind.PUBREL:
+            client.unreleased.discard(identifier := body.take(2))
+            client.send(packet(Kind.PUBCOMP, identifier))
+        elif first == Kind.SUBSCRIBE:
+            await self._subscribe(client, body)
+        elif first == Kind.UNSUBSCRIBE:
+            identifier = body.take(2)
+            while body.remaining:
+                client.filters.discard(body.text())
+                await _let_others_run()
+            client.send(packet(Kind.UNSUBACK, identifier))
+        elif first == Kind.PINGREQ:
+            client.send(packet(Kind.PINGRESP))
+        elif first == Kind.DISCONNECT:
+            client.will = None
+        else:
+            raise ValueError(f"it sent an unexpected packet, which began with {first:#04x}")
+        return first != Kind.DISCONNECT
 
-    async def _handle_message_delivery(
-        self,
-        client_session: Session,
-        handler: BrokerProtocolHandler,
-        wait_deliver: asyncio.Future[Any],
-    ) -> bool:
-        """MQTT 3.1.1 hides the retain flag from a live subscriber, so the broker must refuse."""
-        message = wait_deliver.result()
-        is_retained = message and message.publish_packet and message.publish_packet.retain_flag
-        if is_retained and message.topic.startswith(self._command_prefix):
-            log.warning("ignored the retained command %r", message.topic)
-            return True
-        return await super()._handle_message_delivery(client_session, handler, wait_deliver)
+    def _receive(self, client: _Client, body: Body, qos: int, retain: bool) -> None:
+        if qos > 2:
+            raise ValueError(f"it used QoS {qos}")
+        topic, identifier = body.topic(), body.take(2 if qos else 0)
+        if identifier not in client.unreleased:
+            self._publish(client, Message(topic, body.take(body.remaining), retain))
+        if qos == 2:
+            client.unreleased.add(identifier)
+        if qos:
+            client.send(packet(Kind.PUBACK if qos == 1 else Kind.PUBREC, identifier))
 
-    async def _broadcast_message(
-        self,
-        session: Session | None,
-        topic: str | None,
-        data: bytes | bytearray | None,
-        force_qos: int | None = None,
-    ) -> None:
-        """At once: amqtt would queue it without limit, and start a task for each subscriber."""
-        assert topic is not None
-        packet = PublishPacket.build(topic, bytes(data or b""), None, False, 0, False).to_bytes()
-        subscribers = {
-            each.client_id or ""
-            for pattern, subscriptions in self._subscriptions.items()
-            if self._matches(topic, pattern)
-            for each, _ in subscriptions
-        }
-        for name in subscribers & self._named.keys():
-            self._named[name].write(packet)
+    async def _subscribe(self, client: _Client, body: Body) -> None:
+        identifier, answers, granted = body.take(2), bytearray(), []
+        while body.remaining:
+            pattern, _qos = body.text(), body.byte()
+            has_room = len(client.filters) < _MOST_SUBSCRIPTIONS or pattern in client.filters
+            if has_room and len(pattern) <= _LONGEST_FILTER and is_filter(pattern):
+                client.filters.add(pattern)
+                granted.append(pattern)
+                answers.append(_GRANTED_QOS_0)
+            else:
+                answers.append(_SUBSCRIPTION_REFUSED)
+            await _let_others_run()
+        client.send(packet(Kind.SUBACK, identifier + answers))
+        for pattern in dict.fromkeys(granted):
+            for topic, payload in self._retained.items():
+                if matches(pattern, topic):
+                    client.send(publication(topic, payload, retain=True))
+            await _let_others_run()
 
-    async def retain_message(
-        self,
-        source_session: Session | None,
-        topic_name: str | None,
-        data: bytes | bytearray | None,
-        qos: int | None = None,
-    ) -> None:
-        name = (source_session and source_session.client_id) or ""
-        if data and topic_name and not name.startswith(OWN_CLIENTS):
-            others = [
-                each for topic, each in self._retained_messages.items() if topic != topic_name
-            ]
-            size = len(topic_name) + len(data) + sum(len(e.topic) + len(e.data) for e in others)
-            if len(others) >= _MOST_RETAINED or size > _MOST_RETAINED_BYTES:
-                log.warning("the embedded broker has no room to retain %s", brief(topic_name))
-                data = None
-        await super().retain_message(None, topic_name, data, qos)
+    def _publish(self, sender: _Client, message: Message) -> None:
+        topic, payload, retain = message
+        if retain and topic.startswith(self._command_prefix):
+            # MQTT 3.1.1 hides the flag from a live subscriber, so the daemon could not refuse it.
+            log.warning("ignored the retained command %r", topic)
+            return
+        if retain:
+            self._retain(sender, topic, payload)
+        data = publication(topic, payload)
+        for client in self._admitted.values():
+            if any(matches(pattern, topic) for pattern in client.filters):
+                client.send(data)
 
-    async def add_subscription(self, subscription: tuple[str, int], session: Session) -> int:
-        pattern, _ = subscription
-        held = sum(each is session for all_ in self._subscriptions.values() for each, _ in all_)
-        if held >= _MOST_SUBSCRIPTIONS or len(pattern) > _LONGEST_FILTER:
-            return _SUBSCRIPTION_REFUSED
-        return await super().add_subscription((pattern, 0), session)
+    def _retain(self, sender: _Client, topic: str, payload: bytes) -> None:
+        if payload and (sender.is_own or self._has_room_for(topic, payload)):
+            self._retained[topic] = payload
+            return
+        self._retained.pop(topic, None)
+        if payload:
+            log.warning("the embedded broker has no room to retain %s", brief(topic))
 
-    def _del_subscription(self, a_filter: str, session: Session) -> int:
-        """amqtt would keep a filter that its last subscriber had given up."""
-        deleted = super()._del_subscription(a_filter, session)
-        if not self._subscriptions.get(a_filter):
-            self._subscriptions.pop(a_filter, None)
-        return deleted
+    def _has_room_for(self, topic: str, payload: bytes) -> bool:
+        after = self._retained | {topic: payload}
+        size = sum(len(name) + len(data) for name, data in after.items())
+        return len(after) <= _MOST_RETAINED and size <= _MOST_RETAINED_BYTES
 
-    async def _del_all_subscriptions(self, session: Session) -> None:
-        for pattern in list(self._subscriptions):
-            self._del_subscription(pattern, session)
 
-    async def _publish_retained_messages_for_subscription(
-        self, subscription: tuple[str, int], session: Session
-    ) -> None:
-        """amqtt would send a new client what everyone else has subscribed to."""
-        pattern, _ = subscription
-        if any(each is session for each, _ in self._subscriptions.get(pattern, ())):
-            await super()._publish_retained_messages_for_subscription((pattern, 0), session)
+async def _let_others_run() -> None:
+    """Yield to the event loop, which a read does not do while a flood keeps its buffer full."""
+    await asyncio.sleep(0)

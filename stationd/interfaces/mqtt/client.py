@@ -1,4 +1,4 @@
-"""The other side of the MQTT contract, as the command line uses it."""
+"""Sends commands to a daemon and reads its states, over MQTT. The command line uses it."""
 
 import asyncio
 import json
@@ -6,29 +6,34 @@ import uuid
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
-import aiomqtt
-
-from stationd.config.general import MqttConfig
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import is_final
 from stationd.core.target import Json
-from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, TurnedAway, connect
+from stationd.interfaces.mqtt.connection import (
+    OWN_CLIENTS,
+    TIMEOUT_S,
+    Connection,
+    MqttError,
+    Refused,
+    connect,
+)
+from stationd.interfaces.mqtt.settings import Settings
 
 _PRESENCE_S = 3
 _ACCEPTANCE_S = 10
-_RIVAL_S = 2
+_OTHER_DAEMON_S = 2
 _MAY_CARRY_ON = "the command may be carrying on"
 
 
 class Client:
-    def __init__(self, mqtt: aiomqtt.Client, prefix: str) -> None:
+    def __init__(self, mqtt: Connection, prefix: str) -> None:
         self._mqtt = mqtt
         self._prefix = prefix
         self.awaits_reply = False
 
     async def states(self) -> dict[str, Json]:
-        """Every name's state. A broker may retain others, from an older station file."""
-        await self._mqtt.subscribe(f"{self._prefix}/state/+", qos=1)
+        """Return the state of each name that the station lists. A broker may retain older ones."""
+        await self._mqtt.subscribe(f"{self._prefix}/state/+", within_s=TIMEOUT_S)
         states: dict[str, Json] = {}
         async with asyncio.timeout(_ACCEPTANCE_S):
             while "station" not in states or {*states["station"]["names"]} - {*states}:
@@ -39,23 +44,26 @@ class Client:
     async def send(
         self, name: str, verb: str, arguments: Json, on_reply: Callable[[Json], None]
     ) -> Json:
-        """Return the final reply. `on_reply` is given each of those before it."""
+        """Send a command and return its final reply. `on_reply` is given each earlier one."""
         command = {"id": uuid.uuid4().hex, **arguments}
         ours = [command["id"], name, verb]
-        await self._mqtt.subscribe(f"{self._prefix}/reply", qos=1)
+        await self._mqtt.subscribe(f"{self._prefix}/reply", within_s=TIMEOUT_S)
         self.awaits_reply = True
-        await self._mqtt.publish(f"{self._prefix}/cmd/{name}/{verb}", json.dumps(command), qos=1)
-        async with asyncio.timeout(_ACCEPTANCE_S) as patience:
+        await self._mqtt.publish(
+            f"{self._prefix}/cmd/{name}/{verb}", json.dumps(command), within_s=TIMEOUT_S
+        )
+        async with asyncio.timeout(_ACCEPTANCE_S) as deadline:
             while True:
                 _, reply = await self._next_object()
                 if [reply.get(key) for key in ("id", "name", "verb")] == ours:
                     if is_final(reply):
                         self.awaits_reply = False
                         return reply
-                    patience.reschedule(None)
+                    deadline.reschedule(None)
                     on_reply(reply)
 
-    async def await_presence(self) -> None:
+    async def require_online(self) -> None:
+        """Read the retained status, and fail unless it is `online`."""
         async with asyncio.timeout(_PRESENCE_S):
             await self._next()
 
@@ -70,8 +78,8 @@ class Client:
                 return topic, body
 
     async def _next(self) -> tuple[str, bytes]:
-        message = await anext(self._mqtt.messages)
-        topic = message.topic.value.removeprefix(f"{self._prefix}/")
+        message = await self._mqtt.receive()
+        topic = message.topic.removeprefix(f"{self._prefix}/")
         if topic == "status" and message.payload != b"online":
             if self.awaits_reply:
                 raise Failure(Code.OFFLINE, f"stationd has left the broker; {_MAY_CARRY_ON}")
@@ -79,8 +87,8 @@ class Client:
         return topic, message.payload
 
 
-async def ask(config: MqttConfig, name: str, verb: str, arguments: Json) -> Json:
-    """The result of one command, or its Failure."""
+async def ask(config: Settings, name: str, verb: str, arguments: Json) -> Json:
+    """Connect, send one command and return its result. Raise Failure if it fails."""
     async with station_client(config) as client:
         reply = await client.send(name, verb, arguments, lambda _: None)
     if reply["status"] == "failed":
@@ -89,38 +97,41 @@ async def ask(config: MqttConfig, name: str, verb: str, arguments: Json) -> Json
     return result
 
 
-async def is_prefix_in_use(config: MqttConfig) -> bool:
+async def is_prefix_in_use(config: Settings) -> bool:
     """Whether a daemon answers there. `online` alone may be left over from one that has died."""
     try:
         async with connect(config, f"{config.prefix}/status", identifier=_own_identifier()) as mqtt:
             return await _is_answered(mqtt, config.prefix)
-    except (aiomqtt.MqttCodeError, TurnedAway):
+    except Refused:
         return False  # it may admit only the daemon's own identifier
 
 
 async def _is_answered(mqtt: Connection, prefix: str) -> bool:
-    with suppress(Failure, TimeoutError, aiomqtt.MqttError):
-        async with asyncio.timeout(_RIVAL_S):
+    with suppress(Failure, TimeoutError, MqttError):
+        async with asyncio.timeout(_OTHER_DAEMON_S):
             await mqtt.round_trip()
-            if len(mqtt.messages):
+            if mqtt.has_messages:
                 client = Client(mqtt, prefix)
-                await client.await_presence()
+                await client.require_online()
                 await client.send("station", "runs", {"before": 1}, lambda _: None)
                 return True
     return False
 
 
 @asynccontextmanager
-async def station_client(config: MqttConfig, *, to_stop: bool = False) -> AsyncIterator[Client]:
-    """Every way of not being heard becomes a Failure. A full embedded broker admits a stop."""
+async def station_client(config: Settings, *, to_stop: bool = False) -> AsyncIterator[Client]:
+    """Connect to a running daemon. Any failure to reach it is raised as Failure.
+
+    With `to_stop`, the client takes an identifier that even a full embedded broker admits.
+    """
     where, client = "{}:{}".format(*config.address), None
-    identifier = _own_identifier() if to_stop else None
+    identifier = _own_identifier() if to_stop else ""
     try:
         async with connect(config, f"{config.prefix}/status", identifier=identifier) as mqtt:
             client = Client(mqtt, config.prefix)
-            await client.await_presence()
+            await client.require_online()
             yield client
-    except aiomqtt.MqttError as error:
+    except MqttError as error:
         if client and client.awaits_reply:
             problem = f"lost the MQTT broker at {where}; {_MAY_CARRY_ON}"
         elif "Server unavailable" in str(error):

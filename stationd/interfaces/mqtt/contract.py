@@ -1,4 +1,7 @@
-"""The MQTT contract: commands in, state and replies out. The station runs on without a broker."""
+"""Keeps the daemon connected to its broker, taking commands and publishing state and replies.
+
+The station runs on while the broker is away.
+"""
 
 import asyncio
 import logging
@@ -6,24 +9,28 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
-import aiomqtt
-
 from stationd.core.concurrency import cancel, until_one_ends
 from stationd.core.payload import read_payload
+from stationd.core.retry import Backoff
 from stationd.interfaces.mqtt.client import is_prefix_in_use
-from stationd.interfaces.mqtt.connection import HEAD_START_S, OWN_CLIENTS, Connection, connect
+from stationd.interfaces.mqtt.connection import (
+    HEAD_START_S,
+    OWN_CLIENTS,
+    Connection,
+    MqttError,
+    connect,
+)
 from stationd.interfaces.mqtt.home_assistant import Discovery
 from stationd.interfaces.mqtt.inbox import Inbox
 from stationd.interfaces.mqtt.intake import Displaced, OneConnection, TwoConnections
 from stationd.interfaces.mqtt.outbox import Outbox
+from stationd.interfaces.mqtt.packets import Message, matches
 from stationd.station.commands import Commands
 from stationd.station.station import Station
 
 log = logging.getLogger(__name__)
 
-_FIRST_RETRY_S = 0.25
-_LONGEST_RETRY_S = 8
-_FAREWELL_S = 2
+_FLUSH_AT_EXIT_S = 2
 
 
 class _PrefixInUse(Exception):
@@ -39,9 +46,9 @@ class Mqtt:
         self._every_state = f"{self._config.prefix}/state/+"
         self._outbox = Outbox(self._config.prefix)
         self._discovery = Discovery(station)
-        self._departed: set[str] = set()  # names that the broker has a state for, and we have not
+        self._removed_names: set[str] = set()  # gone from the file, but retained by the broker
         self._may_connect_twice = True
-        self._leaving = False
+        self._is_closing = False
         self.connected = asyncio.Event()
         station.watch(self._outbox.put_state)
         station.listen(self._outbox.put_event)
@@ -52,29 +59,29 @@ class Mqtt:
         try:
             yield
         finally:
-            self._leaving = True
-            self._outbox.news.set()
+            self._is_closing = True
+            self._outbox.changed.set()
             if self.connected.is_set():
-                await asyncio.wait([task], timeout=_FAREWELL_S)
+                await asyncio.wait([task], timeout=_FLUSH_AT_EXIT_S)
             await cancel(task)
 
     async def _stay_connected(self) -> None:
-        retry_s, complaint = _FIRST_RETRY_S, None
-        while not self._leaving:
+        backoff, reported = Backoff(), None
+        while not self._is_closing:
             try:
                 with suppress(Displaced):
                     await self._session()
             except Exception as error:
                 if self.connected.is_set():
-                    retry_s, complaint = _FIRST_RETRY_S, None
-                if complaint != repr(error):
-                    complaint = repr(error)
-                    self._complain(error)
+                    backoff.reset()
+                    reported = None
+                if reported != repr(error):
+                    reported = repr(error)
+                    self._report(error)
                 self.connected.clear()
-                await asyncio.sleep(retry_s)
-                retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+                await backoff.wait()
 
-    def _complain(self, error: Exception) -> None:
+    def _report(self, error: Exception) -> None:
         announce = partial(self._station.announce, "station")
         if isinstance(error, _PrefixInUse):
             announce(
@@ -82,7 +89,7 @@ class Mqtt:
                 f"another stationd has the prefix {self._config.prefix!r} on {self._broker}, so "
                 "this one stays off it; give each a prefix of its own under [mqtt]",
             )
-        elif not isinstance(error, aiomqtt.MqttError | OSError):
+        elif not isinstance(error, MqttError | OSError):
             log.error("a fault in stationd's use of %s; retrying", self._broker, exc_info=error)
         elif self.connected.is_set():
             announce("broker_lost", f"lost {self._broker} ({error}); the station carries on")
@@ -99,57 +106,57 @@ class Mqtt:
             if self._may_connect_twice
             else OneConnection(config, inbox)
         )
-        will = aiomqtt.Will(f"{config.prefix}/status", "offline", qos=1, retain=True)
+        will = Message(f"{config.prefix}/status", b"offline", retain=True)
         # A fixed identifier ends any half-dead session first, so its will cannot come late.
         name = OWN_CLIENTS + config.prefix
-        topics, hear = self._discovery.subscriptions, partial(self._hear, intake)
-        async with connect(config, *topics, identifier=name, will=will, hear=hear) as client:
-            await until_one_ends(intake.listen(client), self._speak(client, intake))
+        topics, route = self._discovery.subscriptions, partial(self._route, intake)
+        async with connect(config, *topics, identifier=name, will=will, on_message=route) as client:
+            await until_one_ends(intake.listen(client), self._keep_publishing(client, intake))
 
     def _keep_to_one_connection(self, why: str) -> None:
         if self._may_connect_twice:
             log.warning("%s %s, so stationd uses one; a stop waits its turn", self._broker, why)
         self._may_connect_twice = False
 
-    def _hear(self, intake: OneConnection, message: aiomqtt.Message) -> None:
-        if message.topic.matches(intake.every_command):
-            intake.hear_on_first(message)
+    def _route(self, intake: OneConnection, message: Message) -> None:
+        if matches(intake.every_command, message.topic):
+            intake.receive_on_first(message)
             return
-        if message.topic.matches(self._every_state):
-            name = message.topic.value.rpartition("/")[2]
+        if matches(self._every_state, message.topic):
+            name = message.topic.rpartition("/")[2]
             if name not in self._station.targets and _is_a_state(message.payload):
-                self._departed.add(name)
+                self._removed_names.add(name)
         else:
-            self._discovery.hear(message.topic.value, message.payload)
-        self._outbox.news.set()
+            self._discovery.receive(message.topic, message.payload)
+        self._outbox.changed.set()
 
-    async def _speak(self, client: Connection, intake: OneConnection) -> None:
+    async def _keep_publishing(self, client: Connection, intake: OneConnection) -> None:
         outbox = self._outbox
         await intake.is_open.wait()
-        await self._introduce(client)
+        await self._publish_everything(client)
         log.info("connected to %s", self._broker)
         self.connected.set()
-        while not (self._leaving and outbox.is_empty):
-            outbox.news.clear()
+        while not (self._is_closing and outbox.is_empty):
+            outbox.changed.clear()
             await outbox.send_some(client)
             await self._discovery.flush(client)
-            while self._departed:
-                await outbox.publish(client, f"state/{self._departed.pop()}", "", retain=True)
-            if outbox.is_empty and not self._leaving:
-                await outbox.news.wait()
+            while self._removed_names:
+                await outbox.publish(client, f"state/{self._removed_names.pop()}", "", retain=True)
+            if outbox.is_empty and not self._is_closing:
+                await outbox.changed.wait()
                 await asyncio.sleep(HEAD_START_S)
         await outbox.publish(client, "status", "offline", retain=True)
 
-    async def _introduce(self, client: Connection) -> None:
+    async def _publish_everything(self, client: Connection) -> None:
         await client.subscribe(self._every_state)  # just long enough to see what is retained
         for name, state in self._station.states.items():
             self._outbox.put_state(name, state)
         await self._outbox.send_states(client)
         await self._outbox.publish(client, "status", "online", retain=True)
-        await self._discovery.introduce(client)
+        await self._discovery.publish_all(client)
         await client.unsubscribe(self._every_state)
 
 
 def _is_a_state(payload: bytes) -> bool:
-    """Whatever else is kept there belongs to someone else."""
+    """Whether stationd could have published it. Anything else there is left alone."""
     return "kind" in read_payload(payload).arguments

@@ -4,15 +4,14 @@ import asyncio
 from collections.abc import Callable
 from contextlib import AsyncExitStack
 
-import aiomqtt
-
 from stationd.config.general import MqttConfig
 from stationd.core.concurrency import all_or_none, until_one_ends
-from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, connect
+from stationd.interfaces.mqtt.connection import OWN_CLIENTS, Connection, MqttError, connect
 from stationd.interfaces.mqtt.inbox import Inbox
+from stationd.interfaces.mqtt.packets import Message, matches
 
-_DEAF_AFTER_S = 0.5
-_DEAF_TO_A_STOP_AFTER_S = 0.1
+_HOLD_COMMAND_S = 0.5
+_HOLD_STOP_S = 0.1
 
 
 class Displaced(Exception):
@@ -28,98 +27,111 @@ class OneConnection:
         self.every_command = f"{config.prefix}/cmd/#"
         self.is_open = asyncio.Event()
 
-    def hear_on_first(self, message: aiomqtt.Message) -> None:
-        self._inbox.hear(message)
+    def receive_on_first(self, message: Message) -> None:
+        self._inbox.receive(message)
 
     async def listen(self, first: Connection) -> None:
-        """Until a connection is lost."""
+        """Take commands until a connection is lost, and then raise."""
         await self._open(first, self.every_command)
-        await until_one_ends(first.watch(), self._inbox.keep_time(first))
+        await until_one_ends(first.watch(), self._inbox.measure_delay(first))
 
     async def _open(self, first: Connection, topic: str) -> None:
-        self._inbox.start_afresh()
-        await until_one_ends(first.watch(), first.listen_to(topic))
+        self._inbox.reset()
+        await first.subscribe(topic)
         self.is_open.set()
 
 
 class TwoConnections(OneConnection):
     """Commands come on a second, so that a flood of them holds up nothing else.
 
-    A broker may let it subscribe and then tell it nothing. So until it has heard a command, the
-    first holds a copy of each, and those are run if the second stays deaf.
+    A broker may accept its subscription and then send it nothing. So until a command has come on
+    it, the first connection holds a copy of each, and those are run if none comes.
     """
 
-    def __init__(self, config: MqttConfig, inbox: Inbox, give_up: Callable[[str], None]) -> None:
+    def __init__(
+        self, config: MqttConfig, inbox: Inbox, on_fall_back: Callable[[str], None]
+    ) -> None:
         super().__init__(config, inbox)
-        self._give_up = give_up
+        self._on_fall_back = on_fall_back
         self._every_stop = f"{config.prefix}/cmd/+/stop"
-        self._held: list[aiomqtt.Message] = []
-        self._is_trusted = asyncio.Event()
-        self._is_given_up = asyncio.Event()
-        if config.host is None:  # the embedded broker keeps nothing from anyone
-            self._is_trusted.set()
+        self._held: list[Message] = []
+        self._second_works = asyncio.Event()
+        self._has_fallen_back = asyncio.Event()
+        if config.host is None:  # the embedded broker has no access rules
+            self._second_works.set()
 
-    def hear_on_first(self, message: aiomqtt.Message) -> None:
-        is_stop = message.topic.matches(self._every_stop)
-        if self._is_given_up.is_set():
-            self._inbox.hear(message)
-        elif not self._is_trusted.is_set():
+    def receive_on_first(self, message: Message) -> None:
+        is_stop = matches(self._every_stop, message.topic)
+        if self._has_fallen_back.is_set():
+            self._inbox.receive(message)
+        elif not self._second_works.is_set():
             self._held.append(message)
-            patience_s = _DEAF_TO_A_STOP_AFTER_S if is_stop else _DEAF_AFTER_S
-            asyncio.get_running_loop().call_later(patience_s, self._run_what_is_held)
+            hold_s = _HOLD_STOP_S if is_stop else _HOLD_COMMAND_S
+            asyncio.get_running_loop().call_later(hold_s, self._run_what_is_held)
         elif is_stop:
-            self._inbox.hear_copy_of_stop(message)
+            self._inbox.receive_copy_of_stop(message)
 
     async def listen(self, first: Connection) -> None:
         async with AsyncExitStack() as stack:
             try:
-                second = await self._dial(stack)
-            except aiomqtt.MqttError:
-                await first.require_alive()  # or else the broker has simply gone
+                second = await self._connect_second(stack)
+            except MqttError:
+                await first.round_trip()  # or else the broker has simply gone
                 self._fall_back("refuses a second connection")
                 await self._open(first, self.every_command)
             else:
                 await self._require_both(first, second)
                 await until_one_ends(
-                    first.watch(), self._use_both(first, second, stack), self._is_given_up.wait()
+                    first.watch(),
+                    self._use_both(first, second, stack),
+                    self._has_fallen_back.wait(),
                 )
-        await until_one_ends(first.watch(), self._inbox.keep_time(first))
+        await until_one_ends(first.watch(), self._inbox.measure_delay(first))
 
-    async def _dial(self, stack: AsyncExitStack) -> Connection:
+    async def _connect_second(self, stack: AsyncExitStack) -> Connection:
         name = f"{OWN_CLIENTS}{self._config.prefix}:cmd"
         return await stack.enter_async_context(
-            connect(self._config, self.every_command, identifier=name, hear=self._hear_on_second)
+            connect(
+                self._config,
+                self.every_command,
+                identifier=name,
+                on_message=self._receive_on_second,
+            )
         )
 
     async def _require_both(self, first: Connection, second: Connection) -> None:
         try:
-            await first.require_alive()
-        except aiomqtt.MqttError:
-            await second.require_alive()
+            await first.round_trip()
+        except MqttError:
+            await second.round_trip()
             self._fall_back("hangs up on one connection when another is made")
             raise Displaced from None
 
     async def _use_both(self, first: Connection, second: Connection, stack: AsyncExitStack) -> None:
         inbox = self._inbox
-        if self._is_trusted.is_set():
+        if self._second_works.is_set():
             await self._open(first, self._every_stop)
         else:
             await self._open(first, self.every_command)
             await until_one_ends(
-                second.watch(), inbox.keep_time(first, second), self._is_trusted.wait()
+                second.watch(), inbox.measure_delay(first, second), self._second_works.wait()
             )
             # In this order, since a broker may send a copy for each subscription that matches.
-            await all_or_none(first.ignore(self.every_command), first.listen_to(self._every_stop))
+            await all_or_none(
+                first.unsubscribe(self.every_command), first.subscribe(self._every_stop)
+            )
         while True:
-            await until_one_ends(second.watch(), inbox.keep_time(second), inbox.is_swamped.wait())
+            await until_one_ends(
+                second.watch(), inbox.measure_delay(second), inbox.has_late_backlog.wait()
+            )
             await stack.aclose()  # much quicker than reading the backlog
-            second = await self._dial(stack)
-            inbox.start_afresh()
+            second = await self._connect_second(stack)
+            inbox.reset()
 
-    def _hear_on_second(self, message: aiomqtt.Message) -> None:
-        if not self._is_given_up.is_set():
-            self._is_trusted.set()
-            self._inbox.hear(message)
+    def _receive_on_second(self, message: Message) -> None:
+        if not self._has_fallen_back.is_set():
+            self._second_works.set()
+            self._inbox.receive(message)
             self._release_held()
 
     def _run_what_is_held(self) -> None:
@@ -130,8 +142,8 @@ class TwoConnections(OneConnection):
     def _release_held(self) -> None:
         held, self._held = self._held, []
         for message in held:
-            self.hear_on_first(message)
+            self.receive_on_first(message)
 
     def _fall_back(self, why: str) -> None:
-        self._is_given_up.set()
-        self._give_up(why)
+        self._has_fallen_back.set()
+        self._on_fall_back(why)

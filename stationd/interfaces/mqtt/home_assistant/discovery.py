@@ -4,24 +4,24 @@ import json
 import re
 from collections.abc import Iterator
 
-import aiomqtt
-
 from stationd.core.target import Json, Target
+from stationd.interfaces.mqtt.connection import Connection
 from stationd.interfaces.mqtt.home_assistant.entities import Entity, entities_of
 from stationd.station.station import Station
 
 
 class Discovery:
-    """What is gone is known two ways: from the store, and from what the broker retains.
+    """Publishes a description of each entity, and clears those of entities that are gone.
 
-    Only the first works once discovery is off or has moved; only the second if the store is new.
+    It finds those in the store, which works even once discovery is off or has moved, and among
+    what the broker retains, which works even if the store is new.
     """
 
     def __init__(self, station: Station) -> None:
         self._station = station
         self._prefix = station.config.mqtt.prefix
         self._node = f"stationd-{_identifier(self._prefix)}"
-        self._memo = f"home assistant {self._prefix}"  # daemons may share a store, too
+        self._store_key = f"home assistant {self._prefix}"  # daemons may share a store, too
         self._pending: dict[str, str] = {}
         self._descriptions: dict[str, str] = {}
         self.subscriptions: list[str] = []
@@ -30,24 +30,24 @@ class Discovery:
             self._descriptions = dict(self._describe_all(root))
             self.subscriptions = [f"{root}/status", f"{root}/+/{self._node}/+/config"]
 
-    async def introduce(self, client: aiomqtt.Client) -> None:
+    async def publish_all(self, client: Connection) -> None:
         preferences = self._station.preferences
-        known = preferences.get("station", self._memo) or []
+        known = preferences.get("station", self._store_key) or []
         self._pending |= dict.fromkeys(known, "") | self._descriptions
         await self.flush(client)
-        await preferences.set("station", self._memo, [*self._descriptions] or None)
+        await preferences.set("station", self._store_key, [*self._descriptions] or None)
 
-    def hear(self, topic: str, payload: bytes) -> None:
+    def receive(self, topic: str, payload: bytes) -> None:
         if topic.endswith("/status") and topic in self.subscriptions:
             if payload == b"online":
                 self._pending |= self._descriptions
         elif payload and f"/{self._node}/" in topic and topic not in self._descriptions:
             self._pending[topic] = ""
 
-    async def flush(self, client: aiomqtt.Client) -> None:
+    async def flush(self, client: Connection) -> None:
         pending, self._pending = self._pending, {}
         for topic, payload in pending.items():
-            await client.publish(topic, payload, qos=1, retain=True)
+            await client.publish(topic, payload, retain=True)
 
     def _describe_all(self, root: str) -> Iterator[tuple[str, str]]:
         for target in self._station.parts:
@@ -83,5 +83,5 @@ class Discovery:
 
 
 def _identifier(name: str) -> str:
-    """In the few characters that a discovery topic allows, and never the same for two names."""
+    """Escape a name for a discovery topic, so that no two names come out the same."""
     return re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", name)
