@@ -4,16 +4,9 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import (
-    BrokerFile,
-    Host,
-    Port,
-    Prefix,
-    broker,
-    fail,
-    require_name,
-    run_or_fail,
-)
+from stationd.cli.broker_options import broker
+from stationd.cli.common import BrokerFile, Host, Port, Prefix
+from stationd.cli.exits import fail, require_name, run_or_fail
 from stationd.interfaces.mqtt.client import ask
 
 _MOST_DB = 140
@@ -60,7 +53,7 @@ def calibrate(
 
 
 def _prompt(words: str) -> bool:
-    """Whether the answer was done."""
+    """Wait for Enter, and return whether the user typed `done` first."""
     while True:
         answer: str = typer.prompt(words, "", show_default=False).strip().lower()
         if answer in ("", "done"):

@@ -9,15 +9,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from stationd.cli.common import (
-    BAD_INPUT,
-    AsJson,
-    fail,
-    load_sweep,
-    read_station,
-    require_suffix,
-    writing,
-)
+from stationd.cli.common import AsJson, load_sweep, read_station, require_suffix, writing
+from stationd.cli.exits import BAD_INPUT, fail
 from stationd.core.failure import suggest
 from stationd.core.target import Json
 from stationd.devices.tuner import BANKS

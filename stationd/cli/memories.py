@@ -9,21 +9,9 @@ import numpy as np
 import typer
 
 from stationd.cli import describe
-from stationd.cli.common import (
-    BAD_INPUT,
-    AsJson,
-    BrokerFile,
-    Host,
-    Port,
-    Prefix,
-    broker,
-    fail,
-    load_sweep,
-    reading,
-    require_name,
-    run_or_fail,
-    writing,
-)
+from stationd.cli.broker_options import broker
+from stationd.cli.common import AsJson, BrokerFile, Host, Port, Prefix, load_sweep, reading, writing
+from stationd.cli.exits import BAD_INPUT, fail, require_name, run_or_fail
 from stationd.core.target import Json
 from stationd.files.memories import read_memories, write_memories
 from stationd.interfaces.mqtt.client import ask

@@ -1,4 +1,4 @@
-"""`init` and `schema`: a station file to begin with, and an editor's help with it."""
+"""`init` and `schema`: write an example station file, and print its JSON Schema."""
 
 import json
 import os
@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from stationd import examples
-from stationd.cli.common import BAD_INPUT, fail, writing
+from stationd.cli.common import writing
+from stationd.cli.exits import BAD_INPUT, fail
 from stationd.config.schema import station_schema
 from stationd.core.failure import suggest
 

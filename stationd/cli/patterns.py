@@ -7,18 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stationd.cli.common import (
-    BAD_INPUT,
-    BrokerFile,
-    Host,
-    Port,
-    Prefix,
-    broker,
-    fail,
-    reading,
-    require_name,
-    run_or_fail,
-)
+from stationd.cli.broker_options import broker
+from stationd.cli.common import BrokerFile, Host, Port, Prefix, reading
+from stationd.cli.exits import BAD_INPUT, fail, require_name, run_or_fail
 from stationd.files.patterns import Angles, read_pattern
 from stationd.interfaces.mqtt.client import ask
 from stationd.plots import captions

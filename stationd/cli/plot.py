@@ -7,18 +7,9 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import (
-    BAD_INPUT,
-    BrokerFile,
-    Host,
-    Port,
-    Prefix,
-    broker,
-    fail,
-    require_suffix,
-    run_or_fail,
-    writing,
-)
+from stationd.cli.broker_options import broker
+from stationd.cli.common import BrokerFile, Host, Port, Prefix, require_suffix, writing
+from stationd.cli.exits import BAD_INPUT, fail, run_or_fail
 from stationd.cli.patterns import AnglesOption, ColumnsOption, load_pattern
 from stationd.files.exports import TEXT_FORMS, times_of, write_csv
 from stationd.files.patterns import completed

@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from stationd.cli import describe
-from stationd.cli.common import FAILED, AsJson, StationFile, read_station, run_or_fail
+from stationd.cli.common import AsJson, StationFile, read_station
+from stationd.cli.exits import FAILED, run_or_fail
 from stationd.config.loader import Config
 from stationd.core.target import Json
 from stationd.devices.radio import RadioConfig

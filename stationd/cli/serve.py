@@ -18,16 +18,14 @@ import typer
 
 from stationd.antennas.larae import LaraeConfig
 from stationd.cli.common import (
-    BAD_INPUT,
     StateDir,
     StationFile,
     default_state_dir,
-    fail,
     load_sweep,
     read_station,
-    run_or_fail,
     state_dir_of,
 )
+from stationd.cli.exits import BAD_INPUT, fail, run_or_fail
 from stationd.config.countries import Countries
 from stationd.config.cty import read_cty
 from stationd.config.loader import Config
@@ -132,7 +130,7 @@ def _sweeps(config: Config, loads: list[str] | None) -> dict[str, Points]:
 def _serve(
     config: Config, state_dir: Path, sweeps: dict[str, Points] | None, greeting: str
 ) -> None:
-    """With `sweeps`, even none, the station is simulated."""
+    """Run the daemon until a signal comes. It is simulated unless `sweeps` is None."""
     with daemon_log(config) as writer:
         for note in _cautions(config):
             log.warning("%s", note)
@@ -184,7 +182,7 @@ def _cautions(config: Config) -> list[str]:
 
 
 def _free_demo_folder() -> Path:
-    """Like its ports, a demo's usual folder gives way."""
+    """Return the first of demo, demo-2 and so on that no other daemon is using."""
     for number in count(1):
         folder = default_state_dir() / ("demo" if number == 1 else f"demo-{number}")
         with suppress(Taken):
@@ -205,7 +203,7 @@ def _usual_or_free_port() -> int:
 
 
 def _own_command() -> str:
-    """`make demo` runs it from an environment that is not on the user's PATH."""
+    """Return what to type to run stationd, which `make demo` does not put on the PATH."""
     started_as = Path(sys.argv[0])
     is_script = started_as.stem == "stationd" and not shutil.which("stationd")
     return shlex.quote(str(started_as)) if is_script else "stationd"

@@ -9,16 +9,8 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import (
-    BAD_INPUT,
-    StateDir,
-    StationFile,
-    default_state_dir,
-    fail,
-    read_station,
-    run_or_fail,
-    state_dir_of,
-)
+from stationd.cli.common import StateDir, StationFile, default_state_dir, read_station, state_dir_of
+from stationd.cli.exits import BAD_INPUT, fail, run_or_fail
 from stationd.config.loader import Config
 from stationd.core.failure import Code, Failure
 from stationd.service.logs import daemon_log
@@ -84,7 +76,7 @@ async def _recover(config: Config, state_dir: Path) -> str:
 
 
 def _likely_user(file: Path) -> str:
-    """Root in the sandbox could not read a file in another's home, so it stands aside."""
+    """Return who should run the service. Sandboxed, root cannot read another user's home."""
     assert sys.platform != "win32"
     import pwd
 
@@ -99,7 +91,7 @@ def _likely_user(file: Path) -> str:
 
 
 def _serial_group() -> str:
-    """Arch and its kin have no dialout."""
+    """Return the group that owns serial ports. Arch Linux has no `dialout`."""
     assert sys.platform != "win32"
     import grp
 

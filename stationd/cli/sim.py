@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from stationd.cli.common import StationFile, read_station, run_or_fail, state_dir_of, writing
+from stationd.cli.common import StationFile, read_station, state_dir_of, writing
+from stationd.cli.exits import run_or_fail
 from stationd.config.loader import Config
 from stationd.files.station_copy import repointed, written_for_now
 from stationd.service.signals import catch_signals
@@ -23,7 +24,7 @@ def sim(
 
 
 async def _serve(file: Path, config: Config, out: Path | None) -> None:
-    """Never on the file's own ports, where a running station would take them for its hardware."""
+    """Serve on new ports. On the file's own, a running station would take them for hardware."""
     from stationd import simulation
 
     signalled = catch_signals()

@@ -11,7 +11,8 @@ import typer
 
 from stationd.antennas.larae import LaraeConfig
 from stationd.antennas.steering_table import read_steering_table
-from stationd.cli.common import BAD_INPUT, StationFile, fail, read_station, reading
+from stationd.cli.common import StationFile, read_station, reading
+from stationd.cli.exits import BAD_INPUT, fail
 from stationd.core.failure import suggest
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.geo.bearings import turn_between

@@ -11,6 +11,10 @@ from stationd.core.target import Json
 
 LARGEST_BYTES = 1_000_000  # nothing larger is even searched for an id
 
+NO_ARGUMENT = "this verb takes no argument"
+GIVEN_TWICE = "is given twice; write key=value"
+
+_BARE_KEY = "bare"  # carries the main argument in an object, beside an id or other arguments
 _LONGEST_ID = 128
 
 CommandId = str | int | float | None
@@ -18,7 +22,7 @@ CommandId = str | int | float | None
 
 @dataclass(frozen=True)
 class Payload:
-    """A faulty one keeps its id if that could be read, so that its sender hears why."""
+    """A command's id and arguments. A faulty one keeps its id if that could be read."""
 
     id: CommandId = None
     arguments: Json = field(default_factory=dict)
@@ -26,13 +30,21 @@ class Payload:
     fault: Failure | None = None
     size: int = 0
 
+    def as_object(self) -> Json:
+        """Return the arguments, the bare one included, as an object that `read_payload` takes."""
+        if self.bare is None:
+            return self.arguments
+        if _BARE_KEY in self.arguments:
+            raise ValueError(f"the main argument {GIVEN_TWICE}")
+        return self.arguments | {_BARE_KEY: self.bare}
+
 
 def read_payload(data: bytes) -> Payload:
     return replace(_read(data) if len(data) <= LARGEST_BYTES else Payload(), size=len(data))
 
 
 def read_words(words: Iterable[str]) -> Payload:
-    """From a command line: key=value, and the main argument bare, in one word or several."""
+    """Read a command line: key=value, and the main argument bare, in one word or several."""
     arguments: Json = {}
     bare = []
     for word in words:
@@ -46,8 +58,13 @@ def read_words(words: Iterable[str]) -> Payload:
         else:
             arguments[key] = value
     if len(bare) > 1 and all(map(str.isdecimal, bare)):
-        raise ValueError("the main argument is given twice; write key=value")
+        raise ValueError(f"the main argument {GIVEN_TWICE}")
     return Payload(arguments=arguments, bare=" ".join(bare) if bare else None)
+
+
+def is_misplaced_bare(message: str) -> bool:
+    """Whether a command failed because its verb had no place for the bare argument."""
+    return message.startswith(NO_ARGUMENT) or message.partition(" ")[2] == GIVEN_TWICE
 
 
 def _read(data: bytes) -> Payload:
@@ -68,7 +85,8 @@ def _read(data: bytes) -> Payload:
     command_id = body.pop("id", None)
     if not _is_id(command_id):
         return _malformed(f"id should be a number, or text of up to {_LONGEST_ID} characters")
-    return Payload(command_id, body)
+    bare = body.pop(_BARE_KEY) if isinstance(body.get(_BARE_KEY), str) else None
+    return Payload(command_id, body, bare)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-import typer
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,10 +13,10 @@ from tests.support.damage import examples, mistyped
 @examples(0.5)
 @given(mistyped("25-j40", "12,5+40j ohms", "50", "1e3 + j2.5 Ω"))
 def test_a_spoilt_word_gives_a_load_or_a_run_or_is_refused(word):
-    with suppress(typer.Exit):
+    with suppress(SystemExit):
         ohms = _impedance(word)
         assert ohms is None or (ohms.real > 0 and abs(ohms) <= 1e6)
-    with suppress(typer.Exit):
+    with suppress(SystemExit):
         run = _run_or_file(word)
         assert not isinstance(run, int) or 1 <= run < 2**63
 

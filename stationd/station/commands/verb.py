@@ -8,14 +8,14 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Plan
-from stationd.core.payload import Payload
+from stationd.core.payload import GIVEN_TWICE, NO_ARGUMENT, Payload
 from stationd.core.target import Json, Target
 from stationd.core.validation import brief
 from stationd.station.station import Station
 
 
 class Arguments(BaseModel):
-    """By itself, no arguments. Numbers may come as text, as they do from a command line."""
+    """The base of each verb's arguments. Numbers may come as text, as from a command line."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
@@ -25,16 +25,17 @@ class Arguments(BaseModel):
 
     @classmethod
     def from_bare(cls, text: str) -> Json:
-        """A bare value is the first argument."""
+        """Return the arguments that a bare value stands for: by default, the first."""
         if not cls.model_fields:
-            raise Failure(Code.BAD_ARGUMENT, f"this verb takes no argument, but got {brief(text)}")
+            raise Failure(Code.BAD_ARGUMENT, f"{NO_ARGUMENT}, but got {brief(text)}")
         return {next(iter(cls.model_fields)): text}
 
     @classmethod
     def given_in(cls, payload: Payload) -> Json:
+        """Return the payload's arguments, with the bare one under its name."""
         main = {} if payload.bare is None else cls.from_bare(payload.bare)
         if repeated := main.keys() & payload.arguments.keys():
-            raise Failure(Code.BAD_ARGUMENT, f"{repeated.pop()} is given twice; write key=value")
+            raise Failure(Code.BAD_ARGUMENT, f"{repeated.pop()} {GIVEN_TWICE}")
         return main | payload.arguments
 
     @field_validator("*", mode="before")
