@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from stationd.antennas.larae import LaraeConfig
+from stationd.antennas.larae_config import LaraeConfig
 from stationd.antennas.steering_table import read_steering_table
 from stationd.cli.common import StationFile, read_station, reading
 from stationd.cli.exits import BAD_INPUT, fail
