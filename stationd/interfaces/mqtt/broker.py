@@ -37,6 +37,7 @@ log = logging.getLogger(__name__)
 _MOST_CLIENTS = 64
 _MOST_SOCKETS = 128  # the rest are for the daemon itself, for a stop, and for sending refusals
 _CONNECT_WITHIN_S = 10
+_TURNS_BETWEEN_PACKETS = 4  # of the event loop, so that the daemon's replies keep up with a flood
 _MOST_UNREAD_BYTES = 2 * LARGEST_PACKET
 _MOST_SUBSCRIPTIONS = 200  # of one client
 _LONGEST_FILTER = 1000
@@ -126,7 +127,8 @@ class _Broker:
         try:
             if await self._admit(client):
                 while await self._handle(client, *await read_packet(client.reader)):
-                    await _let_others_run()
+                    for _ in range(1 if client.is_own else _TURNS_BETWEEN_PACKETS):
+                        await _let_others_run()
         except ValueError as error:
             client.hang_up(str(error))
         except (OSError, asyncio.IncompleteReadError):
