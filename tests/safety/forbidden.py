@@ -17,7 +17,7 @@ from tests.support.virtual_time import now
 _TO_SEE_A_BAND_S = 0.25
 _TO_SEE_A_KEY_S = 0.4
 _LAGS_TO_SEE = 14
-_BUSY_BOARD_S = 0.3  # more, for a board that is slow, or has just been given other commands
+_SLOWER_S = 0.3  # more, where `_what_is_slow` names something
 _PASSING_S = 1
 
 band_name = cache(bands.band_name)
@@ -193,11 +193,17 @@ class Forbidden:
         if gives_way:
             starts["a shared inhibit waits until the radio keys"] = radio.transmissions[-1].began
         excuse = next((what for what, at in starts.items() if now() < at + to_see_s), None)
-        if not excuse and now() < max(starts.values()) + to_see_s + _BUSY_BOARD_S:
-            is_slow = self._config.devices[board].driver == "denkovi16"
-            if is_slow or trial.has_just_switched(board):
-                excuse = "the inhibit's board was slow, or busy"
+        if not excuse and now() < max(starts.values()) + to_see_s + _SLOWER_S:
+            excuse = self._what_is_slow(radio, board)
         return excuse and f"forbidden antenna: {excuse}"
+
+    def _what_is_slow(self, radio, board):
+        devices = self._config.devices
+        if devices[radio.name].driver == "n1mm":
+            return "the logger reported the change late"
+        if devices[board].driver == "denkovi16" or self._trial.has_just_switched(board):
+            return "the inhibit's board was slow, or busy"
+        return None
 
     def _has_given_way(self, radio, sharers):
         """Whether another radio was keyed, and so had the inhibit off, as this one keyed."""

@@ -15,6 +15,7 @@ _LIKELIHOOD = {
     "off": 0.3,
     "pulse": 0.3,
 }
+_SWITCHING = ["connect", "select", "set", "bypass"]  # each moves relays at once
 _ON_OR_OFF = [{}, {"on": False}]
 _POSITIONS = [{"position": each} for each in ("NE", "SE", "SW", "NW", "omni")]
 _MEMORY = {"frequency_mhz": 7.1, "inductance_uh": 1, "capacitance_pf": 200, "side": "load"}
@@ -84,6 +85,8 @@ class Orders:
                 for given in () if is_a_declaration else arguments[verb]:
                     if kind := _kind(commands, name, verb, given):
                         self._by_kind[kind].setdefault(verb, []).append((name, verb, given))
+        moves = self._by_kind["move"]
+        self._by_kind["switching"] = {v: moves[v] for v in _SWITCHING if v in moves} or moves
 
     def choose(self, kind, rng):
         by_verb = self._by_kind[kind]

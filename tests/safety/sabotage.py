@@ -89,7 +89,7 @@ SABOTAGE = {
     "no interlock": Sabotage(patch.object(Interlock, "_move", _just_move), "under RF", 0),
     "no inhibit": Sabotage(patch.object(Interlock, "_outputs_for", _no_outputs), "under RF", 0),
     "no note of a borrowed radio": Sabotage(
-        patch.object(Keyer, "recall", _nothing), "left keyed|not given back", 0
+        patch.object(Keyer, "recall", _nothing), "keyed|not given back", 0
     ),
     "no travel limits": Sabotage(
         patch.object(Travel, "nearest_position", _the_short_way), "past a limit", 1

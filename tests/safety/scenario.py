@@ -19,6 +19,7 @@ STEPS = 100
 _FREQUENCIES_MHZ = [3.52, 3.6, 3.65, 3.72, 3.8, 3.88, 3.98, 1.84, 7.1, 14.2, 5]  # 5 is in no band
 _BANDS_MHZ = [1.84, 3.6, 7.1, 14.2]
 _KEYING_AFTER_S = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 1]
+_CUES_IN_A_MOVE = [*(("relay", n) for n in range(1, 6)), *(("command", n) for n in (2, 4, 8))]
 _LAGS_S = [0, 0.001, 0.005, 0.02]
 _PAUSES_S = [0, 0.005, 0.03, 0.1, 0.3, 1, 4]
 _SPELLS_S = [0.02, 0.1, 0.4, 1.5, 3, 12]
@@ -29,6 +30,7 @@ _WEIGHTS = {
     "key": 20,
     "dial": 6,
     "change band and key": 6,
+    "move and key": 6,
     "follow": 4,
     "switch off": 2,
     "fault": 12,
@@ -102,6 +104,13 @@ def _step(kind, trial, orders, rng):
             radio,
             choice(_BANDS_MHZ),
             choice(_KEYING_AFTER_S),
+            spell_s,
+        ),
+        "move and key": (
+            trial.send_and_key,
+            orders.choose("switching", rng),
+            choice(_CUES_IN_A_MOVE),
+            radio,
             spell_s,
         ),
         "follow": (trial.send, radio, "follow", {}),

@@ -138,6 +138,11 @@ class Trial:
         self.tally["keyings within 1 s of a turn of the dial"] += 1
         await self.key(name, 100, seconds)
 
+    async def send_and_key(self, order, cue, name, seconds):
+        await self.send(*order)
+        await self.wait_for(*cue)
+        await self.key(name, 100, seconds)
+
     async def switch_off(self, name, is_declared, seconds):
         """By its own switch. The operator may tell stationd so, and later switches it on again."""
         radio = self.world.radios[name]
