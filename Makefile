@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test proof bench lint format clean
+.PHONY: demo test quick proof bench lint format clean
 
 demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
@@ -11,6 +11,15 @@ demo: .venv/.run
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+# The safety rules, the path and the four jobs, with no other program and no browser.
+QUICK := tests/test_architecture.py tests/antennas tests/rf tests/station/config/test_path.py \
+	$(addprefix tests/station/test_,$(addsuffix .py,interlock antenna_switch change_over \
+		common_station two_radios config commands jobs)) \
+	$(addprefix tests/procedures/test_,$(addsuffix .py,tune tune_safety follow watch compare))
+
+quick:
+	$(MAKE) test ARGS="$(QUICK) $(ARGS)"
 
 bench: bench-tuning bench-steering bench-patterns bench-window bench-shutdown \
 	bench-rotctld bench-mqtt_latency bench-idle bench-scale bench-week

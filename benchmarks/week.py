@@ -20,6 +20,7 @@ from benchmarks.radio_operator import Operator
 from benchmarks.whole_station import print_header, print_row, run_one, unbooted
 from stationd import daemon, simulation
 from tests.support.peers import free_port
+from tests.support.released import PLAIN_DEMO
 from tests.support.station import Simulated
 from tests.support.virtual_time import now
 
@@ -66,7 +67,7 @@ async def run_days(days: int, hours_on: float, seed: int) -> tuple[list[Usage], 
         stack.enter_context(patch("paho.mqtt.client.time_func", asyncio.get_running_loop().time))
         # Clients that leave lose bytes all day, and the loop would wait in real time for each.
         stack.enter_context(patch("tests.support.virtual_time._DELIVERY_S", 0.005))
-        station = await stack.enter_async_context(unbooted("demo", changes, seed))
+        station = await stack.enter_async_context(unbooted(PLAIN_DEMO, changes, seed))
         sim, config = simulation.Controls(station.shack), station.shack.config
         guest = daemon.Guest(sim, simulation.VERBS, sim.follow_jobs)
         folder = Path(stack.enter_context(TemporaryDirectory()))

@@ -28,8 +28,11 @@ CTY = Path("/usr/share/hamradio-files/cty.dat")
 # The example station that a block is about, where that is not the demo.
 STATIONS = {
     "finding#nulls sh": "range",
+    "lines#ptt-sense-and-inhibit-on-a-serial-port toml": "four-square",
     "patterns#comparing sh": "range",
     "programs#a-radio-that-the-logger-owns toml": "n1mm",
+    "radios#radios toml": "four-square",
+    "radios#sharing-a-radio toml": "four-square",
     "rotators#rotators toml": "scheduled",
     "schedule#the-schedule toml": "scheduled",
     "switching#outputs sh": "common",

@@ -5,7 +5,8 @@ import re
 import pytest
 import typer
 
-from stationd.cli import app, reference
+from stationd.cli import reference
+from stationd.cli.commands import app
 from stationd.config.fields import Section
 from stationd.core.failure import Code
 from tests.support.manual import PAGES, ROOT, anchors

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from stationd.cli.exits import BAD_INPUT, fail
+from stationd.config import TABLES
 from stationd.core.text import read_text
 from stationd.interfaces.mqtt.settings import ClientSettings, password_of
 
@@ -55,10 +56,12 @@ def _section_of(file: Path) -> object:
         document = tomllib.loads(read_text(file))
         repr(document)  # a fault quotes its value, which fails for one absurdly long or deep
     except (ValueError, RecursionError):
+        document = {"unreadable": {}}
+    # An unknown section may be a misspelt [mqtt], and the default broker another station's.
+    if not document.keys() <= {*TABLES}:
         from stationd.cli.common import read_station
 
         read_station(file)  # says what is wrong, and exits
-        raise
     return document.get("mqtt", {})
 
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from stationd.antennas.base import AntennaConfig
 from stationd.antennas.kinds import antenna_sections
+from stationd.config import TABLES
 from stationd.config.checks.inhibit import inhibit_faults
 from stationd.config.checks.ports import port_faults
 from stationd.config.checks.relay_duties import duty_faults
@@ -43,19 +44,6 @@ from stationd.rf.matching.lnetwork import Banks
 
 S = TypeVar("S", bound=Section)
 
-TABLES = (
-    "station",
-    "mqtt",
-    "web",
-    "devices",
-    "path",
-    "antennas",
-    "outputs",
-    "places",
-    "schedule",
-    "programs",
-    "home_assistant",
-)
 RESERVED_NAMES = ("station", "sim")
 
 _NAMED = "devices", "path", "antennas", "outputs"  # written as [GROUP.NAME]

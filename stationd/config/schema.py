@@ -10,8 +10,9 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from stationd.antennas.kinds import antenna_sections
+from stationd.config import TABLES
 from stationd.config.fields import Section
-from stationd.config.loader import RESERVED_NAMES, TABLES, Config
+from stationd.config.loader import RESERVED_NAMES, Config
 from stationd.devices.kinds import DEVICE_SECTIONS
 from stationd.path.elements import ELEMENT_SECTIONS
 

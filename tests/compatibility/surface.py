@@ -3,7 +3,7 @@
 import typer
 
 from stationd import plugin
-from stationd.cli import app
+from stationd.cli.commands import app
 from stationd.cli.reference import every_verb
 from stationd.config.schema import station_schema
 from stationd.core.failure import Code

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from stationd.cli import app
+from stationd.cli.commands import app
 from tests.support.mqtt import operator, running_daemon
 from tests.support.virtual_time import until
 

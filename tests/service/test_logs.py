@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from stationd.cli import app
+from stationd.cli.commands import app
 from stationd.core.redaction import without_logins
 from stationd.service.logs import Formatter, Writer, is_journal
 from stationd.service.repeats import Repeats

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from stationd.cli import app
+from stationd.cli.commands import app
 from stationd.examples import example
 from stationd.service.unit import Site, unit_for
 from tests.support.peers import program

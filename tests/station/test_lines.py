@@ -115,7 +115,7 @@ async def test_otherwise_cat_still_holds_them_and_the_wire_is_reported(four_squa
 
 @pytest.mark.parametrize("unprotected", [False, True])
 async def test_with_cat_lost_the_line_can_hold_a_move_but_not_permit_one(four_square, unprotected):
-    station = await four_square([], {"station.unprotected": unprotected, "station.inhibit": None})
+    station = await four_square([], {"station.unprotected": unprotected}, inhibit=None)
     await station.fault("rig", "unplug")
     station.key(unprotected)
     station.send("foursquare", "select", "SW")

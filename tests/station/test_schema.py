@@ -8,7 +8,8 @@ from jsonschema import Draft7Validator
 
 from drivers import DRIVERS
 from stationd import examples
-from stationd.config.loader import TABLES, ConfigError, parse_config
+from stationd.config import TABLES
+from stationd.config.loader import ConfigError, parse_config
 from tests.support.cli import invoke
 from tests.support.station import document
 

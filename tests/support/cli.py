@@ -6,7 +6,7 @@ from contextlib import chdir, contextmanager
 
 from typer.testing import CliRunner
 
-from stationd.cli import app
+from stationd.cli.commands import app
 from tests.support.peers import process
 
 FROM_THE_CHECKOUT = (sys.executable, "-m", "stationd")

@@ -12,7 +12,7 @@ import aiohttp
 from typer.testing import CliRunner
 
 from stationd import simulation
-from stationd.cli import app
+from stationd.cli.commands import app
 from stationd.config.loader import load_config
 from stationd.examples import example
 from stationd.files.station_copy import repointed

@@ -5,6 +5,7 @@ import pytest
 from drivers.radios import RADIOS
 from simulators.radios.kenwood import Ts590
 from stationd.config.loader import ConfigError, parse_config
+from tests.support.released import PLAIN_DEMO
 from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, now, until
 
@@ -62,7 +63,7 @@ async def test_a_scan_finds_the_pattern(start, driver):
     others = "larae dipole foursquare", "north centre south box_a box_b atu"
     only_the_quad = {f"antennas.{name}": None for name in others[0].split()}
     only_the_quad |= {f"devices.{name}": None for name in others[1].split()}
-    station = await start("demo", using(driver) | fast("tower") | only_the_quad)
+    station = await start(PLAIN_DEMO, using(driver) | fast("tower") | only_the_quad)
     result = await station.send("quad", "scan").done()
     assert result["peak_bearing"] == pytest.approx(station.world.signal.bearing, abs=3)
     assert result["front_to_back"] == pytest.approx(25, abs=3)

@@ -74,6 +74,7 @@ async def test_the_other_radio_holds_up_only_what_it_can_feed(keyed):
         "devices.second": {"driver": "rigctld", "port": "socket://127.0.0.1:4534"},
         "programs.n1mm_radios": ["rig", "second"],
         "antennas.foursquare.fed_by": ["rig"],
+        "station.inhibit": None,  # which would silence both
     }
     station = await keyed(changes, number=2)
     select = station.send("foursquare", "select", "SW")
