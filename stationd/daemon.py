@@ -13,7 +13,6 @@ from stationd.automation.activity import Activity
 from stationd.automation.band_follower import BandFollower
 from stationd.automation.parking import Parker
 from stationd.automation.schedule import Schedule, schedule_faults
-from stationd.automation.stray_inhibit import watch_for_stray_inhibit
 from stationd.automation.swr_alarm import SwrAlarm
 from stationd.automation.tuner_follower import TunerFollower
 from stationd.config.loader import Config, ConfigError
@@ -53,7 +52,6 @@ def assemble(
         partial(watch_clock, clock, partial(station.announce, station.name)),
         *(TunerFollower(station, tuner).run for tuner in tuners),
         *(BandFollower(station, radio, station.switches[radio.name]).run for radio in switched),
-        *(partial(watch_for_stray_inhibit, station, each) for each in station.inhibits.outputs),
     ]
     commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:

@@ -6,6 +6,7 @@ In the order in which to read it:
     permission        whether a radio may transmit: a pure function
     inhibit_output    one output that keeps radios off the air
     inhibits          holds each output for as long as its radios may not transmit
+    stray_inhibit     one that stationd did not turn on
     ptt               whether a radio is known not to be transmitting
     interlock         moves relays, with `permit` and `relay_move`
     keying, keyer     stationd's own carrier, and giving the radio back

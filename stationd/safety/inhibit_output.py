@@ -153,3 +153,9 @@ class InhibitOutput:
                 raise Failure(failure.code, f"the inhibit output failed: {failure}") from failure
             self._overdue = on != self._is_wanted
         self._tell()
+
+
+def is_any_on(outputs: Collection[InhibitOutput]) -> bool | None:
+    """None if there are none, or if one cannot be read and no other is on."""
+    levels = {output.is_on for output in outputs} or {None}
+    return True if True in levels else None if None in levels else False

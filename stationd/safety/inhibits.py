@@ -15,7 +15,7 @@ from stationd.devices.radio import Radio
 from stationd.devices.relay_board import RelayBoard
 from stationd.devices.switchgear import Switchgear
 from stationd.path.graph import Kind
-from stationd.safety.inhibit_output import InhibitOutput
+from stationd.safety.inhibit_output import InhibitOutput, is_any_on
 from stationd.safety.path_state import PathState
 from stationd.safety.permission import (
     CHANGING_BAND,
@@ -136,12 +136,11 @@ class Inhibits:
     def _state_of(self, radio: Radio) -> Json:
         outputs = self.silencing(radio)
         reasons = [*self._reasons[radio], *(each for o in outputs for each in self._also(o))]
-        levels = {output.is_on for output in outputs} or {None}
         return {
             "may_transmit": not reasons,
             "reason": reasons[0].message if reasons else None,
             "reason_code": reasons[0].code.value if reasons else None,
-            "inhibited": True if True in levels else None if None in levels else False,
+            "inhibited": is_any_on(outputs),
         }
 
     def _also(self, output: InhibitOutput) -> list[Reason]:

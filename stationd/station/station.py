@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
-from typing import Any, TypeVar
+from typing import Any
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.kinds import antenna_class
@@ -31,17 +31,17 @@ from stationd.path.graph import Kind
 from stationd.rf.patterns.calibration import Calibration
 from stationd.safety.antenna_switch import build_switches
 from stationd.safety.holds import Holds
+from stationd.safety.inhibit_output import is_any_on
 from stationd.safety.interlock import Interlock
 from stationd.safety.keying import Keying
 from stationd.safety.path_state import PathState
 from stationd.safety.permission import Why
 from stationd.safety.relay_group import RelayGroup
+from stationd.safety.stray_inhibit import watch_for_stray_inhibit
 from stationd.safety.turn_notes import TurnNotes
 from stationd.station.elements import Element
 from stationd.store import Store
 from stationd.store.preferences import Preferences
-
-T = TypeVar("T")
 
 Task = Callable[[], Coroutine[Any, Any, None]]
 
@@ -62,7 +62,7 @@ class Station(Target):
         self.jobs = Jobs()
         self.background_tasks: list[Task] = []  # run while it does
         # These begin once every device has been tried, and there is someone to hear their news.
-        self.later_tasks: list[Task] = [partial(store.attend, partial(self.announce, self.name))]
+        self.later_tasks: list[Task] = []
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
@@ -151,13 +151,12 @@ class Station(Target):
         return list(self.targets.values())
 
     def state(self) -> Json:
-        levels = {output.is_on for output in self.inhibits.outputs} or {None}
         return {
             "kind": "station",
             "version": self._version,
             "names": list(self.targets),
             "protection": self.interlock.protection,
-            "inhibit": True if True in levels else None if None in levels else False,
+            "inhibit": is_any_on(self.inhibits.outputs),
             "jobs": [
                 {"name": job.name, "verb": job.verb, "waiting": job.waiting}
                 for job in self.jobs.running
@@ -265,7 +264,13 @@ class Station(Target):
 
     def _add_background_tasks(self) -> None:
         self.background_tasks += [self.turn_notes.keep]
-        self.background_tasks += [output.maintain for output in self.inhibits.outputs]
+        announce = partial(self.announce, self.name)
+        self.later_tasks.append(partial(self.store.attend, announce))
+        for output in self.inhibits.outputs:
+            self.background_tasks.append(output.maintain)
+            self.later_tasks.append(
+                partial(watch_for_stray_inhibit, self.interlock, output, announce)
+            )
         self.background_tasks += [antenna.background for antenna in self.antennas.values()]
         for group in self._relay_groups if self.interlock.owns_change_over else ():
             complain = partial(self.announce, group.name, "change_over_failed")

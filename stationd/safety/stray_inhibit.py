@@ -1,19 +1,22 @@
 """Deals with an inhibit that stationd did not turn on, so that no radio is silenced unexplained."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 
 from stationd.core.failure import Failure
 from stationd.safety.inhibit_output import InhibitOutput
-from stationd.station.station import Station
+from stationd.safety.interlock import Interlock
 
 _LOOK_S = 0.5
 
 
-async def watch_for_stray_inhibit(station: Station, output: InhibitOutput) -> None:
+async def watch_for_stray_inhibit(
+    interlock: Interlock, output: InhibitOutput, announce: Callable[[str, str], None]
+) -> None:
     """Announce it. An inverted one is on whenever its board has lost power, so release that."""
     radios = " and ".join(radio.name for radio in output.radios)
-    silenced = "no radio can" if output is station.inhibits.station_wide else f"{radios} cannot"
+    silenced = "no radio can" if output is interlock.inhibits.station_wide else f"{radios} cannot"
     message = (
         f"inhibit was found on, so {silenced} transmit; a move may have been cut short. "
         "Check that the relays are where they should be, then move one or send station/clear"
@@ -25,7 +28,7 @@ async def watch_for_stray_inhibit(station: Station, output: InhibitOutput) -> No
             has_told &= output.is_on is not False
         elif output.comes_on_unasked:
             with suppress(Failure):
-                await station.interlock.release_found_on(output)
+                await interlock.release_found_on(output)
         elif not has_told:
             has_told = True
-            station.announce(station.name, "inhibit_found_on", message)
+            announce("inhibit_found_on", message)
