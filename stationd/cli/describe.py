@@ -3,83 +3,7 @@
 from collections.abc import Iterator
 
 from stationd.core.target import Json
-from stationd.rf.patterns.trace import STEADY_DB
-
-_FORMS = {
-    "place": "toward {}",
-    "distance_km": "{} km",
-    "frequency_mhz": "{:g} MHz",
-    "mode": "{}",
-    "signal_db": "S9{:+.0f} dB",
-    "reading": "reads {:g}",
-    "level_db": "{:g} dB",
-    "antenna": "on {}",
-    "position": "{}",
-    "receive_position": "receiving on {}",
-    "transmit_position": "transmitting on {}",
-    "bearing": "at {:g}°",
-    "target": "target {:g}°",
-    "gain_dbd": "gain {:.1f} dBd",
-    "loss_db": "phasing loss {:.2f} dB",
-    "swr": "SWR {:.2f}",
-    "forward_w": "{:g} W",
-    "inductance_uh": "{:g} µH",
-    "capacitance_pf": "{:g} pF",
-    "side": "C on the {} side",
-    "readings": "readings: {}",
-    "tuner": "tuner {}",
-    "set_by": "set by {}",
-    "stuck_relay": "{}",
-    "alarm": "ALARM: {}",
-    "cleared": "cleared: {}",
-    "imported": "imported: {}",
-    "exported": "exported: {}",
-    "forgotten": "forgotten: {}",
-    "run": "run {}",
-    "title": "{!r}",
-    "deleted": "deleted run {}",
-    "resonance_mhz": "resonance at {:.3f} MHz",
-    "lowest_swr": "lowest SWR {:.2f}",
-    "usable_from_mhz": "2:1 from {:.3f} MHz",
-    "usable_to_mhz": "2:1 up to {:.3f} MHz",
-    "peak_bearing": "peak {:g}°",
-    "beamwidth": "beamwidth {:g}°",
-    "front_to_back": "front-to-back {:g} dB",
-    "front_to_side": "front-to-side {:g} dB",
-    "rotator_offset": "the rotator's offset should be {:g}°",
-    "drift_db": "drift {:+g} dB",
-    "skew": "skew {:+g}°",
-    "rejection_db": "rejection {:g} dB",
-    "source_bearing": "source at {:g}°",
-    "twin_bearing": "or {:g}°",
-    "difference_db": "difference {:+g} dB",
-    "low_db": "95 % from {:+g}",
-    "high_db": "up to {:+g}",
-    "lobe_bearing": "lobe {:g}°",
-    "gain_to_signal_db": "{:g} dB toward the signal",
-    "hot_switches": "hot switches: {}",
-    "relay_operations": "relay operations: {}",
-}
-_FLAGS = {
-    "moving": "moving",
-    "transmitting": "TRANSMITTING",
-    "inhibit": "INHIBIT ON",
-    "following": "following",
-    "tracking": "tracking",
-    "overloaded": "OVERLOADED",
-    "at_floor": "partly at the meter's floor",
-    "at_ceiling": "partly at the meter's ceiling",
-    "limited": "partly at the meter's limit",
-    "locked": "locked",
-    "antenna_changed": "the antenna has changed",
-    "stale": "stale",
-}
-_LACKS = {"calibrated": "uncalibrated", "complete": "incomplete"}
-_PROTECTION = {
-    "inhibit": "protected by PTT and inhibit",
-    "ptt": "protected by PTT alone",
-    "unprotected": "UNPROTECTED",
-}
+from stationd.core.wording import PHRASES, VALUES, Phrase
 
 
 def state(state: Json) -> str:
@@ -113,31 +37,20 @@ def _schedule(schedule: Json | None) -> Iterator[str]:
 
 
 def _storage(values: Json) -> Iterator[str]:
-    if False in (values.get("stored"), values.get("remembered")):
-        yield "NOT STORED"
     if store := values.get("store"):
         yield from filter(None, [store["error"]])
         yield from (f"a damaged store is kept as {name}" for name in store["set_aside"])
 
 
 def _phrases(values: Json) -> Iterator[str]:
+    """What the table of wording says of these values, and then the parts that are lists."""
     if values.get("online") is False:
         yield f"OFFLINE: {values.get('error') or 'one of its devices'}"
-    if values.get("bypassed"):
-        yield "bypassed"
-    hidden = _not_worth_saying(values)
-    for key, form in _FORMS.items():
-        if values.get(key) not in (None, "") and key not in hidden:
-            yield form.format(values[key])
-    if "protection" in values:
-        yield _PROTECTION[values["protection"]]
-    yield from (word for key, word in _FLAGS.items() if values.get(key))
-    yield from _measured(values)
+    yield from (_worded(each, values) for each in PHRASES if _applies(each, values))
+    yield from _levels(values)
     yield from _relays(values.get("relays") or [])
     if lines := values.get("lines"):
         yield "on: " + (" ".join(line.upper() for line, on in lines.items() if on) or "none")
-    if values.get("read_back") is False:
-        yield "not read back"
     for job in values.get("jobs", []):
         waiting = f" (waiting: {job['waiting']})" if job["waiting"] else ""
         yield f"running {job['name']}/{job['verb']}{waiting}"
@@ -147,6 +60,25 @@ def _phrases(values: Json) -> Iterator[str]:
         yield f"signal from {signal['bearing']:g}°"
     yield from (f"{name}: {fault}" for name, fault in values.get("faults", {}).items())
     yield from (f"{name} could not be reached" for name in values.get("unreachable", []))
+
+
+def _applies(phrase: Phrase, values: Json) -> bool:
+    value = values.get(phrase.key)
+    return (
+        value is not None
+        and value not in ("", [])
+        and phrase.equals in (None, value)
+        and (phrase.above is None or value > phrase.above)
+        and (phrase.given is None or bool(values.get(phrase.given)))
+        and not (phrase.unless and values.get(phrase.unless))
+    )
+
+
+def _worded(phrase: Phrase, values: Json) -> str:
+    value = values[phrase.key]
+    if isinstance(value, list):
+        value = " > ".join(map(str, value))
+    return phrase.words.format(VALUES.get(phrase.key, {}).get(value, value), **values)
 
 
 def _relays(relays: list[bool | None]) -> Iterator[str]:
@@ -159,26 +91,7 @@ def _relays(relays: list[bool | None]) -> Iterator[str]:
         yield f"unknown: {those(None)}"
 
 
-def _not_worth_saying(values: Json) -> set[str]:
-    hidden = {"position" if values.get("receive_position") else "transmit_position"}
-    if values.get("kind") == "rotator":
-        hidden.add("position")
-    if not values.get("forward_w"):
-        hidden.add("forward_w")
-    if values.get("bypassed"):
-        hidden |= {"inductance_uh", "capacitance_pf", "side"}
-    if "run" in values:
-        hidden.add("antenna")
-    return hidden
-
-
-def _measured(values: Json) -> Iterator[str]:
-    if values.get("level") is not None:
-        yield "{level:g} {unit}".format(**values)
-    if "run" in values:
-        yield from (word for key, word in _LACKS.items() if values.get(key) is False)
-    if (values.get("scatter_db") or 0) > STEADY_DB:
-        yield "the signal was fading"
+def _levels(values: Json) -> Iterator[str]:
     levels = {each["name"]: each.get("level_db") for each in values.get("positions", [])}
     for name, db in values.get("levels", levels).items():
         if db is not None:

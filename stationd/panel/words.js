@@ -1,26 +1,9 @@
-// Numbers and replies, as an operator would say them.
+// Numbers and replies, as an operator would say them. The daemon's table has the words for each key.
+
+import { store } from "./store.js";
 
 export const UNKNOWN = "—";
 
-const DOING = {
-  point: "turning",
-  step: "turning",
-  select: "switching",
-  receive: "switching",
-  connect: "switching",
-  park: "parking",
-  peak: "peaking",
-  track: "tracking",
-  null: "nulling",
-  tune: "tuning",
-  sweep: "sweeping",
-  scan: "scanning",
-  compare: "comparing",
-  stop: "stopping",
-  set: "setting its tuner",
-  recall: "setting its tuner",
-  bypass: "bypassing its tuner",
-};
 const HEADLINES = {
   not_sent: "Not sent",
   unconfirmed: "Not confirmed",
@@ -43,19 +26,13 @@ export const kilometres = (km) => `${Math.round(km).toLocaleString("en")} km`;
 export const clock = (time) => new Date(time).toISOString().slice(11, 19);
 export const moment = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const doing = (verb) => DOING[verb] ?? verb;
+export const wordsFor = (key, value) => store.layout.wording.values[key]?.[value] ?? value;
+export const doing = (verb) => wordsFor("verb", verb);
 export const phrases = (...each) => each.filter(Boolean).join(", ");
 
 export const sUnits = known((overS9) =>
   overS9 >= 2.5 ? `S9+${Math.round(overS9)}` : `S${Math.max(0, Math.round(9 + overS9 / 6))}`,
 );
-
-function setting({ bypassed, inductance_uh, capacitance_pf, side }) {
-  if (bypassed) return "bypassed";
-  return `${inductance_uh} µH, ${capacitance_pf} pF on the ${sideName(side)} side`;
-}
-
-export const sideName = (side) => ({ load: "antenna", source: "radio" })[side];
 
 export const isExpected = (error) => EXPECTED_ENDINGS.includes(error.code);
 
@@ -74,28 +51,40 @@ export function refusal({ code, message }) {
 /** Likewise for an event. */
 export const news = (message) => capital(message.replace(/send station\/clear$/, "press Release"));
 
-/** What a command's result says, if it has anything to say. */
-export function outcome(result) {
-  const say = (key, form) => result[key] != null && form(result[key]);
-  return phrases(
-    say("position", (name) => `on ${name}`) || say("bearing", (at) => `at ${degrees(at)}`),
-    say("place", (name) => `toward ${name}`),
-    say("distance_km", kilometres),
-    say("skew", (skew) => `skew ${signed(skew, 0)}°`),
-    say("source_bearing", (at) => `source at ${degrees(at)}`),
-    say("twin_bearing", (at) => `or ${degrees(at)}`),
-    say("rejection_db", (db) => `rejection ${decibels(db)}`),
-    say("swr", (swr) => `SWR ${fixed(swr, 2)}`),
-    say("readings", (count) => `${count} reading${count === 1 ? "" : "s"}`),
-    say("inductance_uh", () => setting(result)),
-    say("run", (number) => `run ${number}`),
-    say("title", (title) => `“${title}”`),
-    say("deleted", (number) => `run ${number} deleted`),
-    say("cleared", (what) => `cleared: ${what}`),
-    say("peak_bearing", (at) => `peak ${degrees(at)}`),
-    say("lowest_swr", (swr) => `lowest SWR ${fixed(swr, 2)}`),
-    say("difference_db", (db) => `${result.a} is ${signed(db)} dB on ${result.b}`),
-    (result.stored === false || result.remembered === false) && "but not stored",
+/** What a command's result says, in brief, if it has anything to say. */
+export const outcome = (result) =>
+  phrases(
+    ...store.layout.wording.phrases.filter((each) => each.brief).map((each) => said(each, result)),
     result.unreachable?.length && `could not reach ${result.unreachable.join(", ")}`,
   );
+
+/** What the table says of one key of a state, or "" if it says nothing. */
+export const phraseFor = (key, state) =>
+  phrases(
+    ...store.layout.wording.phrases.filter((each) => each.key === key).map((each) => said(each, state)),
+  );
+
+const isSet = (value) => value != null && value.length !== 0;
+
+/** One `Phrase` of the table, or null if its conditions are not met. */
+function said({ key, words, equals, above, given, unless }, values) {
+  const value = values[key];
+  const applies =
+    isSet(value) &&
+    (equals == null || value === equals) &&
+    (above == null || value > above) &&
+    (!given || values[given]) &&
+    !(unless && values[unless]);
+  const fill = (_, other, form) => formatted(other ? values[other] : wordsFor(key, value), form);
+  return applies ? words.replace(/\{(\w*):?(.*?)\}/g, fill) : null;
+}
+
+/** By the few of Python's formats that the table uses. */
+function formatted(value, form) {
+  if (Array.isArray(value)) return value.join(" > ");
+  if (!form) return value;
+  if (form === ",") return value.toLocaleString("en");
+  const digits = form.match(/\.(\d)f/)?.[1];
+  const text = digits ? value.toFixed(digits) : String(Number(value.toPrecision(6)));
+  return (form.startsWith("+") && value >= 0 ? "+" : "") + text.replace("-", "−");
 }

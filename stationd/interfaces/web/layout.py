@@ -7,6 +7,7 @@ from stationd.antennas.larae import Larae
 from stationd.antennas.switched import Switched
 from stationd.core.failure import Failure
 from stationd.core.target import Json
+from stationd.core.wording import PHRASES, VALUES
 from stationd.features.steering.aim import aim_at
 from stationd.rf.geo.bearings import centre_of
 from stationd.station.commands import Commands
@@ -24,6 +25,7 @@ def layout_of(station: Station, commands: Commands) -> Json:
         "antennas": {antenna.name: _antenna(antenna) for antenna in antennas},
         "verbs": {each.name: list(commands.verbs_of(each)) for each in station.parts},
         "reading_verbs": [verb.name for verb in commands.verbs if verb.reads_only],
+        "wording": {"phrases": [each._asdict() for each in PHRASES], "values": VALUES},
     }
 
 

@@ -3,10 +3,9 @@ import { Act, Note, useCommand } from "../command.js";
 import { antennas, can, isRunning, jobOf } from "../store.js";
 import { Card, Choice, Empty, Figure, Figures, Select, Warning } from "../ui.js";
 import { html, useAntenna, useKept, useState } from "../ui.js";
-import { UNKNOWN, decibels, degrees, signed } from "../words.js";
+import { UNKNOWN, capital, decibels, degrees, phraseFor, signed, wordsFor } from "../words.js";
 import { RunList, titleOf, useRuns } from "./runs.js";
 
-const STEADY_DB = 1;
 const SCALES = [
   ["arrl", "ARRL log"],
   ["linear", "Linear dB"],
@@ -15,12 +14,6 @@ const METHODS = {
   rotary: { Continuous: {}, "In 10° steps": { step: 10 }, "Turned by hand": { passive: true } },
   larae: { "Steered gain": {}, "One fixed phasing": { fixed: true } },
   switched: { "Each position": {} },
-};
-const SUBJECTS = {
-  pattern: "Azimuth pattern",
-  "fixed phasing": "Pattern of one fixed phasing",
-  "steered gain": "Gain across steered headings; not a radiation pattern",
-  positions: "Level at each position",
 };
 
 const scannable = () => antennas().filter((each) => can(each.name, "scan"));
@@ -107,7 +100,7 @@ function Findings({ run }) {
   );
   return html`
     <p class="aside">
-      ${SUBJECTS[run.subject]}${run.frequency_mhz && `, at ${run.frequency_mhz} MHz`}
+      ${capital(wordsFor("subject", run.subject))}${run.frequency_mhz && `, at ${run.frequency_mhz} MHz`}
     </p>
     <${Figures}>
       <${Figure} label="Peak">${degrees(run.peak_bearing)}<//>
@@ -136,7 +129,7 @@ const caveats = (run) =>
     run.calibrated === false &&
       "The meter is uncalibrated, so figures in dB may be double the truth.",
     run.complete === false && "The scan was cut short.",
-    run.scatter_db > STEADY_DB && "The signal was fading. Scan against a reference antenna.",
+    phraseFor("scatter_db", run) && "The signal was fading. Scan against a reference antenna.",
     run.at_floor?.length > 0 &&
       "Some readings were at the meter's floor, so ratios may be greater.",
     run.at_ceiling?.length > 0 && "Some readings were at the meter's ceiling.",

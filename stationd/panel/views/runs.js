@@ -5,7 +5,7 @@ import { Act, Confirmed, Note, useCommand } from "../command.js";
 import { send } from "../link.js";
 import { isUp, store } from "../store.js";
 import { Warning, html, useEffect, useRef, useState } from "../ui.js";
-import { moment, outcome, phrases, refusal } from "../words.js";
+import { moment, outcome, phraseFor, phrases, refusal } from "../words.js";
 
 const PAGE = 100;
 
@@ -104,9 +104,9 @@ function Run({ run, command, children }) {
   const facts = phrases(
     run.title && `${run.antenna}, run ${run.run}`,
     `${moment(run.time)} UTC`,
-    outcome({ ...run, run: null, title: null }),
+    outcome({ ...run, run: null, title: null, antenna: null }),
     run.tuned && "through the tuner",
-    run.complete === false && "incomplete",
+    phraseFor("complete", run),
   );
   useEffect(
     () => void (isRenaming && item.current.querySelector("[name=title]").select()),

@@ -4,11 +4,10 @@ import { Note, useCommand } from "../command.js";
 import { stopEverything } from "../link.js";
 import { antennas, devices, isUp, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html, useKeys } from "../ui.js";
-import { UNKNOWN, fixed, sUnits } from "../words.js";
+import { UNKNOWN, fixed, sUnits, wordsFor } from "../words.js";
 
 const S0_DB = -54;
 const FULL_SCALE_DB = 40;
-const PROTECTION = { inhibit: "PTT and inhibit", ptt: "PTT alone", unprotected: "no PTT is read" };
 
 export function Status() {
   const radios = devices().filter((each) => each.kind === "radio");
@@ -85,7 +84,7 @@ function Interlock({ radios }) {
   const [words, tone] = isUp() ? interlockState(radios) : [UNKNOWN];
   return html`
     <div class=${classes("readout interlock", tone)} role="group" aria-label="Interlock">
-      <span class="label">Interlock<span class="roomy"> · ${PROTECTION[protection]}</span></span>
+      <span class="label">Interlock<span class="roomy"> · ${wordsFor("protection", protection)}</span></span>
       <span class="value">${tone === "bad" && html`<${Mark} />`}${words}</span>
     </div>
   `;

@@ -3,10 +3,8 @@ import { Act, Confirmed, Note, useCommand, useReading } from "../command.js";
 import { antennas, isRunning, jobOf, store } from "../store.js";
 import { Card, Empty, Figure, Figures, Frequency, Table, Warning } from "../ui.js";
 import { html, megahertz, useAntenna, useState } from "../ui.js";
-import { UNKNOWN, capital, fixed, refusal, sideName } from "../words.js";
+import { UNKNOWN, capital, fixed, phraseFor, refusal, wordsFor } from "../words.js";
 import { Sweeps } from "./sweeps.js";
-
-const SET_BY = { tune: "a tune", manual: "hand" };
 
 const measurable = () => antennas().filter((each) => each.meter);
 
@@ -72,7 +70,7 @@ const SETTING_HEADINGS = ["L, µH", "C, pF", "C side"];
 const Setting = ({ bypassed, inductance_uh, capacitance_pf, side }) =>
   bypassed
     ? html`<td colspan="3">bypassed</td>`
-    : html`<td>${inductance_uh}</td><td>${capacitance_pf}</td><td>${sideName(side)}</td>`;
+    : html`<td>${inductance_uh}</td><td>${capacitance_pf}</td><td>${wordsFor("side", side)}</td>`;
 
 const Readings = ({ readings }) => html`
   <${Table} label="Readings" headings=${["Reading", ...SETTING_HEADINGS, "SWR"]}>
@@ -103,7 +101,7 @@ function Network({ antenna }) {
       <${Act} aria-label="More ${part}" onClick=${act("set", { [`${part}_steps`]: 1 })}>+<//>
     </div>
   `;
-  const origin = set_by && html`<span class="aside">Set by ${SET_BY[set_by] ?? set_by}</span>`;
+  const origin = set_by && html`<span class="aside">${capital(phraseFor("set_by", antenna))}</span>`;
   return html`
     <${Card} title="Tuner ${antenna.tuner}" beside=${origin}>
       ${!tuner.online && html`<${Warning}>It is offline.<//>`}
@@ -117,7 +115,7 @@ function Network({ antenna }) {
         ${sides.map(
           (side) => html`
             <${Act} on=${!tuner.bypassed && tuner.side === side} onClick=${act("set", { side })}>
-              C on ${sideName(side)} side
+              C on ${wordsFor("side", side)} side
             <//>
           `,
         )}

@@ -1,0 +1,167 @@
+"""The words for the keys of states and results, which the command line and the panel share.
+
+This is plain data, so that it can be sent as JSON. It imports nothing that is slow to load.
+"""
+
+from typing import NamedTuple
+
+
+class Phrase(NamedTuple):
+    """What to say of one key, whenever it has a value and the conditions here are met.
+
+    In `words`, `{}` is that value and `{name}` is another key's. A number may have a format:
+    `:g`, `:.2f`, either of those after `+`, or `:,` for thousands. A list is said as a route.
+    """
+
+    key: str
+    words: str
+    equals: bool | str | None = None  # only when it has this value
+    above: float | None = None  # only when it is more than this
+    given: str | None = None  # only when this other key is set
+    unless: str | None = None  # not when this other key is set
+    brief: bool = False  # it is also said where there is room for only one short line
+
+
+STEADY_DB = 1.0  # a scan whose passes differ by more than this was fading
+
+# In the order that they are said.
+PHRASES = (
+    Phrase("off", "off with its supply", equals="supply", brief=True),
+    Phrase("off", "declared off", equals="declared", brief=True),
+    Phrase("on", "on", equals=True, brief=True),
+    Phrase("on", "off", equals=False, brief=True),
+    Phrase("frequency_mhz", "{:g} MHz"),
+    Phrase("mode", "{}"),
+    Phrase("signal_db", "S9{:+.0f} dB"),
+    Phrase("reading", "reads {:g}"),
+    Phrase("level", "{:g} {unit}"),
+    Phrase("level_db", "{:g} dB"),
+    # The RF path
+    Phrase("antenna", "on {}", unless="run", brief=True),
+    Phrase("route", "route {}"),
+    Phrase("reason", "INHIBITED: {}", given="inhibited"),
+    Phrase("reason", "WARNING: {}", unless="inhibited"),
+    Phrase("connected_to", "connected to {}"),
+    Phrase("standby", "on standby", equals=True),
+    Phrase("standby", "operating", equals=False),
+    Phrase("to", "on {}"),
+    Phrase("device", "device {}"),
+    # Steering
+    Phrase("position", "on {}", unless="driver", brief=True),  # a rotator's is a number
+    Phrase("receive_position", "receiving on {}"),
+    Phrase("transmit_position", "transmitting on {}", given="receive_position"),
+    Phrase("bearing", "at {:g}°", brief=True),
+    Phrase("place", "toward {}", brief=True),
+    Phrase("distance_km", "{:,} km", brief=True),
+    Phrase("target", "target {:g}°"),
+    Phrase("gain_dbd", "gain {:.1f} dBd"),
+    Phrase("loss_db", "phasing loss {:.2f} dB"),
+    # Tuning
+    Phrase("swr", "SWR {:.2f}", brief=True),
+    Phrase("forward_w", "{:g} W", above=0),
+    Phrase("bypassed", "bypassed", equals=True, brief=True),
+    Phrase("inductance_uh", "{:g} µH", unless="bypassed", brief=True),
+    Phrase("capacitance_pf", "{:g} pF", unless="bypassed", brief=True),
+    Phrase("side", "C on the {} side", unless="bypassed", brief=True),
+    Phrase("readings", "readings: {}", brief=True),
+    Phrase("tuner", "tuner {}"),
+    Phrase("set_by", "set by {}"),
+    Phrase("stuck_relay", "{}"),
+    Phrase("alarm", "ALARM: {}"),
+    Phrase("cleared", "cleared: {}", brief=True),
+    Phrase("imported", "imported: {}"),
+    Phrase("exported", "exported: {}"),
+    Phrase("forgotten", "forgotten: {}"),
+    # Measured runs
+    Phrase("run", "run {}", brief=True),
+    Phrase("title", '"{}"', brief=True),
+    Phrase("deleted", "deleted run {}", brief=True),
+    Phrase("resonance_mhz", "resonance at {:.3f} MHz"),
+    Phrase("lowest_swr", "lowest SWR {:.2f}", brief=True),
+    Phrase("usable_from_mhz", "2:1 from {:.3f} MHz"),
+    Phrase("usable_to_mhz", "2:1 up to {:.3f} MHz"),
+    Phrase("peak_bearing", "peak {:g}°", brief=True),
+    Phrase("beamwidth", "beamwidth {:g}°"),
+    Phrase("front_to_back", "front-to-back {:g} dB"),
+    Phrase("front_to_side", "front-to-side {:g} dB"),
+    Phrase("rotator_offset", "the rotator's offset should be {:g}°"),
+    Phrase("drift_db", "drift {:+g} dB"),
+    Phrase("difference_db", "{a} is {:+g} dB on {b}", brief=True),
+    Phrase("low_db", "95 % from {:+g}"),
+    Phrase("high_db", "up to {:+g}"),
+    Phrase("calibrated", "uncalibrated", equals=False, given="run"),
+    Phrase("complete", "incomplete", equals=False, given="run", brief=True),
+    Phrase("scatter_db", "the signal was fading", above=STEADY_DB),
+    Phrase("at_floor", "partly at the meter's floor"),
+    Phrase("at_ceiling", "partly at the meter's ceiling"),
+    Phrase("limited", "partly at the meter's limit", equals=True),
+    # Finding a signal
+    Phrase("skew", "skew {:+g}°", brief=True),
+    Phrase("rejection_db", "rejection {:g} dB", brief=True),
+    Phrase("source_bearing", "source at {:g}°", brief=True),
+    Phrase("twin_bearing", "or {:g}°", brief=True),
+    # The simulator
+    Phrase("lobe_bearing", "lobe {:g}°"),
+    Phrase("gain_to_signal_db", "{:g} dB toward the signal"),
+    Phrase("hot_switches", "hot switches: {}"),
+    Phrase("relay_operations", "relay operations: {}"),
+    # Conditions. Capitals are for what the operator must not miss
+    Phrase("protection", "protected by {}", equals="inhibit"),
+    Phrase("protection", "protected by {}", equals="ptt"),
+    Phrase("protection", "UNPROTECTED", equals="unprotected"),
+    Phrase("protection", "{} to protect", equals="no_relays"),
+    Phrase("moving", "moving", equals=True),
+    Phrase("transmitting", "TRANSMITTING", equals=True),
+    Phrase("inhibit", "INHIBIT ON", equals=True),
+    Phrase("following", "following", equals=True),
+    Phrase("tracking", "tracking", equals=True),
+    Phrase("overloaded", "OVERLOADED", equals=True),
+    Phrase("locked", "locked", equals=True),
+    Phrase("antenna_changed", "the antenna has changed", equals=True),
+    Phrase("stale", "stale", equals=True),
+    Phrase("read_back", "not read back", equals=False),
+    Phrase("stored", "NOT STORED", equals=False, brief=True),
+    Phrase("remembered", "NOT STORED", equals=False, brief=True),
+)
+
+# By key, the words for values that are codes. Any other value is said as it is.
+VALUES = {
+    "protection": {
+        "inhibit": "PTT and inhibit",
+        "ptt": "PTT alone",
+        "unprotected": "no PTT is read",
+        "no_relays": "no RF relays",
+    },
+    "side": {"load": "antenna", "source": "radio"},
+    "set_by": {"tune": "a tune", "manual": "hand"},
+    "subject": {
+        "pattern": "azimuth pattern",
+        "fixed phasing": "pattern of one fixed phasing",
+        "steered gain": "gain across steered headings (not a radiation pattern)",
+        "positions": "level at each position",
+    },
+    # What a name is doing while it runs each verb
+    "verb": {
+        "point": "turning",
+        "step": "turning",
+        "select": "switching",
+        "receive": "switching",
+        "connect": "switching",
+        "disconnect": "switching",
+        "on": "switching on",
+        "off": "switching off",
+        "pulse": "pulsing",
+        "park": "parking",
+        "peak": "peaking",
+        "track": "tracking",
+        "null": "nulling",
+        "tune": "tuning",
+        "sweep": "sweeping",
+        "scan": "scanning",
+        "compare": "comparing",
+        "stop": "stopping",
+        "set": "setting its tuner",
+        "recall": "setting its tuner",
+        "bypass": "bypassing its tuner",
+    },
+}
