@@ -64,15 +64,15 @@ export const Act = ({ kind, on, children, ...more }) => html`
 `;
 
 /** For what cannot be undone. The second button appears beside the first, never under it. */
-export function Confirmed({ what, verb, onConfirm }) {
+export function Confirmed({ what, verb, yes = `${verb} for good`, no = "Keep", onConfirm }) {
   const [isAsking, setAsking] = useState(false);
-  const word = isAsking ? "Keep" : verb;
+  const word = isAsking ? no : verb;
   return html`
     <span class="confirm">
       <${Act} kind="quiet" aria-label="${word} ${what}" onClick=${() => setAsking(!isAsking)}>
         ${word}
       <//>
-      ${isAsking && html`<${Act} kind="quiet danger" onClick=${onConfirm}>${verb} for good<//>`}
+      ${isAsking && html`<${Act} kind="quiet danger" onClick=${onConfirm}>${yes}<//>`}
     </span>
   `;
 }

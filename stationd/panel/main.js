@@ -5,6 +5,7 @@ import { render } from "./vendor/preact.js";
 import { Activity, LostLink } from "./views/activity.js";
 import { Journal } from "./views/journal.js";
 import { Login, SignOut } from "./views/login.js";
+import { Path, hasPath } from "./views/path.js";
 import { Patterns, hasPatterns } from "./views/patterns.js";
 import { Simulator } from "./views/simulator.js";
 import { Status } from "./views/status.js";
@@ -12,6 +13,7 @@ import { Steering, hasSteering } from "./views/steering.js";
 import { Tuning, hasTuning } from "./views/tuning.js";
 
 const VIEWS = [
+  { path: "path", title: "Path", View: Path, applies: hasPath },
   { path: "steer", title: "Steer", View: Steering, applies: hasSteering },
   { path: "tune", title: "Tune", View: Tuning, applies: hasTuning },
   { path: "patterns", title: "Patterns", View: Patterns, applies: hasPatterns },

@@ -70,8 +70,10 @@ export const isUp = () => store.link === "up";
 
 export const mayCommand = () => isUp() && store.access === "control";
 
+/** The problem comes with the beat, so it lags the inhibit's release by up to a second. */
 export const wasInhibitFoundOn = () =>
-  Boolean(store.states.station.inhibit) && store.problems.includes("inhibited");
+  store.problems.includes("inhibited") &&
+  Boolean(store.states.station.inhibit || radios().some((radio) => radio.inhibited));
 
 export const jobOf = (name, verb) => store.jobs.get(`${name}/${verb}`);
 
@@ -85,11 +87,22 @@ export const runningJobs = () =>
 export const isRunning = (name, verb) =>
   runningJobs().some((job) => job.name === name && job.verb === verb);
 
-/** Everything in the station, as its state with its `name`. */
-const parts = () =>
-  store.states.station.names.map((name) => ({ ...store.states[name], name }));
+/** A state, with its `name`. */
+export const named = (name) => ({ ...store.states[name], name });
+
+const parts = () => store.states.station.names.map(named);
 
 export const devices = () => parts().filter((part) => part.driver);
+
+export const radios = () => devices().filter((each) => each.kind === "radio");
+
+export const outputs = () => parts().filter((part) => part.kind === "output");
+
+/** Of a relay such as "box.1". It is null if that is unknown. */
+export function isRelayOn(relay) {
+  const [board, channel] = relay.split(".");
+  return store.states[board].relays?.[channel - 1] ?? null;
+}
 
 export const antennas = () =>
   Object.entries(store.layout.antennas).map(([name, wiring]) => ({

@@ -10,8 +10,8 @@ export const html = htm.bind(h);
 
 export const classes = (...names) => names.filter(Boolean).join(" ");
 
-export const Card = ({ title, beside, kind, children }) => html`
-  <section class=${classes("card", kind)} aria-label=${title}>
+export const Card = ({ title, beside, kind, style, children }) => html`
+  <section class=${classes("card", kind)} style=${style} aria-label=${title}>
     <div class="card-head"><h2>${title}</h2>${beside}</div>
     ${children}
   </section>
@@ -103,10 +103,14 @@ export function useKept(key, usual) {
   return [value, keep];
 }
 
-/** Which of `among` a view is about, and the control that changes it. */
+/** Which of `among` a view is about, and the control that changes it. It goes to the one in use. */
 export function useAntenna(view, among, usual = among[0]) {
   const [name, choose] = useKept(view, null);
   const antenna = among.find((each) => each.name === name) ?? usual;
+  const inUse = among.filter((each) => each.connected_to).map((each) => each.name);
+  useLayoutEffect(() => {
+    if (inUse.length > 0 && !inUse.includes(antenna.name)) choose(inUse[0]);
+  }, [inUse.join()]);
   const options = among.map((each) => [each.name]);
   const chooser =
     among.length > 1 &&

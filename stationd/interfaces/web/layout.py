@@ -9,6 +9,7 @@ from stationd.core.failure import Failure
 from stationd.core.target import Json
 from stationd.core.wording import PHRASES, VALUES
 from stationd.features.steering.aim import aim_at
+from stationd.interfaces.web.diagram import diagram_of
 from stationd.rf.geo.bearings import centre_of
 from stationd.station.commands import Commands
 from stationd.station.station import Station
@@ -23,6 +24,7 @@ def layout_of(station: Station, commands: Commands) -> Json:
         "places": _places(station),
         "knows_countries": station.config.countries is not None,
         "antennas": {antenna.name: _antenna(antenna) for antenna in antennas},
+        "path": diagram_of(station.config.graph),
         "verbs": {each.name: list(commands.verbs_of(each)) for each in station.parts},
         "reading_verbs": [verb.name for verb in commands.verbs if verb.reads_only],
         "wording": {"phrases": [each._asdict() for each in PHRASES], "values": VALUES},

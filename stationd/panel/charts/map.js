@@ -11,7 +11,11 @@ const TWILIGHT = [0, 3, 6, 9, 12]; // degrees of the sun below the horizon
 
 let atlas = null;
 
-export function GreatCircle({ antenna, isLongPath, onPoint }) {
+/** The bearings that an antenna hears best: none if unknown, and two if it is bidirectional. */
+export const facing = ({ bearing, bidirectional }) =>
+  bearing == null ? [] : [bearing, ...(bidirectional ? [wrapped(bearing + 180)] : [])];
+
+export function GreatCircle({ antenna, mates, isLongPath, onPoint }) {
   const [frame, size] = useWidth();
   const [hover, setHover] = useState(null);
   const { home, locator, places } = store.layout;
@@ -46,6 +50,10 @@ export function GreatCircle({ antenna, isLongPath, onPoint }) {
           bearing=${hover && hover.bearing + 180 * isLongPath}
           radius=${radius}
         />
+        ${mates.flatMap((mate) =>
+          facing(mate).map((at) => html`<${Mate} name=${mate.name} bearing=${at} radius=${radius} />`),
+        )}
+        <${Ray} kind="actual" bearing=${facing(antenna)[1]} radius=${radius} />
         <${Ray} kind="target" bearing=${antenna.target} radius=${radius}>
           <circle cy=${-radius} r="8" />
         <//>
@@ -73,6 +81,7 @@ export function GreatCircle({ antenna, isLongPath, onPoint }) {
       <li><i class="key-actual" />Heading</li>
       <li><i class="key-target" />Target</li>
       <li><i class="key-lobe" />${antenna.kind === "larae" ? "Predicted lobe" : "Typical lobe"}</li>
+      ${mates.length > 0 && html`<li><i class="key-mate" />On the same mast</li>`}
       ${home && html`<li><i class="key-night" />Night</li>`}
       ${signal && html`<li><i class="key-signal" />Simulated signal</li>`}
       <li class="credit">
@@ -128,6 +137,14 @@ const Ray = ({ kind, bearing, radius, children }) =>
   html`
     <g class="ray ${kind}" transform="rotate(${bearing})"><line y2=${8 - radius} />${children}</g>
   `;
+
+function Mate({ name, bearing, radius }) {
+  const [x, y] = toward(bearing, 0.85 * radius);
+  return html`
+    <${Ray} kind="mate" bearing=${bearing} radius=${radius} />
+    <g class="place"><text x=${x} y=${y + 4} text-anchor="middle">${name}</text></g>
+  `;
+}
 
 function Place({ name, bearing, distance_km, radius }) {
   if (distance_km == null) return null;

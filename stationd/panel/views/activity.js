@@ -1,20 +1,23 @@
 // One line under the readouts. It never changes height, so nothing moves under a finger.
 
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, jobOf, runningJobs, store, wasInhibitFoundOn } from "../store.js";
+import { antennas, jobOf, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html } from "../ui.js";
-import { clock, doing } from "../words.js";
+import { clock, doing, phraseFor } from "../words.js";
+import { DeclareOff, isUnanswering, standingReason } from "./radio.js";
 
 export function Activity() {
   const command = useCommand();
   const alarms = [...eachAlarm((name) => command.send(name, "clear"))];
+  const notices = radios().flatMap((radio) => [...eachNotice(radio, command)]);
   const jobs = [...runningJobs()].sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
   return html`
     <div class="activity" role="region" aria-label="Activity" tabindex="0">
       ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
       ${alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`)}
+      ${notices}
       ${jobs.map((job) => html`<${Job} ...${job} command=${command} />`)}
-      ${jobs.length + alarms.length === 0 && html`<span class="idle">Nothing is running</span>`}
+      ${jobs.length + alarms.length + notices.length === 0 && html`<span class="idle">Nothing is running</span>`}
     </div>
     ${store.access === "view" && html`<span class="tag">View only</span>`}
     <time class="roomy">${clock(store.time)} UTC</time>
@@ -28,15 +31,41 @@ function* eachAlarm(clear) {
     if (alarm) yield html`<b>${name}</b> alarm: ${alarm} ${button(name, "Clear")}`;
   }
   if (wasInhibitFoundOn()) {
+    const held = radios().filter((radio) => radio.inhibited);
+    const names = held.map((radio) => radio.name).join(" and ");
     yield html`
       <b>Inhibit found on.</b>
-      <span class="roomy">No radio can transmit.</span>
+      <span class="roomy">
+        ${store.states.station.inhibit ? "No radio can" : `${names} cannot`} transmit.
+      </span>
       <span>Check relays.</span>
       ${button("station", "Release")}
     `;
   }
   if (store.states.station.store.error) {
     yield html`<b>The store</b> cannot be written. <a href="#log">See the log</a>`;
+  }
+}
+
+/** Whether a radio is off, and why it may not transmit. */
+function* eachNotice(radio, command) {
+  const { name, off, inhibited, reason_code } = radio;
+  if (off || isUnanswering(radio)) {
+    yield html`
+      <span key="${name} off" class=${classes("job", off === "supply" && "plain", !off && "waiting")}>
+        <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
+        <${DeclareOff} radio=${radio} command=${command} />
+      </span>
+    `;
+  }
+  const hasAlarm = reason_code === "inhibit_found_on" || reason_code === "alarm";
+  if (standingReason(radio) && !off && !hasAlarm) {
+    yield html`
+      <span key=${name} class=${classes("job plain", inhibited ? "waiting" : "alarm")} role="alert">
+        ${!inhibited && html`<${Mark} />`}
+        <b>${inhibited ? "Inhibited:" : "Do not transmit:"}</b> ${radio.reason}
+      </span>
+    `;
   }
 }
 

@@ -1,6 +1,6 @@
 import { turnBetween } from "../charts/geometry.js";
 import { Act, Note, useCommand, useReading } from "../command.js";
-import { store } from "../store.js";
+import { isRelayOn, store } from "../store.js";
 import { Card, Table, Warning, classes, html, useEffect, useRef } from "../ui.js";
 import { UNKNOWN, decibels, degrees, fixed, refusal } from "../words.js";
 
@@ -27,13 +27,12 @@ export const Towers = ({ larae }) => html`
 `;
 
 function Relay({ name }) {
-  const [board, channel] = name.split(".");
-  const isOn = store.states[board].relays?.[channel - 1];
+  const isOn = isRelayOn(name);
   const word = isOn == null ? "unknown" : isOn ? "on" : "off";
   const label = `${name} ${word}`;
   return html`
     <span class="relay ${word}" role="img" aria-label=${label} title=${label}>
-      ${isOn == null ? "?" : channel}
+      ${isOn == null ? "?" : name.split(".")[1]}
     </span>
   `;
 }

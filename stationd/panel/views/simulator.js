@@ -1,7 +1,7 @@
 // A newcomer's hands on the simulated radio, the band and the cables.
 
 import { Act, Note, useCommand, useReading } from "../command.js";
-import { antennas, devices, isRunning, store } from "../store.js";
+import { antennas, devices, isRunning, radios, store } from "../store.js";
 import { Card, Figure, Figures, Select, html, useState } from "../ui.js";
 import { UNKNOWN, degrees, fixed } from "../words.js";
 
@@ -16,11 +16,10 @@ const FAULTS_OF = {
 };
 
 export function Simulator({ onClose }) {
-  const radios = devices().filter((each) => each.kind === "radio");
   return html`
     <aside class="drawer" aria-label="Simulator">
-      <${Tour} radio=${radios[0]} onClose=${onClose} />
-      ${radios.map((radio) => html`<${Radio} key=${radio.name} radio=${radio} />`)}
+      <${Tour} radio=${radios()[0]} onClose=${onClose} />
+      ${radios().map((radio) => html`<${Radio} key=${radio.name} radio=${radio} />`)}
       <${Signal} />
       <${Faults} />
     </aside>

@@ -2,22 +2,22 @@
 
 import { Note, useCommand } from "../command.js";
 import { stopEverything } from "../link.js";
-import { antennas, devices, isUp, runningJobs, store, wasInhibitFoundOn } from "../store.js";
+import { devices, isUp, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html, useKeys } from "../ui.js";
 import { UNKNOWN, fixed, sUnits, wordsFor } from "../words.js";
+import { isUnanswering } from "./radio.js";
 
 const S0_DB = -54;
 const FULL_SCALE_DB = 40;
 
 export function Status() {
-  const radios = devices().filter((each) => each.kind === "radio");
   const levelMeters = devices().filter((each) => each.kind === "level meter");
   return html`
     <div class="status">
       <div class="readouts">
-        ${radios.map((radio) => html`<${Radio} radio=${radio} />`)}
+        ${radios().map((radio) => html`<${Radio} radio=${radio} />`)}
         ${levelMeters.map((meter) => html`<${LevelMeter} meter=${meter} />`)}
-        <div class="shack"><${Power} /><${Interlock} radios=${radios} /><${Health} /></div>
+        <div class="shack"><${Power} /><${Interlock} /><${Health} /></div>
       </div>
       <${Stop} />
     </div>
@@ -33,8 +33,7 @@ const Readout = ({ label, kind, tone, children }) => html`
 
 function Radio({ radio }) {
   const { name, frequency_mhz, mode, antenna } = radio;
-  const isOnAir = isUp() ? radio.transmitting : null; // an old RX must never be believed
-  const [word, tone] = isOnAir == null ? ["TX?", "unsure"] : isOnAir ? ["TX", "on-air"] : ["RX"];
+  const [word, tone] = pttState(radio);
   const level = radio.transmitting ? null : radio.signal_db;
   return html`
     <div class="radio" role="group" aria-label=${name}>
@@ -49,6 +48,13 @@ function Radio({ radio }) {
       <//>
     </div>
   `;
+}
+
+function pttState({ transmitting, off }) {
+  if (!isUp()) return ["TX?", "unsure"]; // an old RX must never be believed
+  if (transmitting) return ["TX", "on-air"];
+  if (off) return ["OFF", "off"];
+  return transmitting == null ? ["TX?", "unsure"] : ["RX"];
 }
 
 const Bar = ({ fraction }) => html`
@@ -66,7 +72,7 @@ const LevelMeter = ({ meter: { name, level, unit, overloaded } }) => html`
 
 /** Of the meter that sees most power. Dump-load meters are left out. */
 function Power() {
-  const meters = antennas().map((each) => store.states[each.meter] ?? {});
+  const meters = store.layout.meters.map((name) => store.states[name]);
   const { forward_w, swr } = meters.reduce(
     (most, each) => ((each.forward_w ?? -1) > (most.forward_w ?? -1) ? each : most),
     {},
@@ -79,9 +85,9 @@ function Power() {
   `;
 }
 
-function Interlock({ radios }) {
+function Interlock() {
   const { protection } = store.states.station;
-  const [words, tone] = isUp() ? interlockState(radios) : [UNKNOWN];
+  const [words, tone] = isUp() ? interlockState() : [UNKNOWN];
   return html`
     <div class=${classes("readout interlock", tone)} role="group" aria-label="Interlock">
       <span class="label">Interlock<span class="roomy"> · ${wordsFor("protection", protection)}</span></span>
@@ -90,16 +96,20 @@ function Interlock({ radios }) {
   `;
 }
 
-function interlockState(radios) {
-  const { protection, inhibit } = store.states.station;
+function interlockState() {
+  const { protection } = store.states.station;
   const waiting = runningJobs().filter((job) => job.waiting).length;
   if (protection === "unprotected") return ["Unprotected", "bad"];
-  if (protection === "inhibit" && inhibit == null) return ["Inhibit offline", "bad"];
+  if (store.layout.with_inhibit.some((name) => store.states[name].inhibited == null)) {
+    return ["Inhibit offline", "bad"];
+  }
   if (wasInhibitFoundOn()) return ["Inhibited", "bad"];
-  if (radios.some((radio) => radio.transmitting !== false)) {
+  if (protection === "no_relays") return ["Not needed"];
+  if (waiting || radios().some((radio) => radio.transmitting)) {
     return [waiting ? `Holding ${waiting}` : "Relays held", "held"];
   }
-  return inhibit ? ["TX inhibited", "held"] : ["Clear"];
+  if (radios().some((radio) => radio.inhibited)) return ["TX inhibited", "held"];
+  return radios().some(isUnanswering) ? ["PTT unknown", "held"] : ["Clear"];
 }
 
 function Health() {

@@ -1,22 +1,23 @@
-import { GreatCircle } from "../charts/map.js";
+import { GreatCircle, facing } from "../charts/map.js";
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, can, isRunning, store } from "../store.js";
+import { antennas, can, isRunning, radios, store } from "../store.js";
 import { Card, Check, Figure, Figures, Warning, html, useAntenna, useState } from "../ui.js";
-import { degrees, fixed } from "../words.js";
+import { UNKNOWN, degrees, fixed } from "../words.js";
 import { SteeringTable, Towers } from "./larae.js";
-import { AntennaSwitches, SwitchedArrays } from "./switching.js";
+import { SwitchedArrays } from "./switching.js";
 
 const hasDirections = (antenna) => antenna.positions?.some((each) => each.bearing != null) ?? true;
 const pointing = () => antennas().filter((each) => can(each.name, "point") && hasDirections(each));
 
-export const hasSteering = () =>
-  antennas().some((each) => can(each.name, "point")) ||
-  Object.values(store.states).some((each) => each.antennas);
+const mastMates = ({ name, mast }) =>
+  antennas().filter((each) => mast && each.mast === mast && each.name !== name);
+
+export const hasSteering = () => antennas().some((each) => can(each.name, "point"));
 
 export function Steering() {
   const usual = pointing().find((each) => each.kind === "larae");
   const [antenna, chooser] = useAntenna("steer", pointing(), usual);
-  const switches = html`<${SwitchedArrays} /><${AntennaSwitches} />`;
+  const switches = html`<${SwitchedArrays} />`;
   if (!antenna) return html`<div class="columns">${switches}</div>`;
   return html`
     <${Steered} key=${antenna.name} antenna=${antenna} chooser=${chooser}>${switches}<//>
@@ -33,6 +34,7 @@ function Steered({ antenna, chooser, children }) {
       <${Card} title="Great circle" kind="map" beside=${chooser}>
         <${GreatCircle}
           antenna=${antenna}
+          mates=${mastMates(antenna)}
           isLongPath=${isLongPath}
           onPoint=${(bearing) => point(onMap, { bearing })}
         />
@@ -83,6 +85,13 @@ function Heading({ antenna, point, children }) {
           html`<${Figure} label="Gain">${fixed(gain_dbd)}<small> dBd</small><//>`
         }
       <//>
+      ${mastMates(antenna).map(
+        (mate) => html`
+          <p class="aside">
+            <b>${mate.name}</b> turns with it, and faces ${facing(mate).map(degrees).join(" and ") || UNKNOWN}.
+          </p>
+        `,
+      )}
       ${
         antenna.read_back === false && html`<p class="aside">Its equipment cannot be read back.</p>`
       }
@@ -113,7 +122,25 @@ function Heading({ antenna, point, children }) {
         <${Act} title="Put a null on the signal being heard" onClick=${act("null")}>Null<//>
         <${Act} onClick=${act("park")}>Park<//>
       </div>
+      <${Connect} antenna=${antenna} command=${command} />
       <${Note} of=${command} />
     <//>
+  `;
+}
+
+/** Pointing an antenna does not connect it, so this says when no radio has it. */
+function Connect({ antenna: { name, connected_to }, command }) {
+  const users = radios().filter((radio) => radio.antennas?.includes(name));
+  if (users.length === 0) return null;
+  const button = (radio) => html`
+    <${Act} kind="quiet" onClick=${() => command.send(radio.name, "connect", { antenna: name })}>
+      Connect ${radio.name}
+    <//>
+  `;
+  return html`
+    <div class="row connection">
+      <span class="aside">${connected_to ? `Connected to ${connected_to}` : "Not connected"}</span>
+      ${!connected_to && users.map(button)}
+    </div>
   `;
 }

@@ -1,7 +1,7 @@
-// Switched arrays, and the switches that give each radio an antenna.
+// The buttons of each switched array.
 
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, can, devices } from "../store.js";
+import { antennas } from "../store.js";
 import { Card, Check, Warning, classes, html, useKept, useKeys, useState } from "../ui.js";
 import { degrees } from "../words.js";
 
@@ -83,35 +83,4 @@ function compassCells(positions) {
     bearing == null ? MIDDLE : CELLS[Math.round(bearing / 45) % 8],
   );
   return positions.length > 2 && new Set(cells).size === cells.length ? cells : null;
-}
-
-export const AntennaSwitches = () =>
-  devices()
-    .filter((each) => each.antennas)
-    .map((receiver) => html`<${AntennaSwitch} key=${receiver.name} ...${receiver} />`);
-
-function AntennaSwitch({ name, antenna, antennas: choices, following }) {
-  const command = useCommand();
-  const follow = html`
-    <${Act} on=${following} onClick=${() => command.send(name, "follow", { on: !following })}>
-      Follow band
-    <//>
-  `;
-  return html`
-    <${Card} title="Antenna for ${name}" beside=${can(name, "follow") && follow}>
-      <div class="row">
-        ${choices.map(
-          (each) => html`
-            <${Act}
-              on=${each === antenna}
-              onClick=${() => command.send(name, "connect", { antenna: each })}
-            >
-              ${each}
-            <//>
-          `,
-        )}
-      </div>
-      <${Note} of=${command} />
-    <//>
-  `;
 }

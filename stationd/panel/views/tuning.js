@@ -1,8 +1,8 @@
 import { Smith } from "../charts/smith.js";
 import { Act, Confirmed, Note, useCommand, useReading } from "../command.js";
-import { antennas, isRunning, jobOf, store } from "../store.js";
+import { antennas, isRunning, jobOf, radios, store } from "../store.js";
 import { Card, Empty, Figure, Figures, Frequency, Table, Warning } from "../ui.js";
-import { html, megahertz, useAntenna, useState } from "../ui.js";
+import { classes, html, megahertz, useAntenna, useState } from "../ui.js";
 import { UNKNOWN, capital, fixed, phraseFor, refusal, wordsFor } from "../words.js";
 import { Sweeps } from "./sweeps.js";
 
@@ -14,19 +14,31 @@ export function Tuning() {
   const usual = measurable().find((each) => each.tuner);
   const [antenna, chooser] = useAntenna("tune", measurable(), usual);
   return html`
-    ${chooser && html`<div class="chooser">${chooser}</div>`}
-    <div class="tuning" key=${antenna.name}>
-      ${
-        antenna.tuner &&
-        html`
-        <${Tune} antenna=${antenna} />
-        <${Network} antenna=${antenna} />
-      `
-      }
-      <${Sweeps} antenna=${antenna} />
-      ${antenna.tuner && html`<${Memories} antenna=${antenna} />`}
+    <div class="stack">
+      ${inLineWithTuners(antenna).map(
+        (each) => html`
+          <div class="tuning pair" key=${each.name}>
+            <${Tune} antenna=${each} />
+            <${Network} antenna=${each} />
+          </div>
+        `,
+      )}
+      ${chooser && html`<div class="chooser"><span class="label">Sweeps and memories of</span>${chooser}</div>`}
+      <div class=${classes("tuning", antenna.tuner && "pair")} key="of ${antenna.name}">
+        <${Sweeps} antenna=${antenna} />
+        ${antenna.tuner && html`<${Memories} antenna=${antenna} />`}
+      </div>
     </div>
   `;
+}
+
+/** One antenna for each tuner: the one that is connected through it, or else the one that is chosen. */
+function inLineWithTuners(chosen) {
+  const tuned = measurable().filter((each) => each.tuner);
+  const rank = (each) => 2 * Boolean(each.connected_to) + (each.name === chosen.name);
+  const best = tuned.toSorted((a, b) => rank(b) - rank(a));
+  const tuners = new Set(tuned.map((each) => each.tuner));
+  return [...tuners].map((tuner) => best.find((each) => each.tuner === tuner));
 }
 
 function Tune({ antenna }) {
@@ -36,8 +48,11 @@ function Tune({ antenna }) {
   const job = jobOf(antenna.name, "tune");
   const readings = job?.reports.filter((each) => "swr" in each) ?? [];
   const { result, error } = job?.ending ?? {};
+  const isSwitchedOut =
+    !antenna.connected_to && radios().some((radio) => radio.antennas?.includes(antenna.name));
+  const aside = html`<span class="aside">Not connected. Tune connects it first</span>`;
   return html`
-    <${Card} title="Tune ${antenna.name}" kind="tune">
+    <${Card} title="Tune ${antenna.name}" kind="tune" beside=${isSwitchedOut && aside}>
       <div class="halves">
         <div class="stack">
           <div class="row">

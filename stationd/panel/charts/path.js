@@ -1,0 +1,152 @@
+// Where each node and link of the RF path goes. It runs across if there is room, and else down.
+
+const NODE_HEIGHT = 46;
+const ROW = 56;
+const NODE_WIDTH = { least: 104, most: 150 };
+const COLUMN_GAP = { least: 30, most: 130 };
+const LANE = 22;
+const BEND = 10;
+const WIDEST_ROW = 420;
+
+const outputsOf = (node) => [...node.outputs, ...node.assumed];
+const widthOf = (columns, node, gap) => columns * node + (columns - 1) * gap;
+const mean = (values) => values.reduce((sum, each) => sum + each) / values.length;
+
+/** The least width in which the path can run across. */
+export const widthAcross = (nodes) =>
+  widthOf(1 + Math.max(...columnsOf(nodes).values()), NODE_WIDTH.least, COLUMN_GAP.least);
+
+/** Gives `boxes` in reading order, each with its node; `links`, each with an SVG path; and `height`. */
+export function arranged(nodes, width) {
+  const ordered = inReadingOrder(nodes);
+  const { boxes, links } = width >= widthAcross(nodes) ? across(ordered, width) : down(ordered, width);
+  return { boxes, links, height: Math.max(...boxes.map((box) => box.top + box.height)) };
+}
+
+/** Depth first, but each node after all that lead to it. */
+function inReadingOrder(nodes) {
+  const ordered = [];
+  const isReady = (node) =>
+    !ordered.includes(node) &&
+    nodes.every((each) => ordered.includes(each) || !outputsOf(each).includes(node.name));
+  function visit(node) {
+    if (!isReady(node)) return;
+    ordered.push(node);
+    for (const to of outputsOf(node)) visit(nodes.find((each) => each.name === to));
+  }
+  nodes.forEach(visit);
+  return ordered;
+}
+
+/** By name. A node comes after all that lead to it, and the ends share the last column. */
+function columnsOf(nodes) {
+  const columns = new Map(nodes.map((node) => [node.name, 0]));
+  for (const node of inReadingOrder(nodes)) {
+    for (const to of outputsOf(node)) {
+      columns.set(to, Math.max(columns.get(to), columns.get(node.name) + 1));
+    }
+  }
+  const last = Math.max(...columns.values());
+  for (const node of nodes) if (!outputsOf(node).length) columns.set(node.name, last);
+  return columns;
+}
+
+function across(nodes, width) {
+  const { columns, places, links } = inColumns(nodes);
+  // From the ends back, each place goes level with the middle of those that it leads to.
+  for (const column of columns.toReversed()) {
+    const wanted = column.map(({ next }, n) => (next.length ? mean(next.map((to) => to.row)) : n));
+    spacedOut(wanted).forEach((row, n) => (column[n].row = row));
+  }
+  const count = columns.length;
+  const nodeWidth = Math.min(NODE_WIDTH.most, (width + COLUMN_GAP.least) / count - COLUMN_GAP.least);
+  const gap = Math.min(COLUMN_GAP.most, (width - count * nodeWidth) / (count - 1));
+  const margin = (width - widthOf(count, nodeWidth, gap)) / 2;
+  const firstRow = Math.min(...columns.map(([first]) => first.row));
+  const left = (place) => margin + place.column * (nodeWidth + gap);
+  const top = (place) => (place.row - firstRow) * ROW;
+  const middle = (place) => top(place) + NODE_HEIGHT / 2;
+  function curve(from, to) {
+    const [x, bend] = [left(from) + nodeWidth, left(to) - gap / 2];
+    return `H${x}C${bend} ${middle(from)} ${bend} ${middle(to)} ${left(to)} ${middle(to)}`;
+  }
+  return {
+    boxes: nodes.map((node) => {
+      const place = places.get(node.name);
+      return { node, left: left(place), top: top(place), width: nodeWidth, height: NODE_HEIGHT };
+    }),
+    links: links.map(({ from, to, by: [first, ...rest] }) => ({
+      from,
+      to,
+      outline:
+        `M${left(first) + nodeWidth} ${middle(first)}` +
+        rest.map((place, n) => curve(rest[n - 1] ?? first, place)).join(""),
+    })),
+  };
+}
+
+/** A place for each node, and one in each column that a link crosses, so that it passes behind none. */
+function inColumns(nodes) {
+  const columnOf = columnsOf(nodes);
+  const [columns, places, links] = [[], new Map(), []];
+  function newPlace(column) {
+    const place = { column, next: [] };
+    (columns[column] ??= []).push(place);
+    return place;
+  }
+  function placeOf(name) {
+    if (places.has(name)) return places.get(name);
+    const place = newPlace(columnOf.get(name));
+    places.set(name, place);
+    for (const to of outputsOf(nodes.find((each) => each.name === name))) {
+      const by = [place];
+      while (by.at(-1).column + 1 < columnOf.get(to)) by.push(newPlace(by.at(-1).column + 1));
+      by.push(placeOf(to));
+      by.slice(1).forEach((each, n) => by[n].next.push(each));
+      links.push({ from: name, to, by });
+    }
+    return place;
+  }
+  for (const node of nodes) placeOf(node.name);
+  return { columns, places, links };
+}
+
+/** The rows nearest to those wanted that keep their order and are at least one apart. */
+function spacedOut(wanted) {
+  const groups = [];
+  wanted.forEach((row, n) => {
+    groups.push([row - n]);
+    while (groups.length > 1 && mean(groups.at(-2)) > mean(groups.at(-1))) {
+      groups.push(groups.splice(-2).flat());
+    }
+  });
+  return groups.flatMap((group) => group.map(() => mean(group))).map((row, n) => row + n);
+}
+
+/** A row for each node. Its links run down a lane, and the rows that they pass are set in. */
+function down(nodes, width) {
+  const rowOf = (name) => nodes.findIndex((each) => each.name === name);
+  const lastRows = nodes.map((node) => Math.max(-1, ...outputsOf(node).map(rowOf)));
+  const lanes = [];
+  nodes.forEach((_, row) => {
+    const passing = lanes.filter((_, above) => lastRows[above] >= row);
+    const isInLine = lastRows[row - 1] === row;
+    lanes.push(isInLine ? lanes[row - 1] : Math.max(-1, ...passing) + 1);
+  });
+  const rowWidth = Math.min(width, WIDEST_ROW);
+  const margin = (width - rowWidth) / 2;
+  const step = Math.min(LANE, rowWidth / 2 / Math.max(1, ...lanes));
+  const boxes = nodes.map((node, row) => {
+    const inset = lanes[row] * step;
+    return { node, left: margin + inset, top: row * ROW, width: rowWidth - inset, height: NODE_HEIGHT };
+  });
+  function outline(from, to) {
+    const [x, y] = [from.left + step / 2, to.top + NODE_HEIGHT / 2];
+    const end = to.left < x ? `V${to.top}` : `V${y - BEND}q0 ${BEND} ${BEND} ${BEND}H${to.left}`;
+    return `M${x} ${from.top + NODE_HEIGHT}${end}`;
+  }
+  const links = boxes.flatMap((box) =>
+    outputsOf(box.node).map((to) => ({ from: box.node.name, to, outline: outline(box, boxes[rowOf(to)]) })),
+  );
+  return { boxes, links };
+}
