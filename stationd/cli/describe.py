@@ -1,4 +1,4 @@
-"""States and results as a line of words. Programs use --json instead."""
+"""Describes states and results in words, for people. Programs use --json instead."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Who may look, and who may command."""
+"""Passwords, sessions and origin checks: who may look, and who may command."""
 
 import hmac
 import secrets
@@ -20,9 +20,9 @@ from stationd.core.validation import brief
 SESSION_S = 30 * 86_400
 
 _CLOCK_BEHIND_S = 7 * 86_400  # as it is when it wakes at the time that it last saved
-_MOST_GUESSES = 5
-_GUESSING_S = 60
-_MOST_GUESSERS = 1000
+_MOST_FAILURES = 5
+_FAILURE_WINDOW_S = 60
+_MOST_ADDRESSES = 1000
 
 
 class Level(StrEnum):
@@ -40,11 +40,11 @@ class Access:
         self._secrets = {_bytes(each.get_secret_value()): level for each, level in given if each}
         self._signing_key = signing_key.encode()
         self._run = secrets.token_hex(8)
-        self._proxied = {_plain(host) for host in config.allowed_hosts}
-        own = _plain(socket.gethostname())
+        self._proxied = {_normalised(host) for host in config.allowed_hosts}
+        own = _normalised(socket.gethostname())
         on_the_lan = set() if config.is_on_loopback else {own, f"{own}.local"}
-        self._names = {"localhost", _plain(config.host), *self._proxied, *on_the_lan}
-        self._wrong_guesses: dict[str | None, list[float]] = {}
+        self._names = {"localhost", _normalised(config.host), *self._proxied, *on_the_lan}
+        self._failures: dict[str | None, list[float]] = {}
         self.cookie = f"stationd-{port}"  # a browser shares cookies among a host's ports
 
     @property
@@ -52,20 +52,22 @@ class Access:
         return bool(self._secrets)
 
     def require_own_host(self, request: web.Request) -> None:
-        """Any site can point a name of its own at this computer, but cannot pose as an address."""
-        name = _plain(_parsed(f"//{request.host}").raw_host or "")
+        """Refuse a Host that is not ours, since any site can point a name at this computer."""
+        name = _normalised(_parsed(f"//{request.host}").raw_host or "")
         if name not in self._names and not _is_address(name):
             problem = f"to reach stationd as {brief(name)}, add that to allowed_hosts under [web]"
             raise Failure(Code.FORBIDDEN, problem)
 
     def require_own_page(self, request: web.Request) -> None:
-        """A browser says which page is asking. Other programs say nothing."""
+        """Refuse a request from another web page. Only browsers say which page is asking."""
         site, origin = request.headers.get("Sec-Fetch-Site", "none"), request.headers.get("Origin")
         is_own = site in ("none", "same-origin")
         if is_own and origin is not None:
             page = _parsed(origin)
             # A proxy may have put its own idea of our address in Host.
-            is_proxied = page.is_default_port() and _plain(page.raw_host or "") in self._proxied
+            is_proxied = (
+                page.is_default_port() and _normalised(page.raw_host or "") in self._proxied
+            )
             is_own = is_proxied or page.raw_authority.lower() == request.host.lower()
         if not is_own:
             raise Failure(Code.FORBIDDEN, "another web page may not use this station")
@@ -75,7 +77,7 @@ class Access:
             return Level.CONTROL
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            return self._secrets[self._known(token, request)]
+            return self._secrets[self._check_secret(token, request)]
         session = request.cookies.get(self.cookie, "")
         stamp = session.partition(".")[0]
         for secret, level in self._secrets.items():
@@ -85,16 +87,19 @@ class Access:
         raise Failure(Code.UNAUTHORIZED, "sign in, or send Authorization: Bearer and the token")
 
     def sign_in(self, password: str, request: web.Request) -> str:
-        """Returns a session, which outlives a restart but not a change of that password."""
+        """Return a session, which outlives a restart but not a change of that password."""
         stamp = f"{int(time.time()) + SESSION_S}-{self._run}-{int(now()) + SESSION_S}"
-        return self._session(self._known(password, request), stamp)
+        return self._session(self._check_secret(password, request), stamp)
 
     def _session(self, secret: bytes, stamp: str) -> str:
         signature = hmac.digest(self._signing_key, _bytes(f"{stamp}.") + secret, "sha256")
         return f"{stamp}.{signature.hex()}"
 
     def _is_current(self, stamp: str) -> bool:
-        """The wall clock can jump, so it judges only sessions from before the last restart."""
+        """Whether a session has yet to expire.
+
+        The wall clock can jump, so it is used only for sessions from before the last restart.
+        """
         until, _, of_a_run = stamp.partition("-")
         run, _, steady_until = of_a_run.partition("-")
         if run == self._run:
@@ -103,18 +108,19 @@ class Access:
         is_known = is_set(datetime.fromtimestamp(time.time(), UTC))
         return is_known and 0 < left_s <= SESSION_S + _CLOCK_BEHIND_S
 
-    def _known(self, guess: str, request: web.Request) -> bytes:
-        guesses = self._wrong_guesses
-        recent = [at for at in guesses.get(request.remote, []) if now() - at < _GUESSING_S]
-        if len(recent) >= _MOST_GUESSES:
+    def _check_secret(self, given: str, request: web.Request) -> bytes:
+        """Return the secret that was given. An address that often gets it wrong has to wait."""
+        failures = self._failures
+        recent = [at for at in failures.get(request.remote, []) if now() - at < _FAILURE_WINDOW_S]
+        if len(recent) >= _MOST_FAILURES:
             raise Failure(Code.OVERLOADED, "too many wrong passwords; try again in a minute")
         for secret in self._secrets:
-            if hmac.compare_digest(_bytes(guess), secret):
+            if hmac.compare_digest(_bytes(given), secret):
                 return secret
-        guesses.pop(request.remote, None)
-        guesses[request.remote] = [*recent, now()]
-        if len(guesses) > _MOST_GUESSERS:
-            del guesses[next(iter(guesses))]
+        failures.pop(request.remote, None)
+        failures[request.remote] = [*recent, now()]
+        if len(failures) > _MOST_ADDRESSES:
+            del failures[next(iter(failures))]
         raise Failure(Code.UNAUTHORIZED, "that is not the password")
 
 
@@ -122,7 +128,7 @@ def _bytes(text: str) -> bytes:
     return text.strip().encode(errors="replace")
 
 
-def _plain(host: str) -> str:
+def _normalised(host: str) -> str:
     return host.lower().rstrip(".")
 
 

@@ -17,9 +17,9 @@ from stationd.interfaces.web.connections import Connections, Use
 from stationd.interfaces.web.downloads import FORMS, Downloads
 from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.layout import layout_of
-from stationd.interfaces.web.live import LARGEST_FRAME_BYTES, Live
 from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.statuses import status_of
+from stationd.interfaces.web.websocket import LARGEST_FRAME_BYTES, WebSocketSession
 from stationd.station.commands import Commands
 from stationd.station.station import Station
 
@@ -78,13 +78,13 @@ class Api:
         newest: Json = {}
         ended = asyncio.Event()
 
-        def hear(reply: Json) -> None:
+        def keep_reply(reply: Json) -> None:
             newest.clear()
             newest.update(reply)
             if is_final(reply):
                 ended.set()
 
-        if self._submit(level, name, verb, payload, hear) and wait != "false":
+        if self._submit(level, name, verb, payload, keep_reply) and wait != "false":
             with self.connections.using(request, Use.AWAITING_REPLY):
                 await ended.wait()
         return web.json_response(newest, status=status_of(newest))
@@ -92,7 +92,7 @@ class Api:
     def _submit(
         self, level: Level, name: str, verb: str, payload: Payload, send: Callable[[Json], None]
     ) -> bool:
-        """Whether a job has begun."""
+        """Submit a command if this level of access allows it. Return whether a job has begun."""
         if level is Level.CONTROL or self._commands.reads_only(verb):
             return self._commands.submit(name, verb, payload, send) is not None
         refusal = Failure(Code.FORBIDDEN, "you are signed in only to look")
@@ -112,7 +112,7 @@ class Api:
         try:
             with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
                 submit = partial(self._submit, level)
-                await Live(self._station, socket, outbox, submit).converse(hello)
+                await WebSocketSession(self._station, socket, outbox, submit).run(hello)
         finally:
             if request.transport and not socket.closed:
                 request.transport.abort()  # a polite close would wait on a client that is stuck
@@ -163,7 +163,7 @@ async def _payload(request: web.Request) -> Payload:
 
 
 async def _payload_of_stop(request: web.Request) -> Payload:
-    """It is read only for its id, which is not worth waiting for."""
+    """Read a stop's body if it comes quickly. Only its id is used, and the stop must not wait."""
     try:
         async with asyncio.timeout(_STOP_BODY_S):
             return await _payload(request)

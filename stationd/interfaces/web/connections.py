@@ -1,4 +1,4 @@
-"""Keeps the count of connections down, without refusing the one that may carry a stop."""
+"""Limits open connections by dropping old ones, because a new one may carry a stop."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ _NEWEST_SPARED = 64  # they may not have had time to say what they want
 
 
 class Use(IntEnum):
-    """The least gives way first."""
+    """What a connection is doing. The lowest is dropped first."""
 
     IDLE = 0
     AWAITING_REPLY = 1  # its job carries on
@@ -31,8 +31,8 @@ class Connections:
         finally:
             del self._uses[request.protocol]
 
-    def welcome(self, server: web.Server) -> web.RequestHandler:
-        """Past the limit, the oldest of those in least use is dropped."""
+    def accept(self, server: web.Server) -> web.RequestHandler:
+        """Make the handler for a new connection. Past the limit, drop the oldest in least use."""
         live = [
             (self._uses.get(each, Use.IDLE), each.transport)
             for each in server.connections

@@ -1,4 +1,4 @@
-"""A stored run as a file."""
+"""Makes a file of a stored run, for download."""
 
 import asyncio
 import shutil
@@ -23,7 +23,7 @@ FORMS = {
 
 _MOST_WAITING = 8
 _LONGEST_S = 120
-_GIVING_WAY = ("nice", "-n", "10") if shutil.which("nice") else ()
+_LOW_PRIORITY = ("nice", "-n", "10") if shutil.which("nice") else ()
 
 
 class Downloads:
@@ -33,17 +33,17 @@ class Downloads:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._waiting = 0
 
     async def make(self, run: int, form: str) -> tuple[str, bytes]:
-        """Its name and its contents."""
+        """Return the file's name and contents. Files are made one at a time."""
         name = f"{(await self._store.run(run))['antenna']}-{run}.{form}"
         if self._waiting >= _MOST_WAITING:
             raise Failure(Code.OVERLOADED, "too many files are being made; try again shortly")
         self._waiting += 1
         try:
-            async with self._turn:
+            async with self._lock:
                 # Even if its client hangs up, the next must not start beside it.
                 return name, await finish(asyncio.to_thread(self._plot, run, f"run.{form}"))
         finally:
@@ -51,13 +51,21 @@ class Downloads:
 
     def _plot(self, run: int, file: str) -> bytes:
         options = f"--run={run}", f"--state-dir={self._store.path.absolute().parent}"
-        command = *_GIVING_WAY, sys.executable, "-m", "stationd", "plot", *options, f"--out={file}"
+        command = (
+            *_LOW_PRIORITY,
+            sys.executable,
+            "-m",
+            "stationd",
+            "plot",
+            *options,
+            f"--out={file}",
+        )
         try:
             with TemporaryDirectory(prefix="stationd-") as folder:
                 ended = subprocess.run(command, cwd=folder, capture_output=True, timeout=_LONGEST_S)
                 if ended.returncode:
-                    complaint = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-                    raise Failure(Code.UNSUPPORTED, complaint)
+                    last_line = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+                    raise Failure(Code.UNSUPPORTED, last_line)
                 return Path(folder, file).read_bytes()
         except (OSError, subprocess.TimeoutExpired) as error:
             raise Failure(Code.STORE, f"the file could not be made: {error}") from error

@@ -1,4 +1,4 @@
-"""What every open panel is told, and what one that opens later has missed."""
+"""Sends states, events and jobs to every WebSocket, and keeps a log for those that open later."""
 
 import asyncio
 import json
@@ -29,24 +29,24 @@ class Outbox:
         self._newest: dict[Hashable, str] = {}
         self._queue: deque[str] = deque()
         self._queued_bytes = 0
-        self._news = asyncio.Event()
+        self._has_messages = asyncio.Event()
 
     def replace(self, key: Hashable, text: str) -> None:
-        """Of messages with one key, only the newest is worth sending."""
+        """Queue a message in place of any unsent one with the same key."""
         self._newest[key] = text
-        self._news.set()
+        self._has_messages.set()
 
     def append(self, text: str) -> None:
         self.has_overflowed |= self._queued_bytes > _MOST_QUEUED_BYTES
         if not self.has_overflowed:
             self._queue.append(text)
             self._queued_bytes += len(text)
-        self._news.set()
+        self._has_messages.set()
 
     async def take(self) -> list[str]:
-        """States come first, so that a reply can rely on them."""
-        await self._news.wait()
-        self._news.clear()
+        """Wait for messages, and take them all. States come first, so a reply can rely on them."""
+        await self._has_messages.wait()
+        self._has_messages.clear()
         texts = [*self._newest.values(), *self._queue]
         self._newest, self._queue, self._queued_bytes = {}, deque(), 0
         return texts
@@ -62,16 +62,17 @@ class Feed:
         # A flood of refusals would push out of the log whatever matters.
         self._refusals = RateLimit(burst=_LOG_ENTRIES // 4, per_second=0.2)
         for name, state in station.states.items():
-            self._note_link(name, state)
-        station.watch(self._note_state)
-        station.listen(self._note_event)
-        commands.listen(self._note_reply)
+            self._log_link_change(name, state)
+        station.watch(self._on_state)
+        station.listen(self._on_event)
+        commands.listen(self._on_reply)
 
     @contextmanager
     def subscribed(self) -> Iterator[Outbox]:
+        """Give a new client an outbox that holds every state, and the replies of running jobs."""
         outbox = Outbox()
         for name, state in self._station.states.items():
-            for key, text in self._news_of(name, state):
+            for key, text in self._messages_for(name, state):
                 outbox.replace(key, text)
         for replies in self._running.values():
             for text in replies:
@@ -82,43 +83,43 @@ class Feed:
         finally:
             self.outboxes.discard(outbox)
 
-    def _news_of(self, name: str, state: Json) -> Iterator[tuple[Hashable, str]]:
+    def _messages_for(self, name: str, state: Json) -> Iterator[tuple[Hashable, str]]:
         yield name, message("state", name=name, state=state)
         if isinstance(antenna := self._station.targets[name], Steerable):
             yield (name, "lobe"), message("lobe", name=name, levels_db=predicted_lobe(antenna))
 
-    def _note_state(self, name: str, state: Json) -> None:
-        self._note_link(name, state)
-        for key, text in self._news_of(name, state) if self.outboxes else ():
+    def _on_state(self, name: str, state: Json) -> None:
+        self._log_link_change(name, state)
+        for key, text in self._messages_for(name, state) if self.outboxes else ():
             for outbox in self.outboxes:
                 outbox.replace(key, text)
 
-    def _note_link(self, name: str, state: Json) -> None:
+    def _log_link_change(self, name: str, state: Json) -> None:
         if state.get("error") and name not in self._offline:
             self._offline.add(name)
-            self._write_down(name=name, event="offline", message=state["error"])
+            self._add_to_log(name=name, event="offline", message=state["error"])
         elif state.get("online") and name in self._offline:
             self._offline.remove(name)
-            self._write_down(name=name, event="online", message="it answers again")
+            self._add_to_log(name=name, event="online", message="it answers again")
 
-    def _note_event(self, event: Json) -> None:
-        self._tell(message("event", **event))
-        self._write_down(**event)
+    def _on_event(self, event: Json) -> None:
+        self._broadcast(message("event", **event))
+        self._add_to_log(**event)
 
-    def _note_reply(self, number: int, reply: Json) -> None:
+    def _on_reply(self, number: int, reply: Json) -> None:
         was_accepted = number in self._running
         if reply["status"] == "accepted" or was_accepted:
-            self._tell(text := message("job", job=number, **reply))
+            self._broadcast(text := message("job", job=number, **reply))
             self._running.setdefault(number, deque(maxlen=_REPLIES_A_JOB)).append(text)
         if is_final(reply) and (was_accepted or self._refusals.spend()):
             self._running.pop(number, None)
-            self._write_down(**_outline(reply))
+            self._add_to_log(**_summary(reply))
 
-    def _write_down(self, **entry: object) -> None:
+    def _add_to_log(self, **entry: object) -> None:
         self.log.append({"time": utc_now(), **entry})
-        self._tell(message("log", entry=self.log[-1]))
+        self._broadcast(message("log", entry=self.log[-1]))
 
-    def _tell(self, text: str) -> None:
+    def _broadcast(self, text: str) -> None:
         for outbox in self.outboxes:
             outbox.append(text)
 
@@ -127,8 +128,8 @@ def message(kind: str, /, **body: object) -> str:
     return json.dumps({"type": kind, **body}, separators=(",", ":"))
 
 
-def _outline(reply: Json) -> Json:
-    """A final reply without its bulk. Even the name may be anything that was sent."""
+def _summary(reply: Json) -> Json:
+    """Shorten a final reply for the log. Its name and verb are cut, since a client chose them."""
     words = {key: reply[key][:_LONGEST_NAME] for key in ("name", "verb")}
     figures = {
         key: value

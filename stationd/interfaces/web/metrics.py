@@ -1,4 +1,4 @@
-"""The station's figures, for Prometheus. Every label comes from the station file or the code."""
+"""The station's metrics, for Prometheus. Every label comes from the station file or the code."""
 
 import asyncio
 from collections import Counter
@@ -17,14 +17,14 @@ from stationd.station.station import Station
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-_PULSE_S = 1
+_LAG_TIMER_S = 1
 
 
-class Figure(NamedTuple):
-    """A counter if its name ends in _total, a histogram if its values are, and else a gauge."""
+class Series(NamedTuple):
+    """One metric: a counter if its name ends in _total, or else a histogram or a gauge."""
 
     name: str
-    meaning: str
+    description: str
     labels: str
     values: Mapping[Any, float | Histogram]  # by a label's value, or by a tuple of them
 
@@ -36,41 +36,41 @@ class Metrics:
         self._verbs = {verb.name for verb in commands.verbs}
         self._outcomes: Counter[tuple[str, str]] = Counter()
         self._events: Counter[tuple[str, str]] = Counter()
-        self._lateness = Histogram()
+        self._loop_lag = Histogram()
         commands.listen(self._count_reply)
         station.listen(lambda event: self._events.update([(event["name"], event["event"])]))
 
-    async def take_pulse(self) -> None:
+    async def measure_loop_lag(self) -> None:
         while True:
-            due_at = now() + _PULSE_S
-            await asyncio.sleep(_PULSE_S)
-            self._lateness.add(max(0, now() - due_at))
+            due_at = now() + _LAG_TIMER_S
+            await asyncio.sleep(_LAG_TIMER_S)
+            self._loop_lag.add(max(0, now() - due_at))
 
-    def figures(self, problems: Sequence[Problem], free_bytes: int) -> Iterator[Figure]:
-        """As they stand now, and safe to hand to another thread."""
+    def snapshot(self, problems: Sequence[Problem], free_bytes: int) -> Iterator[Series]:
+        """Copy every metric, so that another thread can format them."""
         yield from self._of_links()
         yield from self._of_wear()
         version = self._station.states["station"]["version"]
-        yield Figure("info", "The version that is running.", "version", {version: 1})
-        yield Figure("healthy", "Whether /health says ok.", "", {(): not problems})
+        yield Series("info", "The version that is running.", "version", {version: 1})
+        yield Series("healthy", "Whether /health says ok.", "", {(): not problems})
         found = {(each.name, each.problem): 1 for each in problems}
-        yield Figure("problem", "Each problem that /health lists.", "name problem", found)
-        yield Figure("commands_total", "Final replies.", "verb outcome", dict(self._outcomes))
-        yield Figure("events_total", "Events, such as alarms.", "name event", dict(self._events))
-        yield Figure("state_free_bytes", "Room in the state folder.", "", {(): free_bytes})
-        lateness = {(): deepcopy(self._lateness)}
-        yield Figure("loop_lag_seconds", "How late the event loop runs a timer.", "", lateness)
+        yield Series("problem", "Each problem that /health lists.", "name problem", found)
+        yield Series("commands_total", "Final replies.", "verb outcome", dict(self._outcomes))
+        yield Series("events_total", "Events, such as alarms.", "name event", dict(self._events))
+        yield Series("state_free_bytes", "Room in the state folder.", "", {(): free_bytes})
+        loop_lag = {(): deepcopy(self._loop_lag)}
+        yield Series("loop_lag_seconds", "How late the event loop runs a timer.", "", loop_lag)
 
-    def _of_links(self) -> Iterator[Figure]:
+    def _of_links(self) -> Iterator[Series]:
         devices = self._station.devices.items()
         online = {name: each.online for name, each in devices}
         errors = {name: each.link_errors for name, each in devices}
         latency = {name: deepcopy(each.latency) for name, each in devices}
-        yield Figure("device_online", "Whether it answers.", "device", online)
-        yield Figure("link_errors_total", "Links lost, and failed connects.", "device", errors)
-        yield Figure("link_latency_seconds", "From request to answer.", "device", latency)
+        yield Series("device_online", "Whether it answers.", "device", online)
+        yield Series("link_errors_total", "Links lost, and failed connects.", "device", errors)
+        yield Series("link_latency_seconds", "From request to answer.", "device", latency)
 
-    def _of_wear(self) -> Iterator[Figure]:
+    def _of_wear(self) -> Iterator[Series]:
         wear = self._wear
         operations = {
             (name, relay): count
@@ -80,10 +80,10 @@ class Metrics:
         key_down = {key: each.seconds for key, each in wear.key_down.items()}
         overs = {key: each.starts for key, each in wear.key_down.items()}
         turning = {name: each.seconds for name, each in wear.turning.items()}
-        yield Figure("relay_operations_total", "Changes read back.", "device relay", operations)
-        yield Figure("key_down_seconds_total", "Time seen transmitting.", "device by", key_down)
-        yield Figure("transmissions_total", "Times seen to key.", "device by", overs)
-        yield Figure("turning_seconds_total", "Time seen turning.", "device", turning)
+        yield Series("relay_operations_total", "Changes read back.", "device relay", operations)
+        yield Series("key_down_seconds_total", "Time seen transmitting.", "device by", key_down)
+        yield Series("transmissions_total", "Times seen to key.", "device by", overs)
+        yield Series("turning_seconds_total", "Time seen turning.", "device", turning)
 
     def _count_reply(self, _: int, reply: Json) -> None:
         if is_final(reply):
@@ -91,27 +91,28 @@ class Metrics:
             self._outcomes[verb, reply["error"]["code"] if "error" in reply else "done"] += 1
 
 
-def exposition(figures: Sequence[Figure]) -> bytes:
+def exposition(snapshot: Sequence[Series]) -> bytes:
+    """Format metrics as the text that Prometheus reads."""
     # Imported here, since most stations are never scraped.
     from prometheus_client import CollectorRegistry, Metric, ProcessCollector, core, generate_latest
 
-    def family(figure: Figure) -> Metric:
-        name, labels = f"stationd_{figure.name}", figure.labels.split()
+    def family(series: Series) -> Metric:
+        name, labels = f"stationd_{series.name}", series.labels.split()
         kind: Any = core.CounterMetricFamily if name.endswith("_total") else core.GaugeMetricFamily
-        if any(isinstance(each, Histogram) for each in figure.values.values()):
+        if any(isinstance(each, Histogram) for each in series.values.values()):
             kind = core.HistogramMetricFamily
-        metric = kind(name, figure.meaning, labels=labels)
-        for key, value in figure.values.items():
+        metric = kind(name, series.description, labels=labels)
+        for key, value in series.values.items():
             metric.add_metric(key if isinstance(key, tuple) else [key], *_sample(value))
         assert isinstance(metric, Metric)
         return metric
 
-    class Figures:
+    class Collector:
         def collect(self) -> Iterator[Metric]:
-            return map(family, figures)
+            return map(family, snapshot)
 
     registry = CollectorRegistry()
-    registry.register(Figures())
+    registry.register(Collector())
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 

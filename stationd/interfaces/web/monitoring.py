@@ -1,4 +1,4 @@
-"""/health and /metrics."""
+"""The routes /health and /metrics."""
 
 import asyncio
 import shutil
@@ -29,7 +29,7 @@ class Monitoring:
         return [web.get("/health", self._health), web.get("/metrics", self._scrape)]
 
     async def _health(self, request: web.Request) -> web.Response:
-        """Anyone may have the verdict, so that a monitor need hold no password."""
+        """Give anyone the status, so that a monitor needs no password. The details need one."""
         may_look = self._may_look(request)
         problems = self._problems(await self._free_bytes())
         details = {"problems": [each._asdict() for each in problems]} if may_look else {}
@@ -39,8 +39,8 @@ class Monitoring:
     async def _scrape(self, request: web.Request) -> web.Response:
         self._access.level_of(request)
         free_bytes = await self._free_bytes()
-        figures = list(self.metrics.figures(self._problems(free_bytes), free_bytes))
-        body = await asyncio.to_thread(exposition, figures)
+        snapshot = list(self.metrics.snapshot(self._problems(free_bytes), free_bytes))
+        body = await asyncio.to_thread(exposition, snapshot)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE})
 
     def _may_look(self, request: web.Request) -> bool:

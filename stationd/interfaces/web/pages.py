@@ -1,4 +1,4 @@
-"""The panel's own files."""
+"""Serves the panel's static files."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -19,7 +19,7 @@ _TYPES = {
 
 
 def page_routes() -> list[web.RouteDef]:
-    """Read once, so that no request touches the disk."""
+    """Make a route for each file. They are read now, so that no request touches the disk."""
     files = (path for path in _FOLDER.rglob("*") if path.suffix in _TYPES)
     urls = {f"/{path.relative_to(_FOLDER).as_posix()}": path for path in files}
     return [web.get(url.removesuffix("index.html"), _serving(path)) for url, path in urls.items()]

@@ -1,4 +1,4 @@
-"""Opens the port, and holds every request to the same rules."""
+"""The HTTP server: it opens the port, and checks the host and origin of every request."""
 
 import asyncio
 import errno
@@ -30,7 +30,7 @@ from stationd.station.station import Station
 log = logging.getLogger(__name__)
 
 _IDLE_S = 30
-_FAREWELL_S = 0.1
+_SHUTDOWN_S = 0.1
 _HEADERS = {
     # No script but the panel's own, and no other site's frame round its buttons.
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -40,7 +40,7 @@ _HEADERS = {
 
 
 def listening_socket(config: WebConfig) -> socket.socket:
-    """The usual port gives way to any free one, but a port that was asked for does not."""
+    """Open the port. If the default one is in use, take any free one instead."""
     family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
     try:
         return socket.create_server((config.host, config.port), family=family)
@@ -66,7 +66,7 @@ async def serving_web(
     listener: socket.socket,
     broker: asyncio.Event | None = None,
 ) -> AsyncIterator[None]:
-    """`broker` is set while MQTT is connected."""
+    """Serve the panel and the API. `broker` is set while MQTT is connected."""
     feed = Feed(station, commands)  # before any await, or it would miss what was found at start
     access = Access(station.config.web, listener.getsockname()[1], await _signing_key(station))
 
@@ -93,19 +93,19 @@ async def serving_web(
         access_log=None,
         handler_cancellation=True,  # of a request whose client has gone, not of its job
         keepalive_timeout=_IDLE_S,
-        shutdown_timeout=_FAREWELL_S,
+        shutdown_timeout=_SHUTDOWN_S,
     )
     await runner.setup()
     assert runner.server
-    welcome = partial(api.connections.welcome, runner.server)
+    accept = partial(api.connections.accept, runner.server)
     loop = asyncio.get_running_loop()
-    server = await loop.create_server(welcome, sock=listener, backlog=MOST_CONNECTIONS)
-    pulse = asyncio.create_task(monitoring.metrics.take_pulse())
+    server = await loop.create_server(accept, sock=listener, backlog=MOST_CONNECTIONS)
+    lag_timer = asyncio.create_task(monitoring.metrics.measure_loop_lag())
     try:
         yield
     finally:
         server.close()
-        await cancel(pulse)
+        await cancel(lag_timer)
         await runner.cleanup()
 
 
@@ -115,7 +115,7 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
 
 
 async def _signing_key(station: Station) -> str:
-    """Kept, so that a restart signs nobody out."""
+    """The key that signs sessions. It is stored, so that a restart signs nobody out."""
     key: str = station.preferences.get("station", "session_key") or secrets.token_hex()
     await station.preferences.set("station", "session_key", key)
     return key

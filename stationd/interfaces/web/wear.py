@@ -1,4 +1,4 @@
-"""Counts what wears equipment out, from readings alone, so whoever causes it is counted."""
+"""Counts relay operations, key-down time and turning time from readings, whoever caused them."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -13,22 +13,22 @@ from stationd.station.station import Station
 
 
 class Stopwatch:
-    """Runs while something is so."""
+    """Adds up the time for which a condition holds, and counts how often it begins to."""
 
-    def __init__(self, changed: Signal, is_so: Callable[[], object]) -> None:
+    def __init__(self, changed: Signal, condition: Callable[[], object]) -> None:
         self.starts = 0
-        self._is_so = is_so
+        self._condition = condition
         self._earlier_s = 0.0
         self._since: float | None = None
-        changed.listen(self._look)
-        self._look()
+        changed.listen(self._update)
+        self._update()
 
     @property
     def seconds(self) -> float:
         return self._earlier_s + (0 if self._since is None else now() - self._since)
 
-    def _look(self) -> None:
-        if not self._is_so():
+    def _update(self) -> None:
+        if not self._condition():
             self._earlier_s, self._since = self.seconds, None
         elif self._since is None:
             self._since = now()
@@ -36,16 +36,16 @@ class Stopwatch:
 
 
 class RelayCounter:
-    """A relay has operated when it reads differently from when it was last known."""
+    """Counts an operation whenever a relay reads differently from when it was last known."""
 
     def __init__(self, changed: Signal, read: Callable[[], Mapping[str, bool | None]]) -> None:
         self.operations = Counter(dict.fromkeys(read(), 0))
         self._read = read
         self._known: dict[str, bool] = {}
-        changed.listen(self._look)
-        self._look()
+        changed.listen(self._update)
+        self._update()
 
-    def _look(self) -> None:
+    def _update(self) -> None:
         for relay, on in self._read().items():
             if on is not None:
                 self.operations[relay] += self._known.get(relay, on) != on
@@ -76,7 +76,7 @@ def _board_relays(board: RelayBoard) -> dict[str, bool | None]:
 
 
 def _tuner_relays(tuner: SerialTuner) -> dict[str, bool | None]:
-    """In bypass, it does not say how the others stand."""
+    """Whether each relay of a tuner is on. In bypass, only the bypass relay is known."""
     setting = tuner.setting if tuner.online else None
     parts, banks = setting or tuner.banks.empty, tuner.banks
     coils, capacitors = len(banks.inductors_uh.parts), len(banks.capacitors_pf.parts)

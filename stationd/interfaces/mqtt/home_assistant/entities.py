@@ -1,4 +1,4 @@
-"""What Home Assistant shows of each name.
+"""The Home Assistant entities of each name in the station.
 
 No template holds a user's words, which Home Assistant would run as code.
 """
@@ -26,16 +26,18 @@ class Entity:
     key: str  # Home Assistant hangs the user's settings and history on it, so it never changes
     name: str
     options: Json
-    needs_hardware: bool = True  # it is unavailable while its devices are offline
+    needs_hardware: bool = True  # it is unavailable while make devices are offline
 
 
-class _Topics:
+class _Builder:
+    """Makes entities that use one name's state and command topics."""
+
     def __init__(self, prefix: str, name: str) -> None:
         self._prefix = prefix
         self._name = name
 
     def shows(self, expression: str) -> Json:
-        """A null is rendered as None, which Home Assistant takes for unknown."""
+        """The options that read from the state. Home Assistant shows a null as unknown."""
         topic = f"{self._prefix}/state/{self._name}"
         return {"state_topic": topic, "value_template": f"{{{{ {expression} }}}}"}
 
@@ -68,29 +70,29 @@ class _Topics:
 
 
 def entities_of(target: Target, prefix: str) -> Iterator[Entity]:
-    its, state = _Topics(prefix, target.name), target.state()
+    make, state = _Builder(prefix, target.name), target.state()
     if isinstance(target, Station):
-        yield from _station(target, its, prefix)
+        yield from _station(target, make, prefix)
     if isinstance(target, Antenna):
-        yield from _antenna(target, its)
+        yield from _antenna(target, make)
     if isinstance(target, Steerable):
-        yield from _steering(target, its)
+        yield from _steering(target, make)
     if isinstance(target, Radio):
-        yield its.sensor(
+        yield make.sensor(
             "frequency_mhz",
             "Frequency",
             device_class="frequency",
             unit_of_measurement="MHz",
             suggested_display_precision=4,
         )
-        yield its.flag("transmitting", "Transmitting")
+        yield make.flag("transmitting", "Transmitting")
     if "antennas" in state:
-        yield its.select("antenna", "Antenna", "connect", state["antennas"])
+        yield make.select("antenna", "Antenna", "connect", state["antennas"])
         if isinstance(target, Radio):
-            yield its.follow("Antenna follows band")
+            yield make.follow("Antenna follows band")
     if "swr" in state:
-        yield its.sensor("swr", "SWR", state_class="measurement", suggested_display_precision=2)
-        yield its.sensor(
+        yield make.sensor("swr", "SWR", state_class="measurement", suggested_display_precision=2)
+        yield make.sensor(
             "forward_w",
             "Forward power",
             device_class="power",
@@ -99,37 +101,37 @@ def entities_of(target: Target, prefix: str) -> Iterator[Entity]:
         )
 
 
-def _station(station: Station, its: _Topics, prefix: str) -> Iterator[Entity]:
-    yield its.button("stop", "Stop everything")
-    yield Entity("sensor", "waiting", "Waiting for", its.shows(f"{_WAITING}[:255]"))
+def _station(station: Station, make: _Builder, prefix: str) -> Iterator[Entity]:
+    yield make.button("stop", "Stop everything")
+    yield Entity("sensor", "waiting", "Waiting for", make.shows(f"{_WAITING}[:255]"))
     replies = {"state_topic": f"{prefix}/reply", "value_template": _FAILURE}
     yield Entity("sensor", "failure", "Last failure", replies)
     if station.config.station.inhibit:
-        yield its.flag("inhibit", "Transmit inhibited")
+        yield make.flag("inhibit", "Transmit inhibited")
 
 
-def _antenna(antenna: Antenna, its: _Topics) -> Iterator[Entity]:
+def _antenna(antenna: Antenna, make: _Builder) -> Iterator[Entity]:
     if antenna.tuner or isinstance(antenna, Steerable):
-        yield its.button("stop", "Stop", needs_hardware=False)
+        yield make.button("stop", "Stop", needs_hardware=False)
     if antenna.tuner:
-        yield its.button("tune", "Tune")
-        yield its.button("bypass", "Bypass tuner")
-        yield its.follow("Tuner follows radio")
+        yield make.button("tune", "Tune")
+        yield make.button("bypass", "Bypass tuner")
+        yield make.follow("Tuner follows radio")
     if antenna.config.alarm_swr or antenna.config.alarm_dump_w:
-        alarm = its.shows("'ON' if value_json.alarm else 'OFF'") | {"device_class": "problem"}
+        alarm = make.shows("'ON' if value_json.alarm else 'OFF'") | {"device_class": "problem"}
         yield Entity("binary_sensor", "alarm", "Alarm", alarm, needs_hardware=False)
-        yield its.button("clear", "Clear alarm", needs_hardware=False)
+        yield make.button("clear", "Clear alarm", needs_hardware=False)
 
 
-def _steering(antenna: Steerable, its: _Topics) -> Iterator[Entity]:
-    yield its.button("park", "Park")
-    yield its.flag("moving", "Moving", device_class="moving")
+def _steering(antenna: Steerable, make: _Builder) -> Iterator[Entity]:
+    yield make.button("park", "Park")
+    yield make.flag("moving", "Moving", device_class="moving")
     if isinstance(antenna, Switched):
         names = [each.name for each in antenna.positions]
-        yield its.select("position", "Position", "select", names)
+        yield make.select("position", "Position", "select", names)
         if all(each.bearing is None for each in antenna.positions):
             return
-    yield its.sensor("bearing", "Heading", unit_of_measurement="°", icon="mdi:compass")
-    aim = its.shows("value_json.bearing if value_json.target is none else value_json.target")
+    yield make.sensor("bearing", "Heading", unit_of_measurement="°", icon="mdi:compass")
+    aim = make.shows("value_json.bearing if value_json.target is none else value_json.target")
     dial = {"min": 0, "max": 360, "mode": "box", "unit_of_measurement": "°"}
-    yield Entity("number", "point", "Point to", aim | its.sends("point") | dial)
+    yield Entity("number", "point", "Point to", aim | make.sends("point") | dial)

@@ -1,4 +1,4 @@
-"""One WebSocket: changes out, commands in."""
+"""One client's WebSocket: it sends the station's changes, and receives commands."""
 
 import asyncio
 import json
@@ -22,14 +22,14 @@ Submit = Callable[[str, str, Payload, Callable[[Json], None]], object]
 
 LARGEST_FRAME_BYTES = 4 * LARGEST_BYTES  # up to here, one that is too large is still answered
 
-_LONGEST_WORD = 1000
+_LONGEST_NAME = 1000
 _BEAT_S = 1
 _LATE_S = 5
-_STUCK_S = 30
+_SEND_TIMEOUT_S = 30
 _BATCH_S = 0.04  # no eye needs more than 25 changes a second
 
 
-class Live:
+class WebSocketSession:
     def __init__(
         self, station: Station, socket: web.WebSocketResponse, outbox: Outbox, submit: Submit
     ) -> None:
@@ -38,10 +38,11 @@ class Live:
         self._outbox = outbox
         self._submit = submit
 
-    async def converse(self, hello: Json) -> None:
-        """Until the client leaves or falls too far behind. Its jobs carry on."""
-        works = self._speak(message("hello", **hello, **_pulse())), self._listen(), self._beat()
-        tasks = [asyncio.create_task(work) for work in works]
+    async def run(self, hello: Json) -> None:
+        """Serve the client until it leaves or falls too far behind. Its jobs then carry on."""
+        greeting = message("hello", **hello, **_timestamps())
+        loops = self._send(greeting), self._receive(), self._send_beats()
+        tasks = [asyncio.create_task(loop) for loop in loops]
         try:
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             with suppress(ConnectionError, TimeoutError):
@@ -49,29 +50,29 @@ class Live:
         finally:
             await cancel(*tasks)
 
-    async def _speak(self, hello: str) -> None:
+    async def _send(self, hello: str) -> None:
         texts = [hello]
         while not self._outbox.has_overflowed:
-            async with asyncio.timeout(_STUCK_S):
+            async with asyncio.timeout(_SEND_TIMEOUT_S):
                 for text in texts:
                     await self._socket.send_str(text)
             await asyncio.sleep(_BATCH_S)
             texts = await self._outbox.take()
 
-    async def _beat(self) -> None:
+    async def _send_beats(self) -> None:
         while True:
             # Some problems arise with time alone, and so are in no state.
             problems = [each.problem for each in problems_of(self._station, broker=None)]
-            self._outbox.replace((), message("beat", **_pulse(), problems=problems))
+            self._outbox.replace((), message("beat", **_timestamps(), problems=problems))
             await asyncio.sleep(_BEAT_S)
 
-    async def _listen(self) -> None:
+    async def _receive(self) -> None:
         async for frame in self._socket:
             if frame.type is WSMsgType.TEXT:
-                self._obey(_envelope(frame.data.encode()))
+                self._submit_command(_envelope(frame.data.encode()))
             await asyncio.sleep(0)  # frames that are already buffered would not yield
 
-    def _obey(self, envelope: Payload) -> None:
+    def _submit_command(self, envelope: Payload) -> None:
         name, verb, beat = map(envelope.arguments.get, ("name", "verb", "beat"))
         arguments = envelope.arguments.get("arguments", {})
 
@@ -95,16 +96,16 @@ class Live:
 
 
 def _envelope(data: bytes) -> Payload:
-    """Of one that is faulty or too large, whatever says where it was going: it may be a stop."""
+    """Read a frame. A faulty or oversized one keeps its name, verb and id, as it may be a stop."""
     envelope = read_payload(data)
     if envelope.fault or envelope.size > LARGEST_BYTES:
         with suppress(ValueError, RecursionError, LookupError, TypeError):
             body = json.loads(data)
-            address = {key: body[key][:_LONGEST_WORD] for key in ("name", "verb")}
+            address = {key: body[key][:_LONGEST_NAME] for key in ("name", "verb")}
             command_id = read_payload(json.dumps({"id": body.get("id")}).encode()).id
             return replace(envelope, id=command_id, arguments=address)
     return envelope
 
 
-def _pulse() -> Json:
+def _timestamps() -> Json:
     return {"beat": round(now(), 3), "time": round(time.time(), 3)}
