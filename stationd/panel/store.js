@@ -98,6 +98,8 @@ export const radios = () => devices().filter((each) => each.kind === "radio");
 
 export const outputs = () => parts().filter((part) => part.kind === "output");
 
+export const nodeOf = (name) => store.layout.path.find((node) => node.name === name);
+
 /** Of a relay such as "box.1". It is null if that is unknown. */
 export function isRelayOn(relay) {
   const [board, channel] = relay.split(".");

@@ -1,4 +1,4 @@
-// Numbers and replies, as an operator would say them. The daemon's table has the words for each key.
+// Numbers and replies, as an operator would say them. The words for keys are in core/wording.py.
 
 import { store } from "./store.js";
 
@@ -59,10 +59,10 @@ export const outcome = (result) =>
   );
 
 /** What the table says of one key of a state, or "" if it says nothing. */
-export const phraseFor = (key, state) =>
-  phrases(
-    ...store.layout.wording.phrases.filter((each) => each.key === key).map((each) => said(each, state)),
-  );
+export function phraseFor(key, state) {
+  const ofKey = store.layout.wording.phrases.filter((each) => each.key === key);
+  return phrases(...ofKey.map((each) => said(each, state)));
+}
 
 const isSet = (value) => value != null && value.length !== 0;
 

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.larae import Larae
+from stationd.antennas.rotary import Rotary
 from stationd.antennas.switched import Switched
 from stationd.core.failure import Failure
 from stationd.core.target import Json
 from stationd.core.wording import PHRASES, VALUES
 from stationd.features.steering.aim import aim_at
 from stationd.interfaces.web.diagram import diagram_of
+from stationd.path.graph import Kind
 from stationd.rf.geo.bearings import centre_of
 from stationd.station.commands import Commands
 from stationd.station.station import Station
@@ -25,6 +27,12 @@ def layout_of(station: Station, commands: Commands) -> Json:
         "knows_countries": station.config.countries is not None,
         "antennas": {antenna.name: _antenna(antenna) for antenna in antennas},
         "path": diagram_of(station.config.graph),
+        "meters": _meters(station),
+        "with_inhibit": [
+            radio.name
+            for radio in station.radios
+            if radio.config.inhibit or station.config.station.inhibit
+        ],
         "verbs": {each.name: list(commands.verbs_of(each)) for each in station.parts},
         "reading_verbs": [verb.name for verb in commands.verbs if verb.reads_only],
         "wording": {"phrases": [each._asdict() for each in PHRASES], "values": VALUES},
@@ -40,6 +48,14 @@ def _places(station: Station) -> list[Json]:
     return places
 
 
+def _meters(station: Station) -> list[str]:
+    """The devices that may read the power going to an antenna, and so no dump load's meter."""
+    graph = station.config.graph
+    in_line = [graph.nodes[name].device for name in graph.names_of(Kind.METER, Kind.TUNER)]
+    named = [antenna.meter for antenna in station.config.antennas.values()]
+    return [*dict.fromkeys(filter(None, named + in_line))]
+
+
 def _antenna(antenna: Antenna) -> Json:
     meter = antenna.analyser or antenna.meter
     switch = antenna.receiver_switch
@@ -51,6 +67,8 @@ def _antenna(antenna: Antenna) -> Json:
         "references": [name for name in (switch.ports if switch else ()) if name != antenna.name],
         "receives_apart": isinstance(antenna, Switched) and antenna.receives_apart,
     }
+    if isinstance(antenna, Rotary):
+        layout |= {"mast": antenna.rotator.name, "bidirectional": antenna.is_bidirectional}
     if isinstance(antenna, Larae):
         layout["tower_relays"] = [list(map(str, each.relays)) for each in antenna.config.towers]
     return layout

@@ -1,9 +1,9 @@
 // Where each node and link of the RF path goes. It runs across if there is room, and else down.
 
-const NODE_HEIGHT = 46;
+export const NODE_HEIGHT = 46;
 const ROW = 56;
-const NODE_WIDTH = { least: 104, most: 150 };
-const COLUMN_GAP = { least: 30, most: 130 };
+const NODE_WIDTH = { least: 112, most: 160 };
+const COLUMN_GAP = { least: 28, most: 130 };
 const LANE = 22;
 const BEND = 10;
 const WIDEST_ROW = 420;
@@ -16,11 +16,12 @@ const mean = (values) => values.reduce((sum, each) => sum + each) / values.lengt
 export const widthAcross = (nodes) =>
   widthOf(1 + Math.max(...columnsOf(nodes).values()), NODE_WIDTH.least, COLUMN_GAP.least);
 
-/** Gives `boxes` in reading order, each with its node; `links`, each with an SVG path; and `height`. */
+/** `boxes` in reading order, each with its node; `links`, each with an outline; and `height`. */
 export function arranged(nodes, width) {
   const ordered = inReadingOrder(nodes);
-  const { boxes, links } = width >= widthAcross(nodes) ? across(ordered, width) : down(ordered, width);
-  return { boxes, links, height: Math.max(...boxes.map((box) => box.top + box.height)) };
+  const fitsAcross = width >= widthAcross(nodes);
+  const { boxes, links } = fitsAcross ? across(ordered, width) : down(radiosFirst(ordered), width);
+  return { boxes, links, height: Math.max(...boxes.map((box) => box.top)) + NODE_HEIGHT };
 }
 
 /** Depth first, but each node after all that lead to it. */
@@ -59,7 +60,8 @@ function across(nodes, width) {
     spacedOut(wanted).forEach((row, n) => (column[n].row = row));
   }
   const count = columns.length;
-  const nodeWidth = Math.min(NODE_WIDTH.most, (width + COLUMN_GAP.least) / count - COLUMN_GAP.least);
+  const spare = (width - widthOf(count, NODE_WIDTH.least, COLUMN_GAP.least)) / (2 * count - 1);
+  const nodeWidth = Math.min(NODE_WIDTH.most, NODE_WIDTH.least + spare);
   const gap = Math.min(COLUMN_GAP.most, (width - count * nodeWidth) / (count - 1));
   const margin = (width - widthOf(count, nodeWidth, gap)) / 2;
   const firstRow = Math.min(...columns.map(([first]) => first.row));
@@ -73,7 +75,7 @@ function across(nodes, width) {
   return {
     boxes: nodes.map((node) => {
       const place = places.get(node.name);
-      return { node, left: left(place), top: top(place), width: nodeWidth, height: NODE_HEIGHT };
+      return { node, left: left(place), top: top(place), width: nodeWidth };
     }),
     links: links.map(({ from, to, by: [first, ...rest] }) => ({
       from,
@@ -85,7 +87,7 @@ function across(nodes, width) {
   };
 }
 
-/** A place for each node, and one in each column that a link crosses, so that it passes behind none. */
+/** A place for each node, and one in each column that a link crosses, to keep it clear of nodes. */
 function inColumns(nodes) {
   const columnOf = columnsOf(nodes);
   const [columns, places, links] = [[], new Map(), []];
@@ -98,7 +100,8 @@ function inColumns(nodes) {
     if (places.has(name)) return places.get(name);
     const place = newPlace(columnOf.get(name));
     places.set(name, place);
-    for (const to of outputsOf(nodes.find((each) => each.name === name))) {
+    const outputs = outputsOf(nodes.find((each) => each.name === name));
+    for (const { name: to } of nodes.filter((each) => outputs.includes(each.name))) {
       const by = [place];
       while (by.at(-1).column + 1 < columnOf.get(to)) by.push(newPlace(by.at(-1).column + 1));
       by.push(placeOf(to));
@@ -123,6 +126,13 @@ function spacedOut(wanted) {
   return groups.flatMap((group) => group.map(() => mean(group))).map((row, n) => row + n);
 }
 
+/** No antenna comes above a radio, where it would be taken for the end of the list. */
+function radiosFirst(nodes) {
+  const lastSource = nodes.findLastIndex((node) => node.ends.length > 0);
+  const early = nodes.slice(0, lastSource).filter((node) => !outputsOf(node).length);
+  return [...nodes.filter((node) => !early.includes(node)), ...early];
+}
+
 /** A row for each node. Its links run down a lane, and the rows that they pass are set in. */
 function down(nodes, width) {
   const rowOf = (name) => nodes.findIndex((each) => each.name === name);
@@ -138,7 +148,7 @@ function down(nodes, width) {
   const step = Math.min(LANE, rowWidth / 2 / Math.max(1, ...lanes));
   const boxes = nodes.map((node, row) => {
     const inset = lanes[row] * step;
-    return { node, left: margin + inset, top: row * ROW, width: rowWidth - inset, height: NODE_HEIGHT };
+    return { node, left: margin + inset, top: row * ROW, width: rowWidth - inset };
   });
   function outline(from, to) {
     const [x, y] = [from.left + step / 2, to.top + NODE_HEIGHT / 2];
@@ -146,7 +156,11 @@ function down(nodes, width) {
     return `M${x} ${from.top + NODE_HEIGHT}${end}`;
   }
   const links = boxes.flatMap((box) =>
-    outputsOf(box.node).map((to) => ({ from: box.node.name, to, outline: outline(box, boxes[rowOf(to)]) })),
+    outputsOf(box.node).map((to) => ({
+      from: box.node.name,
+      to,
+      outline: outline(box, boxes[rowOf(to)]),
+    })),
   );
   return { boxes, links };
 }

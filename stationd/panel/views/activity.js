@@ -51,19 +51,20 @@ function* eachAlarm(clear) {
 function* eachNotice(radio, command) {
   const { name, off, inhibited, reason_code } = radio;
   if (off || isUnanswering(radio)) {
+    const kind = classes("job", off === "supply" && "plain", !off && "waiting");
     yield html`
-      <span key="${name} off" class=${classes("job", off === "supply" && "plain", !off && "waiting")}>
+      <span key="${name} off" class=${kind}>
         <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
         <${DeclareOff} radio=${radio} command=${command} />
       </span>
     `;
   }
   const hasAlarm = reason_code === "inhibit_found_on" || reason_code === "alarm";
-  if (standingReason(radio) && !off && !hasAlarm) {
+  if (standingReason(radio) && !hasAlarm) {
     yield html`
       <span key=${name} class=${classes("job plain", inhibited ? "waiting" : "alarm")} role="alert">
         ${!inhibited && html`<${Mark} />`}
-        <b>${inhibited ? "Inhibited:" : "Do not transmit:"}</b> ${radio.reason}
+        <b>${name} ${inhibited ? "is inhibited" : "must not transmit"}:</b> ${radio.reason}
       </span>
     `;
   }

@@ -5,16 +5,16 @@ import { outputs } from "../store.js";
 import { Card, Mark, html } from "../ui.js";
 import { phraseFor, phrases } from "../words.js";
 
+const stateOf = (output) =>
+  phrases(phraseFor("on", output) || "unknown", phraseFor("read_back", output));
+
 export function Outputs() {
   const command = useCommand();
   const item = ({ name, ...state }) => html`
     <div class="row" role="group" aria-label=${name} key=${name}>
       <span class="wide">
         <b>${name}</b>
-        <small class="value">
-          ${!state.online && html`<${Mark} />`}
-          ${state.online ? phrases(phraseFor("on", state) || "unknown", phraseFor("read_back", state)) : "offline"}
-        </small>
+        <small class="value">${state.online ? stateOf(state) : html`<${Mark} />offline`}</small>
       </span>
       <${Act} on=${state.on === true} onClick=${() => command.send(name, "on")}>On<//>
       <${Act} on=${state.on === false} onClick=${() => command.send(name, "off")}>Off<//>
@@ -23,7 +23,7 @@ export function Outputs() {
   `;
   return html`
     <${Card} title="Outputs" kind="outputs">
-      <div class="columns">${outputs().map(item)}</div>
+      ${outputs().map(item)}
       <${Note} of=${command} />
     <//>
   `;

@@ -1,8 +1,8 @@
 // The RF path, with each radio's route lit. Pressing an antenna connects it.
 
-import { arranged, widthAcross } from "../charts/path.js";
+import { NODE_HEIGHT, arranged, widthAcross } from "../charts/path.js";
 import { Act, Note, useCommand } from "../command.js";
-import { can, isRelayOn, isUp, named, outputs, store } from "../store.js";
+import { isRelayOn, isUp, named, nodeOf, outputs, store } from "../store.js";
 import { Card, Choice, Mark, classes, html, useKept, useMemo, useWidth } from "../ui.js";
 import { degrees, fixed, phraseFor, phrases } from "../words.js";
 import { Outputs } from "./outputs.js";
@@ -20,16 +20,11 @@ export function Path() {
     .map((node, n) => ({ ...named(node.name), ends: node.ends, colour: `source-${n % COLOURS}` }));
   return html`
     <div class="path">
-      ${
-        path.length > 0 &&
-        html`
-        <div class="sources">
-          ${sources.map((each) => html`<${Source} key=${each.name} source=${each} />`)}
-        </div>
-        <${Diagram} nodes=${path} sources=${sources} />
-      `
-      }
-      ${outputs().length > 0 && html`<${Outputs} />`}
+      <div class="controls">
+        ${sources.map((each) => html`<${Source} key=${each.name} source=${each} />`)}
+        ${outputs().length > 0 && html`<${Outputs} />`}
+      </div>
+      ${path.length > 0 && html`<${Diagram} nodes=${path} sources=${sources} />`}
     </div>
   `;
 }
@@ -39,62 +34,35 @@ function Diagram({ nodes, sources }) {
   const [frame, width] = useWidth();
   const [name, choose] = useKept("source", null);
   const { boxes, links, height } = useMemo(() => arranged(nodes, width), [nodes, width]);
-  const switched = sources.filter((each) => each.antennas && can(each.name, "connect"));
+  const switched = sources.filter((each) => each.antennas);
   const chosen = switched.find((each) => each.name === name) ?? switched[0];
   const options = switched.map((each) => [each.name, `Connect ${each.name}`]);
   const beside =
     switched.length > 1
       ? html`<${Choice} label="Radio" options=${options} value=${chosen.name} onChange=${choose} />`
       : chosen && html`<span class="aside">Press an antenna to connect it</span>`;
-
-  const routeOf = (source) => [source.name, ...(source.route ?? [])];
-  const usersOf = (...names) =>
-    sources.filter((each) => `\n${routeOf(each).join("\n")}\n`.includes(`\n${names.join("\n")}\n`));
-  const lit = ([source]) =>
-    source && classes("live", source.colour, isUp() && source.transmitting && "on-air");
-  const labelOf = (to) => nodes.find((each) => each.name === to).label;
-
-  function link({ from, to, outline }) {
-    const isAssumed = nodes.find((each) => each.name === from).assumed.includes(to);
-    return html`<path class=${classes(isAssumed && "assumed", lit(usersOf(from, to)))} d=${outline} />`;
-  }
-
-  function item({ node, ...box }) {
-    const users = usersOf(node.name).filter((each) => each.name !== node.name);
-    const isEnd = node.kind === "antenna" || node.kind === "ground";
-    const [detail, isTrouble] = detailOf(node);
-    const face = html`
-      <b>${node.label}</b>
-      ${isEnd && users.length > 0 && html`<span class="user"> ${users.map((each) => each.name).join(", ")}</span>`}
-      <small class=${classes("value", isTrouble && "trouble")}> ${isTrouble && html`<${Mark} />`}${detail}</small>
-    `;
-    const kind = classes("node", isEnd && "end", lit(usersOf(node.name)));
-    const title = phrases(node.label, detail);
-    const connect = () => command.send(chosen.name, "connect", { antenna: node.name });
-    const onward = phrases(
-      node.outputs.length > 0 && `leads to ${node.outputs.map(labelOf).join(" or ")}`,
-      node.assumed.length > 0 && `is assumed to feed ${node.assumed.map(labelOf).join(" and ")}`,
-    );
-    return html`
-      <li key=${node.name} style=${Object.fromEntries(Object.entries(box).map(([key, px]) => [key, `${px}px`]))}>
-        ${
-          chosen?.ends.includes(node.name)
-            ? html`<${Act} kind=${kind} title=${title} on=${users.includes(chosen)} onClick=${connect}>${face}<//>`
-            : html`<div class=${kind} title=${title}>${face}</div>`
-        }
-        ${onward && html`<span class="unseen">It ${onward}.</span>`}
-      </li>
-    `;
-  }
-
-  const isLive = ({ from, to }) => usersOf(from, to).length > 0;
+  const userOf = ({ from, to }) =>
+    sources.find(({ route = [] }) => route.some((at, n) => at === from && route[n + 1] === to));
+  const liveLast = links.toSorted((a, b) => Boolean(userOf(a)) - Boolean(userOf(b)));
+  const link = (each) => html`
+    <path
+      class=${classes(nodeOf(each.from).assumed.includes(each.to) && "assumed", lit(userOf(each)))}
+      d=${each.outline}
+    />
+  `;
+  const item = ({ node, ...box }) => html`
+    <li key=${node.name} style=${inPixels({ ...box, height: NODE_HEIGHT })}>
+      <${Node} ...${{ node, sources, chosen, command }} />
+    </li>
+  `;
+  const room = inPixels({ flexBasis: widthAcross(nodes) + CARD_EDGES });
   return html`
-    <${Card} title="RF path" kind="diagram" beside=${beside} style=${{ flexBasis: `${widthAcross(nodes) + CARD_EDGES}px` }}>
-      <div class="drawing" ref=${frame} style=${{ height: `${height}px` }}>
+    <${Card} title="RF path" kind="diagram" beside=${beside} style=${room}>
+      <div class="drawing" ref=${frame} style=${inPixels({ height })}>
         <svg class="chart" aria-hidden="true" width=${width} height=${height}>
-          ${links.toSorted((a, b) => isLive(a) - isLive(b)).map(link)}
+          ${liveLast.map(link)}
         </svg>
-        <ul aria-label=${chosen ? `Press an antenna to connect ${chosen.name} to it` : "In order"}>
+        <ul aria-label=${chosen && `Press an antenna to connect ${chosen.name} to it`}>
           ${boxes.map(item)}
         </ul>
       </div>
@@ -104,6 +72,47 @@ function Diagram({ nodes, sources }) {
       }
       <${Note} of=${command} />
     <//>
+  `;
+}
+
+const inPixels = (lengths) =>
+  Object.fromEntries(Object.entries(lengths).map(([key, length]) => [key, `${length}px`]));
+
+const lit = (source) =>
+  source && classes("live", source.colour, isUp() && source.transmitting && "on-air");
+
+/** It is a button if the chosen radio can be switched to it. */
+function Node({ node, sources, chosen, command }) {
+  const { name, label, outputs, assumed } = node;
+  const users = sources.filter((each) => each.route?.includes(name));
+  const isEnd = node.kind === "antenna" || node.kind === "ground";
+  const [detail, isTrouble] = detailOf(node);
+  const kind = classes("node", isEnd && "end", lit(users[0]));
+  const title = phrases(label, detail);
+  const connect = () => command.send(chosen.name, "connect", { antenna: name });
+  const labels = (names, joint) => names.map((each) => nodeOf(each).label).join(joint);
+  const face = html`
+    <b>${label}</b>
+    ${
+      isEnd &&
+      users.length > 0 &&
+      html`
+        <span class="unseen">in use by</span>
+        <span class="user">${phrases(...users.map((each) => each.name))}</span>
+      `
+    }
+    <small class=${classes("value", isTrouble && "trouble")}>
+      ${isTrouble && html`<${Mark} />`}${detail}
+    </small>
+  `;
+  if (chosen?.ends.includes(name)) {
+    const on = users.includes(chosen);
+    return html`<${Act} ...${{ kind, title, on }} onClick=${connect}>${face}<//>`;
+  }
+  return html`
+    <div class=${kind} title=${title}>${face}</div>
+    ${outputs.length > 0 && html`<p class="unseen">Leads to ${labels(outputs, " or ")}.</p>`}
+    ${assumed.length > 0 && html`<p class="unseen">Assumed to feed ${labels(assumed, ", ")}.</p>`}
   `;
 }
 
@@ -119,7 +128,7 @@ function detailOf({ name, kind, label, device, relays }) {
     radio: () => state.frequency_mhz && `${fixed(state.frequency_mhz, 3)} MHz`,
     amplifier: () => relays.length > 0 && phraseFor("standby", { standby: isRelayOn(relays[0]) }),
     changeover: () => (isRelayOn(relays[0]) ? "in circuit" : "changeover"),
-    tuner: () => swr || phraseFor("bypassed", state),
+    tuner: () => swr || (state.bypassed && "tuner bypassed"),
     meter: () => state.forward_w > 0 && phrases(phraseFor("forward_w", state), swr),
     switch: () => label !== name && `for ${name.split("/")[0]}`,
     antenna: () =>

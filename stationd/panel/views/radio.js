@@ -1,41 +1,41 @@
 // A radio or a level meter: the antenna that it is on, and whether it may transmit.
 
 import { Act, Confirmed, Note, useCommand } from "../command.js";
-import { can, store } from "../store.js";
+import { can, nodeOf } from "../store.js";
 import { Card, Figure, Figures, Warning, html } from "../ui.js";
-import { UNKNOWN, capital, phraseFor } from "../words.js";
+import { news, phraseFor, phrases } from "../words.js";
 
 /** Relays wait for such a radio, since it could be transmitting. */
 export const isUnanswering = (radio) => radio.transmitting == null && !radio.off;
 
-/** Why it may not transmit, unless that is only for the moment that relays take to move. */
-export const standingReason = (radio) => radio.reason_code !== "relays_moving" && radio.reason;
+/** Why it may not transmit, unless it is off, or that is only while relays move. */
+export const standingReason = ({ off, reason, reason_code }) =>
+  !off && reason_code !== "relays_moving" && reason;
 
 export function Source({ source }) {
-  const { name, kind, antenna, antennas, route, following, colour } = source;
+  const { name, kind, antennas, route, following, colour } = source;
   const command = useCommand();
-  const act = (verb, args) => () => command.send(name, verb, args);
   const isRadio = kind === "radio";
-  const end = antenna ?? (route?.at(-1) === "ground" ? "ground" : null);
-  const inUse = store.states[antenna];
-  const labels = route?.map((step) => store.layout.path.find((each) => each.name === step).label);
+  const end = route && nodeOf(route.at(-1));
+  const button = (words, verb, more, args) =>
+    html`<${Act} ...${more} onClick=${() => command.send(name, verb, args)}>${words}<//>`;
+  const hasTuner = can(name, "tune") && route?.some((step) => nodeOf(step).kind === "tuner");
+  const follow = button("Follow band", "follow", { on: following }, { on: !following });
   return html`
-    <${Card} title=${name} kind="source ${colour}">
+    <${Card} title=${name} kind="source ${colour}" beside=${isRadio && antennas && follow}>
       <${Figures}>
-        ${route && html`<${Figure} label="Antenna">${end ?? "None"}<//>`}
+        ${end && html`<${Figure} label="Antenna">${end.outputs.length ? "None" : end.label}<//>`}
         ${isRadio && html`<${Figure} label="Transmit">${permission(source)}<//>`}
       <//>
-      ${labels && html`<p class="unseen">Its route is ${labels.join(", then ")}.</p>`}
+      ${end && html`<p class="unseen">Route: ${phrases(...route.map((at) => nodeOf(at).label))}.</p>`}
       <div class="row even">
-        ${inUse?.tuner && can(name, "tune") && html`<${Act} kind="primary" onClick=${act("tune")}>Tune ${antenna}<//>`}
-        ${
-          antennas && isRadio &&
-          html`<${Act} on=${following} onClick=${act("follow", { on: !following })}>Follow band<//>`
-        }
-        ${antennas && html`<${Act} onClick=${act("disconnect")}>Disconnect<//>`}
+        ${hasTuner && !end.outputs.length && button("Tune", "tune", { kind: "primary" })}
+        ${antennas && button("Disconnect", "disconnect")}
       </div>
-      <${Note} of=${command} />
-      ${isRadio && html`<${Cautions} radio=${source} command=${command} />`}
+      <div class="remarks">
+        ${isRadio && html`<${Remarks} radio=${source} command=${command} />`}
+        <${Note} of=${command} />
+      </div>
     <//>
   `;
 }
@@ -43,28 +43,27 @@ export function Source({ source }) {
 function permission({ may_transmit, inhibited, off }) {
   if (off) return "Off";
   if (inhibited) return html`<span class="caution">Inhibited</span>`;
-  if (may_transmit == null) return UNKNOWN;
   return may_transmit ? "Allowed" : html`<span class="danger">Do not</span>`;
 }
 
-const Cautions = ({ radio, command }) => html`
-  ${
-    standingReason(radio) &&
-    html`<${Warning}>${capital(radio.reason)}.${!radio.inhibited && " No inhibit is holding it, so this is only a warning."}<//>`
-  }
-  ${isUnanswering(radio) && html`<${Warning}>It does not answer, so it could be transmitting.<//>`}
-  ${radio.off && html`<p class="aside">It is ${phraseFor("off", radio)}, so relays do not wait for it.</p>`}
-  <div class="row"><${DeclareOff} radio=${radio} command=${command} /></div>
-`;
+function Remarks({ radio, command }) {
+  const heading = radio.inhibited ? "inhibited" : "not inhibited, so only a warning";
+  return html`
+    ${standingReason(radio) && html`<${Warning}>${news(`${heading}: ${radio.reason}`)}.<//>`}
+    ${isUnanswering(radio) && html`<${Warning}>It does not answer, and could be transmitting.<//>`}
+    ${
+      radio.off &&
+      html`<p class="aside">It is ${phraseFor("off", radio)}, so relays do not wait for it.</p>`
+    }
+    <${DeclareOff} radio=${radio} command=${command} />
+  `;
+}
 
 /** It asks twice, because relays then move without waiting for the radio. */
 export function DeclareOff({ radio, command }) {
-  const send = (verb) => () => command.send(radio.name, verb);
-  if (radio.off === "declared") {
-    return html`<${Act} kind="quiet" aria-label="${radio.name} is on again" onClick=${send("on")}>It is on again<//>`;
-  }
-  return (
-    isUnanswering(radio) &&
-    html`<${Confirmed} what=${radio.name} verb="Declare off" no="Cancel" yes="Yes, it is off" onConfirm=${send("off")} />`
-  );
+  const { name, off } = radio;
+  const send = (verb) => () => command.send(name, verb);
+  if (off === "declared") return html`<${Act} kind="quiet" onClick=${send("on")}>It is on again<//>`;
+  const words = { what: name, verb: "Declare off", no: "Cancel", yes: "Yes, it is off" };
+  return isUnanswering(radio) && html`<${Confirmed} ...${words} onConfirm=${send("off")} />`;
 }

@@ -2,7 +2,7 @@ import { GreatCircle, facing } from "../charts/map.js";
 import { Act, Note, useCommand } from "../command.js";
 import { antennas, can, isRunning, radios, store } from "../store.js";
 import { Card, Check, Figure, Figures, Warning, html, useAntenna, useState } from "../ui.js";
-import { UNKNOWN, degrees, fixed } from "../words.js";
+import { degrees, fixed } from "../words.js";
 import { SteeringTable, Towers } from "./larae.js";
 import { SwitchedArrays } from "./switching.js";
 
@@ -85,13 +85,7 @@ function Heading({ antenna, point, children }) {
           html`<${Figure} label="Gain">${fixed(gain_dbd)}<small> dBd</small><//>`
         }
       <//>
-      ${mastMates(antenna).map(
-        (mate) => html`
-          <p class="aside">
-            <b>${mate.name}</b> turns with it, and faces ${facing(mate).map(degrees).join(" and ") || UNKNOWN}.
-          </p>
-        `,
-      )}
+      ${mastMates(antenna).map((mate) => html`<${MastMate} mate=${mate} />`)}
       ${
         antenna.read_back === false && html`<p class="aside">Its equipment cannot be read back.</p>`
       }
@@ -126,6 +120,12 @@ function Heading({ antenna, point, children }) {
       <${Note} of=${command} />
     <//>
   `;
+}
+
+function MastMate({ mate }) {
+  const bearings = facing(mate).map((each) => degrees(each));
+  const faces = bearings.length > 0 && `, and faces ${bearings.join(" and ")}`;
+  return html`<p class="aside"><b>${mate.name}</b> is on the same mast${faces}.</p>`;
 }
 
 /** Pointing an antenna does not connect it, so this says when no radio has it. */

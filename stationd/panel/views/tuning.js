@@ -13,6 +13,7 @@ export const hasTuning = () => measurable().length > 0;
 export function Tuning() {
   const usual = measurable().find((each) => each.tuner);
   const [antenna, chooser] = useAntenna("tune", measurable(), usual);
+  const what = usual ? "Sweeps and memories" : "Sweeps";
   return html`
     <div class="stack">
       ${inLineWithTuners(antenna).map(
@@ -23,7 +24,7 @@ export function Tuning() {
           </div>
         `,
       )}
-      ${chooser && html`<div class="chooser"><span class="label">Sweeps and memories of</span>${chooser}</div>`}
+      ${chooser && html`<div class="chooser"><span class="label">${what} of</span>${chooser}</div>`}
       <div class=${classes("tuning", antenna.tuner && "pair")} key="of ${antenna.name}">
         <${Sweeps} antenna=${antenna} />
         ${antenna.tuner && html`<${Memories} antenna=${antenna} />`}
@@ -32,7 +33,7 @@ export function Tuning() {
   `;
 }
 
-/** One antenna for each tuner: the one that is connected through it, or else the one that is chosen. */
+/** One antenna for each tuner: the one that is connected through it, or else the chosen one. */
 function inLineWithTuners(chosen) {
   const tuned = measurable().filter((each) => each.tuner);
   const rank = (each) => 2 * Boolean(each.connected_to) + (each.name === chosen.name);

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from stationd.antennas.base import Antenna, Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.target import Json, Target
+from stationd.devices.output import Output
 from stationd.devices.radio import Radio
 from stationd.station.station import Station
 
@@ -78,14 +79,9 @@ def entities_of(target: Target, prefix: str) -> Iterator[Entity]:
     if isinstance(target, Steerable):
         yield from _steering(target, make)
     if isinstance(target, Radio):
-        yield make.sensor(
-            "frequency_mhz",
-            "Frequency",
-            device_class="frequency",
-            unit_of_measurement="MHz",
-            suggested_display_precision=4,
-        )
-        yield make.flag("transmitting", "Transmitting")
+        yield from _radio(target, make)
+    if isinstance(target, Output):
+        yield from _output(make)
     if "antennas" in state:
         yield make.select("antenna", "Antenna", "connect", state["antennas"])
         if isinstance(target, Radio):
@@ -108,6 +104,26 @@ def _station(station: Station, make: _Builder, prefix: str) -> Iterator[Entity]:
     yield Entity("sensor", "failure", "Last failure", replies)
     if station.config.station.inhibit:
         yield make.flag("inhibit", "Transmit inhibited")
+
+
+def _radio(radio: Radio, make: _Builder) -> Iterator[Entity]:
+    yield make.sensor(
+        "frequency_mhz",
+        "Frequency",
+        device_class="frequency",
+        unit_of_measurement="MHz",
+        suggested_display_precision=4,
+    )
+    yield make.flag("transmitting", "Transmitting")
+    yield make.flag("may_transmit", "May transmit")
+    reason = make.shows("(value_json.reason or 'nothing')[:255]")
+    yield Entity("sensor", "reason", "Reason not to transmit", reason, needs_hardware=False)
+
+
+def _output(make: _Builder) -> Iterator[Entity]:
+    state = make.shows("value_json.on") | {"state_on": "True", "state_off": "False"}
+    yield Entity("switch", "on", "Switch", state | make.sends("on"))
+    yield make.button("pulse", "Pulse")
 
 
 def _antenna(antenna: Antenna, make: _Builder) -> Iterator[Entity]:
