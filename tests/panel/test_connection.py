@@ -15,7 +15,7 @@ async def sign_in(page, password):
 async def test_a_stalled_link_is_noticed_queues_nothing_and_recovers(serve, visit):
     site = await serve()
     async with Network(site.port).carrying() as network:
-        page = await visit(network.url)
+        page = await visit(f"{network.url}/#steer")
         pad = card(page, "foursquare")
         await expect(readout(page, "rig")).to_contain_text("RX")
         network.flowing.clear()
@@ -38,7 +38,7 @@ async def test_a_stalled_link_is_noticed_queues_nothing_and_recovers(serve, visi
 
 async def test_a_wrong_password_is_refused_and_the_right_one_outlives_a_restart(serve, visit):
     site = await serve("demo", LOGINS)
-    page = await visit(site.url)
+    page = await visit(f"{site.url}/#steer")
     await sign_in(page, "wrong horse")
     await expect(page.get_by_role("alert")).to_contain_text("That is not the password")
     await expect(button(page, "STOP")).to_have_count(0)

@@ -18,7 +18,7 @@ def lobe(site, antenna):
 
 async def test_steering_by_map_name_preset_and_table(serve, visit):
     site = await serve("demo", FAST)
-    page = await visit(site.url)
+    page = await visit(f"{site.url}/#steer")
     heading, chart = card(page, "Point larae"), page.get_by_role("img", name="Map round DM05")
     size = (await chart.bounding_box())["width"]
     await chart.click(position={"x": size * 0.8, "y": size / 2})
@@ -48,7 +48,7 @@ async def test_steering_by_map_name_preset_and_table(serve, visit):
 
 async def test_switching_by_tap_and_key_is_held_during_transmit(serve, visit):
     site = await serve()
-    page = await visit(site.url, 390, 800, has_touch=True)
+    page = await visit(f"{site.url}/#steer", 390, 800, has_touch=True)
     pad = card(page, "foursquare")
     await pad.get_by_role("button", name="SW").tap()
     await expect(pad.get_by_role("button", pressed=True)).to_contain_text("SW")
@@ -134,7 +134,7 @@ async def test_scanning_live_and_keeping_the_runs(serve, visit):
 
 async def test_escape_stops_everything_and_the_log_says_so(serve, visit):
     site = await serve()
-    page = await visit(site.url)
+    page = await visit(f"{site.url}/#steer")
     field = page.get_by_label("Bearing, place or locator")
     await field.fill("170")
     await field.press("Enter")
@@ -150,7 +150,7 @@ async def test_escape_stops_everything_and_the_log_says_so(serve, visit):
 async def test_a_newcomer_sees_the_interlock_the_tracker_and_a_fault(serve, visit):
     site = await serve("demo", FAST)
     await site.station.send("larae", "point", 60).done()
-    page = await visit(site.url)
+    page = await visit(f"{site.url}/#steer")
     await button(page, "Simulator").click()
     await button(page, "Transmit, and switch foursquare").click()
     await expect(readout(page, "Interlock")).to_contain_text("Holding 1")

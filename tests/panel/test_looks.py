@@ -5,13 +5,12 @@ from astral import Observer, sun
 from geographiclib.geodesic import Geodesic
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, IN_A_BROWSER, button, card, violations
+from tests.support.panel import FAST, IN_A_BROWSER, OVERFLOW, button, card, violations
 
 pytestmark = IN_A_BROWSER
 
 LAND = [(48, 10), (-25, 135), (40, -100), (-10, -55), (-82, 60), (62, 100), (10, 20)]
 SEA = [(0, -140), (30, -40), (-30, 80), (-50, -20), (88, 0), (20, 170)]
-OVERFLOW = "[...document.querySelectorAll('html, main')].some(e => e.scrollWidth > e.clientWidth)"
 COVERED = """async ([home, time, places]) => {
   const earth = await import("./charts/earth.js");
   const atlas = await (await fetch("vendor/land-110m.json")).json();
@@ -56,7 +55,7 @@ async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, vis
         "n1mm": ["Steer", "Tune", "Log"],
         "polarization": ["Steer", "Patterns", "Log"],
         "range": ["Steer", "Patterns", "Log"],
-        "two-radios": ["Steer", "Patterns", "Log"],
+        "two-radios": ["Path", "Steer", "Patterns", "Log"],
     }
     for name, views in stations.items():
         site = await serve(name)

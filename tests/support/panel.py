@@ -1,6 +1,7 @@
 """Finding things on the panel as its user does: by what they are, and what they are called."""
 
 import asyncio
+import re
 from contextlib import asynccontextmanager, suppress
 
 import pytest
@@ -10,6 +11,7 @@ from tests.support.station import fast
 
 FAST = fast("north", "centre", "south", "tower")
 IN_A_BROWSER = [pytest.mark.real_time, pytest.mark.asyncio(loop_scope="module")]
+OVERFLOW = "[...document.querySelectorAll('html, main')].some(e => e.scrollWidth > e.clientWidth)"
 
 
 def card(page, title):
@@ -18,6 +20,11 @@ def card(page, title):
 
 def button(within, name):
     return within.get_by_role("button", name=name, exact=True)
+
+
+def node(page, name):
+    """An antenna's button in the drawing of the path."""
+    return card(page, "RF path").get_by_role("button", name=re.compile(f"^{name}\\b"))
 
 
 def readout(page, name):
