@@ -6,6 +6,7 @@ from stationd.antennas.base import Antenna
 from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
 from stationd.antennas.switched import Switched
+from stationd.config.fields import GROUND
 from stationd.core.failure import Failure
 from stationd.core.target import Json
 from stationd.core.wording import PHRASES, VALUES
@@ -19,20 +20,15 @@ from stationd.station.station import Station
 
 def layout_of(station: Station, commands: Commands) -> Json:
     locator = station.config.station.locator
-    antennas = [each for each in station.parts if isinstance(each, Antenna)]
     return {
         "locator": locator,
         "home": centre_of(locator) if locator else None,
         "places": _places(station),
         "knows_countries": station.config.countries is not None,
-        "antennas": {antenna.name: _antenna(antenna) for antenna in antennas},
+        "antennas": {name: _antenna(antenna) for name, antenna in station.antennas.items()},
         "path": diagram_of(station.config.graph),
         "meters": _meters(station),
-        "with_inhibit": [
-            radio.name
-            for radio in station.radios
-            if radio.config.inhibit or station.config.station.inhibit
-        ],
+        "with_inhibit": [radio.name for radio in station.radios if station.inhibits.of(radio)],
         "verbs": {each.name: list(commands.verbs_of(each)) for each in station.parts},
         "reading_verbs": [verb.name for verb in commands.verbs if verb.reads_only],
         "wording": {"phrases": [each._asdict() for each in PHRASES], "values": VALUES},
@@ -57,14 +53,13 @@ def _meters(station: Station) -> list[str]:
 
 
 def _antenna(antenna: Antenna) -> Json:
-    meter = antenna.analyser or antenna.meter
-    switch = antenna.receiver_switch
+    others = antenna.receiver_switch.routes if antenna.receiver_switch else {}
     layout: Json = {
-        "meter": meter.name if meter else None,
+        "has_meter": bool(antenna.analyser or antenna.meters),
         "takes_mhz": bool(antenna.analyser)
         or not (antenna.radio and antenna.radio.tells_frequency),
-        "sides": antenna.tuner.banks.sides if antenna.tuner else [],
-        "references": [name for name in (switch.routes if switch else ()) if name != antenna.name],
+        "sides": {name: each.tuner.banks.sides for name, each in antenna.matchings.items()},
+        "references": [name for name in others if name not in (antenna.name, GROUND)],
         "receives_apart": isinstance(antenna, Switched) and antenna.receives_apart,
     }
     if isinstance(antenna, Rotary):

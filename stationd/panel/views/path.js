@@ -17,7 +17,12 @@ export function Path() {
   const { path } = store.layout;
   const sources = path
     .filter(({ kind }) => kind === "radio" || kind === "level meter")
-    .map((node, n) => ({ ...named(node.name), ends: node.ends, colour: `source-${n % COLOURS}` }));
+    .map(({ name, ends }, n) => {
+      const { route, ...state } = named(name);
+      const drawn = drawnRoute(route ?? [name]);
+      const hasSwitch = drawn.some((at) => nodeOf(at).kind === "switch");
+      return { ...state, route: drawn, ends, hasSwitch, colour: `source-${n % COLOURS}` };
+    });
   return html`
     <div class="path">
       <div class="controls">
@@ -29,12 +34,21 @@ export function Path() {
   `;
 }
 
+/** A state's route leaves out the nodes with a "/", which the station file does not name. */
+function drawnRoute([name, ...rest]) {
+  const { kind, outputs } = nodeOf(name);
+  const isUnnamed = (to) => to.includes("/");
+  const leadsOn = (to) => to === rest[0] || (isUnnamed(to) && nodeOf(to).outputs.some(leadsOn));
+  const next = outputs.find(leadsOn) ?? (kind !== "switch" && outputs.find(isUnnamed));
+  return next ? [name, ...drawnRoute(next === rest[0] ? rest : [next, ...rest])] : [name];
+}
+
 function Diagram({ nodes, sources }) {
   const command = useCommand();
   const [frame, width] = useWidth();
   const [name, choose] = useKept("source", null);
   const { boxes, links, height } = useMemo(() => arranged(nodes, width), [nodes, width]);
-  const switched = sources.filter((each) => each.antennas);
+  const switched = sources.filter((each) => each.hasSwitch);
   const chosen = switched.find((each) => each.name === name) ?? switched[0];
   const options = switched.map((each) => [each.name, `Connect ${each.name}`]);
   const beside =
@@ -42,7 +56,7 @@ function Diagram({ nodes, sources }) {
       ? html`<${Choice} label="Radio" options=${options} value=${chosen.name} onChange=${choose} />`
       : chosen && html`<span class="aside">Press an antenna to connect it</span>`;
   const userOf = ({ from, to }) =>
-    sources.find(({ route = [] }) => route.some((at, n) => at === from && route[n + 1] === to));
+    sources.find(({ route }) => route.some((at, n) => at === from && route[n + 1] === to));
   const liveLast = links.toSorted((a, b) => Boolean(userOf(a)) - Boolean(userOf(b)));
   const link = (each) => html`
     <path
@@ -84,7 +98,7 @@ const lit = (source) =>
 /** It is a button if the chosen radio can be switched to it. */
 function Node({ node, sources, chosen, command }) {
   const { name, label, outputs, assumed } = node;
-  const users = sources.filter((each) => each.route?.includes(name));
+  const users = sources.filter((each) => each.route.includes(name));
   const isEnd = node.kind === "antenna" || node.kind === "ground";
   const [detail, isTrouble] = detailOf(node);
   const kind = classes("node", isEnd && "end", lit(users[0]));

@@ -1,7 +1,7 @@
 // A radio or a level meter: the antenna that it is on, and whether it may transmit.
 
 import { Act, Confirmed, Note, useCommand } from "../command.js";
-import { can, nodeOf } from "../store.js";
+import { nodeOf } from "../store.js";
 import { Card, Figure, Figures, Warning, html } from "../ui.js";
 import { news, phraseFor, phrases } from "../words.js";
 
@@ -13,24 +13,25 @@ export const standingReason = ({ off, reason, reason_code }) =>
   !off && reason_code !== "relays_moving" && reason;
 
 export function Source({ source }) {
-  const { name, kind, antennas, route, following, colour } = source;
+  const { name, kind, route, ends, hasSwitch, following, colour } = source;
   const command = useCommand();
   const isRadio = kind === "radio";
-  const end = route && nodeOf(route.at(-1));
+  const end = ends.length > 0 && nodeOf(route.at(-1));
   const button = (words, verb, more, args) =>
     html`<${Act} ...${more} onClick=${() => command.send(name, verb, args)}>${words}<//>`;
-  const hasTuner = can(name, "tune") && route?.some((step) => nodeOf(step).kind === "tuner");
+  const hasTuner = end.kind === "antenna" && route.some((at) => nodeOf(at).kind === "tuner");
+  const labels = phrases(...route.map((at) => nodeOf(at).label));
   const follow = button("Follow band", "follow", { on: following }, { on: !following });
   return html`
-    <${Card} title=${name} kind="source ${colour}" beside=${isRadio && antennas && follow}>
+    <${Card} title=${name} kind="source ${colour}" beside=${isRadio && hasSwitch && follow}>
       <${Figures}>
         ${end && html`<${Figure} label="Antenna">${end.outputs.length ? "None" : end.label}<//>`}
         ${isRadio && html`<${Figure} label="Transmit">${permission(source)}<//>`}
       <//>
-      ${end && html`<p class="unseen">Route: ${phrases(...route.map((at) => nodeOf(at).label))}.</p>`}
+      ${end && html`<p class="unseen">Route: ${labels}.</p>`}
       <div class="row even">
-        ${hasTuner && !end.outputs.length && button("Tune", "tune", { kind: "primary" })}
-        ${antennas && button("Disconnect", "disconnect")}
+        ${isRadio && hasTuner && button("Tune", "tune", { kind: "primary" })}
+        ${hasSwitch && button("Disconnect", "disconnect")}
       </div>
       <div class="remarks">
         ${isRadio && html`<${Remarks} radio=${source} command=${command} />`}
@@ -63,7 +64,9 @@ function Remarks({ radio, command }) {
 export function DeclareOff({ radio, command }) {
   const { name, off } = radio;
   const send = (verb) => () => command.send(name, verb);
-  if (off === "declared") return html`<${Act} kind="quiet" onClick=${send("on")}>It is on again<//>`;
+  if (off === "declared") {
+    return html`<${Act} kind="quiet" onClick=${send("on")}>It is on again<//>`;
+  }
   const words = { what: name, verb: "Declare off", no: "Cancel", yes: "Yes, it is off" };
   return isUnanswering(radio) && html`<${Confirmed} ...${words} onConfirm=${send("off")} />`;
 }

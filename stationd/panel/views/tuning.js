@@ -6,7 +6,7 @@ import { classes, html, megahertz, useAntenna, useState } from "../ui.js";
 import { UNKNOWN, capital, fixed, phraseFor, refusal, wordsFor } from "../words.js";
 import { Sweeps } from "./sweeps.js";
 
-const measurable = () => antennas().filter((each) => each.meter);
+const measurable = () => antennas().filter((each) => each.has_meter);
 
 export const hasTuning = () => measurable().length > 0;
 
@@ -128,7 +128,7 @@ function Network({ antenna }) {
       ${trim("L", "inductance", tuner.inductance_uh, "µH")}
       ${trim("C", "capacitance", tuner.capacitance_pf, "pF")}
       <div class="row even">
-        ${sides.map(
+        ${sides[antenna.tuner].map(
           (side) => html`
             <${Act} on=${!tuner.bypassed && tuner.side === side} onClick=${act("set", { side })}>
               C on ${wordsFor("side", side)} side

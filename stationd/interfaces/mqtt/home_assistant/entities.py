@@ -80,7 +80,7 @@ def entities_of(target: Target, prefix: str) -> Iterator[Entity]:
     if isinstance(target, Steerable):
         yield from _steering(target, make)
     if isinstance(target, Radio):
-        yield from _radio(target, make)
+        yield from _radio(make)
     if isinstance(target, Output):
         yield from _output(make)
     if "antennas" in state:
@@ -107,7 +107,7 @@ def _station(station: Station, make: _Builder, prefix: str) -> Iterator[Entity]:
         yield make.flag("inhibit", "Transmit inhibited")
 
 
-def _radio(radio: Radio, make: _Builder) -> Iterator[Entity]:
+def _radio(make: _Builder) -> Iterator[Entity]:
     yield make.sensor(
         "frequency_mhz",
         "Frequency",
@@ -122,15 +122,16 @@ def _radio(radio: Radio, make: _Builder) -> Iterator[Entity]:
 
 
 def _output(make: _Builder) -> Iterator[Entity]:
-    state = make.shows("value_json.on") | {"state_on": "True", "state_off": "False"}
-    yield Entity("switch", "on", "Switch", state | make.sends("on"))
+    yield make.flag("on", "On")
+    yield make.button("on", "Switch on")
+    yield make.button("off", "Switch off")
     yield make.button("pulse", "Pulse")
 
 
 def _antenna(antenna: Antenna, make: _Builder) -> Iterator[Entity]:
-    if antenna.tuner or isinstance(antenna, Steerable):
+    if antenna.matchings or isinstance(antenna, Steerable):
         yield make.button("stop", "Stop", needs_hardware=False)
-    if antenna.tuner:
+    if antenna.matchings:
         yield make.button("tune", "Tune")
         yield make.button("bypass", "Bypass tuner")
         yield make.follow("Tuner follows radio")
