@@ -11,7 +11,7 @@ export const store = {
   layout: null,
   states: {},
   lobes: {},
-  jobs: new Map(), // the newest of each name and verb, whoever sent it
+  jobs: new Map(), // the newest of each name and verb, whoever sent it, even through a radio
   log: [],
   time: null, // of the last beat, by the daemon's clock
   problems: [], // as /health names them, at the last beat
@@ -49,7 +49,7 @@ const handlers = {
   lobe: ({ name, levels_db }) => update({ lobes: { ...store.lobes, [name]: levels_db } }),
   log: ({ entry }) => update({ log: [...store.log, entry].slice(-LOG_ENTRIES) }),
   job(reply) {
-    const key = `${reply.name}/${reply.verb}`;
+    const key = `${reply.recipient}/${reply.verb}`;
     if (reply.job > (store.jobs.get(key)?.number ?? 0)) {
       store.jobs.set(key, { number: reply.job, reports: [], ending: null });
     }

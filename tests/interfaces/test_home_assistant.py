@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import asynccontextmanager
+from functools import partial
 
 import pytest
 
@@ -69,6 +70,14 @@ async def entity(home, device, name):
     return only
 
 
+async def operate(home, me, device, name, payload=None):
+    """Publish what Home Assistant would, and wait for the daemon to accept it."""
+    control, replies = await entity(home, device, name), me.commands[None].replies
+    before = len(replies)
+    await home.client.publish(control["command_topic"], payload or control["payload_press"])
+    await until(lambda: any(r["status"] == "accepted" for r in replies[before:]), 10)
+
+
 async def settled(home):
     """The broker has passed on all that was published before now."""
     home.latest.pop("marker", None)
@@ -77,7 +86,7 @@ async def settled(home):
     return entities(home)
 
 
-@pytest.mark.parametrize("example", ["demo", "two-radios", "relay-tuner"])
+@pytest.mark.parametrize("example", ["demo", "two-radios", "relay-tuner", "common"])
 async def test_every_description_is_well_formed_and_true(run, home, broker, example):
     async with run(ON, example), operator(broker["port"]) as me:
         await me.do("station", "runs")
@@ -97,14 +106,7 @@ async def test_every_description_is_well_formed_and_true(run, home, broker, exam
 
 async def test_its_controls_work(run, home, broker):
     async with run(ON, "demo") as world, operator(broker["port"]) as me:
-        replies = me.commands[None].replies
-
-        async def use(device, name, payload=None):
-            control = await entity(home, device, name)
-            before = len(replies)
-            await home.client.publish(control["command_topic"], payload or control["payload_press"])
-            await until(lambda: any(r["status"] == "accepted" for r in replies[before:]), 10)
-
+        use = partial(operate, home, me)
         await use("quad", "Point to", "200.0")
         await until(lambda: world.rotators["tower"].powered)
         await use("quad", "Stop")
@@ -118,6 +120,26 @@ async def test_its_controls_work(run, home, broker):
         assert (await entity(home, "atu", "SWR"))["state_topic"] == "stationd/state/atu"
         assert len((await entity(home, "quad", "Stop"))["availability"]) == 1
         assert len((await entity(home, "quad", "Heading"))["availability"]) == 2
+
+
+async def test_outputs_and_a_radios_permission(run, home, broker):
+    async with run(ON, "common") as world, operator(broker["port"]) as me:
+        use, shack = partial(operate, home, me), world.boards["shack"]
+        await use("lamp", "Switch on")
+        await until(lambda: shack.coils[3])
+        await use("lamp", "Switch off")
+        await until(lambda: not shack.coils[3])
+        await use("lamp", "Pulse")
+        await until(lambda: shack.coils[3])
+        await until(lambda: not shack.coils[3])
+
+        await use("psu", "Switch on")
+        await until(lambda: me.state("rig")["online"])
+        assert me.state("rig")["may_transmit"] is False
+        await use("rig", "Antenna", '{"antenna": "doublet"}')
+        await until(lambda: me.state("rig")["may_transmit"])
+        assert "may_transmit" in (await entity(home, "rig", "May transmit"))["value_template"]
+        assert len((await entity(home, "rig", "Reason not to transmit"))["availability"]) == 1
 
 
 async def test_it_is_told_again_when_it_or_the_broker_restarts(run, mosquitto):

@@ -54,7 +54,7 @@ async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, vis
         "analyser": ["Tune", "Log"],
         "n1mm": ["Steer", "Tune", "Log"],
         "polarization": ["Steer", "Patterns", "Log"],
-        "range": ["Steer", "Patterns", "Log"],
+        "range": ["Path", "Steer", "Patterns", "Log"],
         "two-radios": ["Path", "Steer", "Patterns", "Log"],
     }
     for name, views in stations.items():
@@ -64,6 +64,10 @@ async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, vis
             assert not await page.evaluate(OVERFLOW), (name, view)
             assert view == views.pop(0)
         assert views == []
+        if name == "two-radios":
+            await site.station.send("right", "connect", "doublet").done()
+            await page.get_by_role("link", name="Path").click()
+            await expect(card(page, "right")).to_contain_text("Route: right, switch, doublet.")
         await page.close()
         await site.aclose()
         await site.station.shut_down()

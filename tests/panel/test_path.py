@@ -65,7 +65,7 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
     await site.station.online("rig")
     page = await visit(site.url, 1280, color_scheme="dark")
     rig, activity = card(page, "rig"), card(page, "Activity")
-    await expect(activity).to_contain_text("rig is inhibited: rig is switched to ground")
+    await expect(activity).to_contain_text("rig is inhibited: it is switched to ground")
     await expect(button(page, "Tune")).to_have_count(0)
 
     await node(page, "doublet").click()
@@ -78,6 +78,9 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
     await expect(rig.get_by_role("status")).to_contain_text("readings")
     assert site.station.true_swr("doublet") <= 1.5 and site.station.is_given_back()
     assert await violations(page) == ""
+    await page.get_by_role("link", name="Tune").click()
+    await expect(card(page, "Readings").get_by_role("row").nth(1)).to_be_visible()
+    await page.go_back()
 
     await button(rig, "Follow band").click()
     await expect(button(rig, "Follow band")).to_have_attribute("aria-pressed", "true")
@@ -108,6 +111,15 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
     mate = re.compile(r"beam is on the same mast, and faces (2[89]|3[012])°")
     await expect(card(page, "Point warc")).to_contain_text(mate)
     assert site.world.rotators["tower"].bearing == pytest.approx(30, abs=4)
+    await button(page, "beam").click()
+    await button(page, "Connect rig").click()
+    await until(lambda: ends(site, "rig") == ["beam"])
+
+    await page.get_by_role("link", name="Path").click()
+    await button(page.get_by_role("group", name="psu"), "Off").click()
+    await expect(activity).to_contain_text("rig is off with its supply")
+    await node(page, "ground").click()
+    await until(lambda: ends(site, "rig") == ["ground"])
 
 
 async def test_two_radios_share_an_amplifier_and_one_is_declared_off(serve, visit):

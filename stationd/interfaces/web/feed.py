@@ -12,6 +12,7 @@ from stationd.core.clock import utc_now
 from stationd.core.jobs import is_final
 from stationd.core.rate_limit import RateLimit
 from stationd.core.target import Json
+from stationd.devices.radio import Radio
 from stationd.station.commands import Commands
 from stationd.station.station import Station
 
@@ -57,7 +58,9 @@ class Feed:
         self.outboxes: set[Outbox] = set()
         self.log: deque[Json] = deque(maxlen=_LOG_ENTRIES)
         self._station = station
+        self._commands = commands
         self._running: dict[int, deque[str]] = {}  # each job's replies so far
+        self._recipients: dict[int, str] = {}
         self._offline: set[str] = set()
         # A flood of refusals would push out of the log whatever matters.
         self._refusals = RateLimit(burst=_LOG_ENTRIES // 4, per_second=0.2)
@@ -109,11 +112,24 @@ class Feed:
     def _on_reply(self, number: int, reply: Json) -> None:
         was_accepted = number in self._running
         if reply["status"] == "accepted" or was_accepted:
-            self._broadcast(text := message("job", job=number, **reply))
+            if not was_accepted:
+                self._recipients[number] = self._recipient_of(reply)
+            recipient = self._recipients[number]
+            self._broadcast(text := message("job", job=number, recipient=recipient, **reply))
             self._running.setdefault(number, deque(maxlen=_REPLIES_A_JOB)).append(text)
         if is_final(reply) and (was_accepted or self._refusals.spend()):
             self._running.pop(number, None)
+            self._recipients.pop(number, None)
             self._add_to_log(**_summary(reply))
+
+    def _recipient_of(self, reply: Json) -> str:
+        """The name that runs a job: for an antenna's verb sent to a radio, the antenna in use."""
+        target = self._station.targets[reply["name"]]
+        if isinstance(target, Radio):
+            verb = self._commands.verbs_of(target)[reply["verb"]]
+            if not isinstance(target, verb.target):
+                return (self._station.antenna_in_use(target) or target).name
+        return target.name
 
     def _add_to_log(self, **entry: object) -> None:
         self.log.append({"time": utc_now(), **entry})

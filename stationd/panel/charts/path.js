@@ -20,8 +20,7 @@ export const widthAcross = (nodes) =>
 export function arranged(nodes, width) {
   const ordered = inReadingOrder(nodes);
   const fitsAcross = width >= widthAcross(nodes);
-  const { boxes, links } = fitsAcross ? across(ordered, width) : down(radiosFirst(ordered), width);
-  return { boxes, links, height: Math.max(...boxes.map((box) => box.top)) + NODE_HEIGHT };
+  return fitsAcross ? across(ordered, width) : down(radiosFirst(ordered), width);
 }
 
 /** Depth first, but each node after all that lead to it. */
@@ -73,6 +72,7 @@ function across(nodes, width) {
     return `H${x}C${bend} ${middle(from)} ${bend} ${middle(to)} ${left(to)} ${middle(to)}`;
   }
   return {
+    height: Math.max(...columns.flat().map(top)) + NODE_HEIGHT,
     boxes: nodes.map((node) => {
       const place = places.get(node.name);
       return { node, left: left(place), top: top(place), width: nodeWidth };
@@ -87,26 +87,24 @@ function across(nodes, width) {
   };
 }
 
-/** A place for each node, and one in each column that a link crosses, to keep it clear of nodes. */
+/** A place for each node, and one in each column that the links to it cross, to keep them clear. */
 function inColumns(nodes) {
   const columnOf = columnsOf(nodes);
   const [columns, places, links] = [[], new Map(), []];
-  function newPlace(column) {
-    const place = { column, next: [] };
+  function placeOf(name, column = columnOf.get(name)) {
+    const isOwn = column === columnOf.get(name);
+    const key = isOwn ? name : `${name} at ${column}`;
+    if (places.has(key)) return places.get(key);
+    const place = { column, isOwn };
+    places.set(key, place);
     (columns[column] ??= []).push(place);
-    return place;
-  }
-  function placeOf(name) {
-    if (places.has(name)) return places.get(name);
-    const place = newPlace(columnOf.get(name));
-    places.set(name, place);
-    const outputs = outputsOf(nodes.find((each) => each.name === name));
-    for (const { name: to } of nodes.filter((each) => outputs.includes(each.name))) {
-      const by = [place];
-      while (by.at(-1).column + 1 < columnOf.get(to)) by.push(newPlace(by.at(-1).column + 1));
-      by.push(placeOf(to));
-      by.slice(1).forEach((each, n) => by[n].next.push(each));
-      links.push({ from: name, to, by });
+    const onward = isOwn ? outputsOf(nodes.find((each) => each.name === name)) : [name];
+    const inOrder = nodes.map((each) => each.name).filter((to) => onward.includes(to));
+    place.next = inOrder.map((to) => placeOf(to, column + 1));
+    if (isOwn) {
+      const via = (at) => (at.isOwn ? [at] : [at, ...via(at.next[0])]);
+      const by = (n) => [place, ...via(place.next[n])];
+      inOrder.forEach((to, n) => links.push({ from: name, to, by: by(n) }));
     }
     return place;
   }
@@ -162,5 +160,5 @@ function down(nodes, width) {
       outline: outline(box, boxes[rowOf(to)]),
     })),
   );
-  return { boxes, links };
+  return { boxes, links, height: boxes.at(-1).top + NODE_HEIGHT };
 }

@@ -9,15 +9,19 @@ import { DeclareOff, isUnanswering, standingReason } from "./radio.js";
 export function Activity() {
   const command = useCommand();
   const alarms = [...eachAlarm((name) => command.send(name, "clear"))];
-  const notices = radios().flatMap((radio) => [...eachNotice(radio, command)]);
   const jobs = [...runningJobs()].sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
+  // The most pressing first, since a phone shows only the start of the line.
+  const items = [
+    ...alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`),
+    ...radios().map((radio) => !radio.inhibited && reasonNotice(radio)),
+    ...jobs.map((job) => html`<${Job} ...${job} command=${command} />`),
+    ...radios().map((radio) => offNotice(radio, command)),
+    ...radios().map((radio) => radio.inhibited && reasonNotice(radio)),
+  ].filter(Boolean);
   return html`
     <div class="activity" role="region" aria-label="Activity" tabindex="0">
       ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
-      ${alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`)}
-      ${notices}
-      ${jobs.map((job) => html`<${Job} ...${job} command=${command} />`)}
-      ${jobs.length + alarms.length + notices.length === 0 && html`<span class="idle">Nothing is running</span>`}
+      ${items.length > 0 ? items : html`<span class="idle">Nothing is running</span>`}
     </div>
     ${store.access === "view" && html`<span class="tag">View only</span>`}
     <time class="roomy">${clock(store.time)} UTC</time>
@@ -47,27 +51,29 @@ function* eachAlarm(clear) {
   }
 }
 
-/** Whether a radio is off, and why it may not transmit. */
-function* eachNotice(radio, command) {
-  const { name, off, inhibited, reason_code } = radio;
-  if (off || isUnanswering(radio)) {
-    const kind = classes("job", off === "supply" && "plain", !off && "waiting");
-    yield html`
-      <span key="${name} off" class=${kind}>
-        <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
-        <${DeclareOff} radio=${radio} command=${command} />
-      </span>
-    `;
-  }
-  const hasAlarm = reason_code === "inhibit_found_on" || reason_code === "alarm";
-  if (standingReason(radio) && !hasAlarm) {
-    yield html`
-      <span key=${name} class=${classes("job plain", inhibited ? "waiting" : "alarm")} role="alert">
-        ${!inhibited && html`<${Mark} />`}
-        <b>${name} ${inhibited ? "is inhibited" : "must not transmit"}:</b> ${radio.reason}
-      </span>
-    `;
-  }
+/** Why a radio may not transmit. An alarm, or an inhibit found on, has a notice of its own. */
+function reasonNotice(radio) {
+  const { name, inhibited, reason, reason_code } = radio;
+  if (!standingReason(radio) || ["alarm", "inhibit_found_on"].includes(reason_code)) return null;
+  const words = reason.startsWith(`${name} `) ? `it${reason.slice(name.length)}` : reason;
+  return html`
+    <span key=${name} class="job plain ${inhibited ? "waiting" : "alarm"}" role="alert">
+      ${!inhibited && html`<${Mark} />`}
+      <b>${name} ${inhibited ? "is inhibited" : "must not transmit"}:</b> ${words}
+    </span>
+  `;
+}
+
+function offNotice(radio, command) {
+  const { name, off } = radio;
+  if (!off && !isUnanswering(radio)) return null;
+  const kind = classes("job", off === "supply" && "plain", !off && "waiting");
+  return html`
+    <span key="${name} off" class=${kind}>
+      <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
+      <${DeclareOff} radio=${radio} command=${command} />
+    </span>
+  `;
 }
 
 function Job({ name, verb, waiting, command }) {

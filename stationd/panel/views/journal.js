@@ -3,7 +3,8 @@
 import { Act, Note, useCommand } from "../command.js";
 import { devices, store } from "../store.js";
 import { Card, Empty, Mark, Table, Warning, classes, html } from "../ui.js";
-import { UNKNOWN, capital, clock, isExpected, moment, news, outcome, refusal } from "../words.js";
+import { UNKNOWN, capital, clock, isExpected, moment } from "../words.js";
+import { news, outcome, phraseFor, refusal } from "../words.js";
 
 const GOOD_NEWS = ["online", "parked", "schedule_held", "store_recovered"];
 
@@ -104,12 +105,15 @@ const Devices = () => html`
   <${Card} title="Devices" kind="log">
     <${Table} label="Each device" headings=${["Name", "Driver", "State"]}>
       ${devices().map(
-        ({ name, driver, online, error }) => html`
-          <tr class=${classes(!online && "trouble")}>
+        ({ name, driver, online, off, error }) => html`
+          <tr class=${classes(!online && !off && "trouble")}>
             <th scope="row">${name}</th>
             <td>${driver}</td>
             <td class="words value">
-              ${online ? "Online" : html`<${Mark} />Offline${error && `: ${error}`}`}
+              ${
+                capital(phraseFor("off", { off })) ||
+                (online ? "Online" : html`<${Mark} />Offline${error && `: ${error}`}`)
+              }
             </td>
           </tr>
         `,

@@ -105,17 +105,11 @@ function Node({ node, sources, chosen, command }) {
   const title = phrases(label, detail);
   const connect = () => command.send(chosen.name, "connect", { antenna: name });
   const labels = (names, joint) => names.map((each) => nodeOf(each).label).join(joint);
+  const userNames = isEnd && phrases(...users.map((each) => each.name));
   const face = html`
     <b>${label}</b>
-    ${
-      isEnd &&
-      users.length > 0 &&
-      html`
-        <span class="unseen">in use by</span>
-        <span class="user">${phrases(...users.map((each) => each.name))}</span>
-      `
-    }
     <small class=${classes("value", isTrouble && "trouble")}>
+      ${userNames && html`<span class="unseen">in use by </span><strong>${userNames} </strong>`}
       ${isTrouble && html`<${Mark} />`}${detail}
     </small>
   `;
@@ -148,9 +142,9 @@ function detailOf({ name, kind, label, device, relays }) {
     antenna: () =>
       phrases(
         state.position ?? (state.bearing != null && degrees(state.bearing)),
-        state.receive_only ? "receive only" : state.bands?.join(" "),
+        state.receive_only ? "receive only" : state.bands?.join("/").replace(/(\d)m\//g, "$1/"),
       ) ||
       (state.kind === "dummy_load" && "dummy load"),
   };
-  return [details[kind]?.() || (label === kind ? "" : kind)];
+  return [details[kind]?.() || (label === kind || kind === "antenna" ? "" : kind)];
 }

@@ -1,7 +1,7 @@
 // A radio or a level meter: the antenna that it is on, and whether it may transmit.
 
 import { Act, Confirmed, Note, useCommand } from "../command.js";
-import { nodeOf } from "../store.js";
+import { isRelayOn, nodeOf } from "../store.js";
 import { Card, Figure, Figures, Warning, html } from "../ui.js";
 import { news, phraseFor, phrases } from "../words.js";
 
@@ -25,11 +25,11 @@ export function Source({ source }) {
   return html`
     <${Card} title=${name} kind="source ${colour}" beside=${isRadio && hasSwitch && follow}>
       <${Figures}>
-        ${end && html`<${Figure} label="Antenna">${end.outputs.length ? "None" : end.label}<//>`}
+        ${end && html`<${Figure} label="Antenna">${antennaAt(end)}<//>`}
         ${isRadio && html`<${Figure} label="Transmit">${permission(source)}<//>`}
       <//>
       ${end && html`<p class="unseen">Route: ${labels}.</p>`}
-      <div class="row even">
+      <div class="row">
         ${isRadio && hasTuner && button("Tune", "tune", { kind: "primary" })}
         ${hasSwitch && button("Disconnect", "disconnect")}
       </div>
@@ -39,6 +39,12 @@ export function Source({ source }) {
       </div>
     <//>
   `;
+}
+
+/** A route ends at an antenna or ground, or else at a switch that is open or cannot be read. */
+function antennaAt({ label, outputs, relays }) {
+  if (outputs.length === 0) return label;
+  return relays.some((relay) => isRelayOn(relay) == null) ? "Unknown" : "None";
 }
 
 function permission({ may_transmit, inhibited, off }) {

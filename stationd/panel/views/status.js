@@ -80,7 +80,7 @@ function Power() {
   return html`
     <${Readout} label="Power" kind="short">${fixed(forward_w, 0)}<small> W</small><//>
     <${Readout} label="SWR" kind="short" tone=${swr >= 3 && "bad"}>
-      ${fixed(swr, swr < 10 ? 2 : 0)}
+      ${fixed(swr, swr < 3 ? 2 : swr < 9.95 ? 1 : 0)}
     <//>
   `;
 }
@@ -113,7 +113,7 @@ function interlockState() {
 }
 
 function Health() {
-  const all = devices();
+  const all = devices().filter((each) => !each.off);
   const lost = all.filter((each) => !each.online);
   const words = lost.length === 1 ? `${lost[0].name} offline` : `${lost.length} offline`;
   return html`
