@@ -52,7 +52,7 @@ async def test_every_view_fits_and_axe_finds_nothing(serve, visit, width, scheme
 async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, visit):
     stations = {
         "analyser": ["Tune", "Log"],
-        "n1mm": ["Steer", "Tune", "Log"],
+        "n1mm": ["Path", "Tune", "Log"],
         "polarization": ["Steer", "Patterns", "Log"],
         "range": ["Path", "Steer", "Patterns", "Log"],
         "two-radios": ["Path", "Steer", "Patterns", "Log"],

@@ -4,7 +4,7 @@ No template holds a user's words, which Home Assistant would run as code.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.steerable import Steerable
@@ -122,7 +122,7 @@ def _radio(make: _Builder) -> Iterator[Entity]:
 
 
 def _output(make: _Builder) -> Iterator[Entity]:
-    yield make.flag("on", "On")
+    yield replace(make.flag("on", "On"), key="state")
     yield make.button("on", "Switch on")
     yield make.button("off", "Switch off")
     yield make.button("pulse", "Pulse")
