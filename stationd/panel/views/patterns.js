@@ -3,7 +3,7 @@ import { Act, Note, useCommand } from "../command.js";
 import { antennas, can, isRunning, jobOf } from "../store.js";
 import { Card, Choice, Empty, Figure, Figures, Select, Warning } from "../ui.js";
 import { html, useAntenna, useKept, useState } from "../ui.js";
-import { UNKNOWN, capital, decibels, degrees, phraseFor, signed, wordsFor } from "../words.js";
+import { UNKNOWN, capital, decibels, degrees, phraseFor, phrases, signed, wordsFor } from "../words.js";
 import { RunList, titleOf, useRuns } from "./runs.js";
 
 const SCALES = [
@@ -100,7 +100,7 @@ function Findings({ run }) {
   );
   return html`
     <p class="aside">
-      ${capital(wordsFor("subject", run.subject))}${run.frequency_mhz && `, at ${run.frequency_mhz} MHz`}
+      ${phrases(capital(wordsFor("subject", run.subject)), phraseFor("frequency_mhz", run))}
     </p>
     <${Figures}>
       <${Figure} label="Peak">${degrees(run.peak_bearing)}<//>

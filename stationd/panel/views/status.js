@@ -77,8 +77,10 @@ function Power() {
     (most, each) => ((each.forward_w ?? -1) > (most.forward_w ?? -1) ? each : most),
     {},
   );
+  // A meter that reads nothing during a transmission may just not be on its route.
+  const watts = forward_w || (radios().some((radio) => radio.transmitting) ? null : forward_w);
   return html`
-    <${Readout} label="Power" kind="short">${fixed(forward_w, 0)}<small> W</small><//>
+    <${Readout} label="Power" kind="short">${fixed(watts, 0)}<small> W</small><//>
     <${Readout} label="SWR" kind="short" tone=${swr >= 3 && "bad"}>
       ${fixed(swr, swr < 3 ? 2 : swr < 9.95 ? 1 : 0)}
     <//>
