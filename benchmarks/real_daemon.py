@@ -6,7 +6,7 @@ import os
 import sys
 import time
 import tomllib
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -94,11 +94,6 @@ def figure(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
-
-
-@contextmanager
 def _in_a_file(tables: dict):
     with TemporaryDirectory() as folder:
         file = Path(folder, "station.toml")

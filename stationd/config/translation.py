@@ -47,8 +47,13 @@ class Translation:
         wired = Graph(nodes.values())
         for radio, section in of_kind(RadioConfig, self.devices).items():
             fed = [name for name in self.antennas if self._is_assumed(wired, radio, name)]
-            if fed:
-                outputs = {self._feed_of(name): Closed() for name in fed}
+            outputs = {self._feed_of(name): Closed() for name in fed}
+            # `tuner` does not say on which side of the radio's switch that tuner stands.
+            for name, antenna in self.antennas.items():
+                if antenna.tuner and name not in fed and name in wired.onward(radio, {}):
+                    tuner = Node(f"{radio}/{antenna.tuner}", Kind.TUNER, device=antenna.tuner)
+                    nodes[tuner.name], outputs[tuner.name] = tuner, Closed()
+            if outputs:
                 assumed = Node(f"{radio}/assumed", Kind.ASSUMED, outputs)
                 *_, last = self._in_the_shack(radio, section)
                 nodes[last.name] = _leading_to(nodes[last.name], assumed.name)

@@ -85,6 +85,7 @@ class LoggerRadio(NoCatRadio):
 
     def hear(self, sender: str, report: Report) -> None:
         self._reports[sender], self._heard_at[sender] = report, now()
+        self._take_stock()  # at once, since a change of band may call for inhibit
 
     async def supervise(self) -> None:
         overdue_at = now() + _FIRST_REPORT_S

@@ -73,7 +73,7 @@ def _stopped_with(station: Station, target: Target) -> list[Target]:
         in_use = station.antenna_in_use(target)
         antennas = [a for a in station.antennas_of(target) if a is in_use or a.name in passed_on]
         parts += [*station.matchings_of(target), *(part for a in antennas for part in a.parts)]
-    return parts
+    return [*dict.fromkeys(parts)]
 
 
 def _not_stopped(device: Target, trouble: BaseException | None) -> Failure:

@@ -134,3 +134,10 @@ async def test_an_antenna_that_an_offline_switch_may_have_is_not_taken(start):
     await station.online("other", False)
     assert "may have" in await station.send("left", "connect", "doublet").failed("busy")
     await station.send("left", "connect", "tribander").done()
+
+
+async def test_an_antennas_tuner_may_be_before_the_switch_so_it_waits_on_any_antenna(start):
+    station = await start(PLAIN_DEMO, {"devices.rig.antennas": {"quad": [], "dipole": ["box_c.5"]}})
+    station.key()
+    await station.send("dipole", "set", inductance_uh=2).says("rig is transmitting")
+    assert connected(station, "rig") == "quad" and station.nothing_moved()
