@@ -10,6 +10,7 @@ from stationd.devices.radio import Radio
 from stationd.safety.inhibits import require_no
 from stationd.safety.permission import CHANGING_BAND, OFF_THE_AIR
 from stationd.station.commands import Arguments, VerbList
+from stationd.station.in_use import antenna_in_use, antennas_of, matchings_of
 from stationd.station.station import Station
 
 VERBS = VerbList()
@@ -70,9 +71,9 @@ def _stopped_with(station: Station, target: Target) -> list[Target]:
     ]
     if isinstance(target, Radio):
         passed_on = {job.name for job in station.jobs.running if job.sent_to == target.name}
-        in_use = station.antenna_in_use(target)
-        antennas = [a for a in station.antennas_of(target) if a is in_use or a.name in passed_on]
-        parts += [*station.matchings_of(target), *(part for a in antennas for part in a.parts)]
+        in_use = antenna_in_use(station, target)
+        antennas = [a for a in antennas_of(station, target) if a is in_use or a.name in passed_on]
+        parts += [*matchings_of(station, target), *(part for a in antennas for part in a.parts)]
     return [*dict.fromkeys(parts)]
 
 

@@ -1,15 +1,9 @@
 """Words a scan's title, conditions and figures."""
 
+from stationd.core.wording import STEADY_DB, VALUES
 from stationd.plots.style import Run
 from stationd.rf.geo.bearings import turn_between
-from stationd.rf.patterns.trace import STEADY_DB
 
-_SUBJECTS = {
-    "pattern": "azimuth pattern",
-    "fixed phasing": "pattern of one fixed phasing",
-    "steered gain": "gain across steered headings (not a radiation pattern)",
-    "positions": "level at each position",
-}
 # Each ratio, and how far from the peak it is read.
 _RATIOS = {"front_to_back": (180,), "front_to_side": (90, 270), "front_to_rear": (135, 180, 225)}
 _NEARBY_DEGREES = 8
@@ -29,7 +23,9 @@ def when(run: Run) -> str:
 
 def subject(run: Run) -> str:
     phased_for = run.get("phased_for") if run["subject"] == "fixed phasing" else None
-    return _SUBJECTS[run["subject"]] + ("" if phased_for is None else f", set for {phased_for:g}°")
+    return VALUES["subject"][run["subject"]] + (
+        "" if phased_for is None else f", set for {phased_for:g}°"
+    )
 
 
 def circumstances(run: Run) -> list[str]:

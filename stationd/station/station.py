@@ -10,7 +10,6 @@ from typing import Any
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.kinds import antenna_class
-from stationd.antennas.matching import Matching
 from stationd.antennas.site import Site
 from stationd.config.loader import Config
 from stationd.core.clock import utc_now
@@ -27,7 +26,6 @@ from stationd.devices.receiver import Receiver
 from stationd.devices.relay_board import RelayBoard
 from stationd.devices.relay_tuner import RelayTuner
 from stationd.devices.rotator import Rotator
-from stationd.path.graph import Kind
 from stationd.rf.patterns.calibration import Calibration
 from stationd.safety.antenna_switch import build_switches
 from stationd.safety.holds import Holds
@@ -35,7 +33,6 @@ from stationd.safety.inhibit_output import is_any_on
 from stationd.safety.interlock import Interlock
 from stationd.safety.keying import Keying
 from stationd.safety.path_state import PathState
-from stationd.safety.permission import Why
 from stationd.safety.relay_group import RelayGroup
 from stationd.safety.stray_inhibit import watch_for_stray_inhibit
 from stationd.safety.turn_notes import TurnNotes
@@ -50,7 +47,6 @@ log = logging.getLogger(__name__)
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 _LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
 _AFTER_A_FAULT_S = 1
-_TUNER_FOLLOWS_S = 3
 
 
 class Station(Target):
@@ -112,39 +108,6 @@ class Station(Target):
         target.changed.listen(partial(self._mark_stale, target))
         target.changed()
         self.changed()
-
-    def antennas_of(self, radio: Radio) -> list[Antenna]:
-        """Those that a radio can be known to be using: any on its path, or else its only one."""
-        if switch := self.switches.get(radio.name):
-            return [self.antennas[name] for name in switch.routes if name in self.antennas]
-        fed = [each for each in self.antennas.values() if radio in each.feeders]
-        return fed if len(fed) == 1 else []
-
-    def antenna_in_use(self, radio: Radio) -> Antenna | None:
-        if switch := self.switches.get(radio.name):
-            return self.antennas.get(switch.home.end.name)
-        return next(iter(self.antennas_of(radio)), None)
-
-    def matchings_of(self, radio: Radio) -> list[Matching]:
-        """One for each tuner that stands before a radio's switch, or its only antenna."""
-        antennas, found = self.antennas_of(radio), dict[str, Matching]()
-        for antenna in antennas:
-            for route in (each for each in antenna.routes if each.source == radio.name):
-                kinds = [
-                    node.kind for node in route.nodes if node.kind in (Kind.TUNER, Kind.SWITCH)
-                ]
-                if route.tuner and (kinds[-1] is Kind.SWITCH or len(antennas) == 1):
-                    found.setdefault(route.tuner, antenna.matchings[route.tuner])
-        return [*found.values()]
-
-    async def wait_for_tuner(self, receiver: Receiver) -> None:
-        """After a change of antenna, give a tuner that follows a moment to be set for it."""
-        deadline = now() + _TUNER_FOLLOWS_S
-        while isinstance(receiver, Radio) and now() < deadline:
-            if not self.inhibits.is_against(receiver, Why.TUNER_NOT_SET):
-                break
-            await asyncio.sleep(0.02)
-        await self.inhibits.catch_up()
 
     @property
     def parts(self) -> list[Target]:

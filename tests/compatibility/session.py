@@ -14,7 +14,7 @@ async def observe(simulated, commands):
         "home assistant": sorted(
             f"{target.name} {each.component} {each.key}"
             for target in station.parts
-            for each in entities_of(target, "stationd")
+            for each in entities_of(station, target, "stationd")
         ),
         "first states": await _states(simulated),
         "replies": {},

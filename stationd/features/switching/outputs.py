@@ -7,6 +7,7 @@ from pydantic import Field
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
 from stationd.devices.output import Output
+from stationd.features.arguments import OnOrOff
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
@@ -23,6 +24,12 @@ def turn_on(station: Station, output: Output, _: Arguments) -> Plan:
 def turn_off(station: Station, output: Output, _: Arguments) -> Plan:
     """Turns it off."""
     return _switching(output, lambda: station.holds.set_output(output, False))
+
+
+@VERBS.add("switch", Output, OnOrOff)
+def turn_on_or_off(station: Station, output: Output, wanted: OnOrOff) -> Plan:
+    """The same as `on` or `off`, for a program that sends both to one topic."""
+    return _switching(output, lambda: station.holds.set_output(output, wanted.on))
 
 
 class Length(Arguments):

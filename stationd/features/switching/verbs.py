@@ -10,6 +10,7 @@ from stationd.devices.receiver import Receiver
 from stationd.features.arguments import OnOrOff
 from stationd.safety.antenna_switch import AntennaSwitch
 from stationd.station.commands import Arguments, VerbList
+from stationd.station.in_use import antennas_of, matchings_of, wait_for_tuner
 from stationd.station.station import Station
 
 VERBS = VerbList()
@@ -27,7 +28,7 @@ def connect(station: Station, receiver: Receiver, feed: Feed) -> Plan:
 
     async def run(job: Job) -> Json:
         await switch.choose(job, route)
-        await station.wait_for_tuner(receiver)
+        await wait_for_tuner(station, receiver)
         return switch.state()
 
     return Plan(run, [receiver, *station.site.switches_on(route)], Manner.STEER)
@@ -48,8 +49,8 @@ def disconnect(station: Station, receiver: Receiver, _: Arguments) -> Plan:
 @VERBS.add("follow", Radio, OnOrOff)
 def follow(station: Station, radio: Radio, wanted: OnOrOff) -> Plan:
     """Gives it an antenna for each band, and sets any tuner before its switch, until `off`."""
-    matchings, switch = station.matchings_of(radio), station.switches.get(radio.name)
-    has_bands = switch and any(antenna.config.bands for antenna in station.antennas_of(radio))
+    matchings, switch = matchings_of(station, radio), station.switches.get(radio.name)
+    has_bands = switch and any(antenna.config.bands for antenna in antennas_of(station, radio))
     if not matchings:
         _switch_of(station, radio)
     if wanted.on and not (has_bands or matchings):

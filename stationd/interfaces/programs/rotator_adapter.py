@@ -19,6 +19,7 @@ from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.rf.geo.bearings import rounded
 from stationd.station.commands import Commands
+from stationd.station.in_use import antenna_in_use
 from stationd.station.station import Station
 
 _BURST = 5  # so many orders go at once, so that a person is not kept waiting
@@ -172,7 +173,7 @@ class RadioAdapter:
         self, station: Station, radio: Radio, adapters: Mapping[str, RotatorAdapter]
     ) -> None:
         self.name = radio.name
-        self._in_use = partial(station.antenna_in_use, radio)
+        self._in_use = partial(antenna_in_use, station, radio)
         self._adapters = adapters
         self._steered: set[RotatorAdapter] = set()
         self._last_heading = 0.0

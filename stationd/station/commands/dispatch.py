@@ -18,6 +18,7 @@ from stationd.core.validation import brief, faults_of
 from stationd.devices.radio import Radio
 from stationd.station.commands.answers import Answers
 from stationd.station.commands.verb import A, Verb
+from stationd.station.in_use import antenna_in_use, antennas_of
 from stationd.station.station import Station
 
 log = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ class Commands:
 
     def verbs_of(self, target: Target) -> dict[str, Verb[Any, Any]]:
         """Its own, and for a radio those that it passes on to its antennas."""
-        antennas = self._station.antennas_of(target) if isinstance(target, Radio) else []
+        antennas = antennas_of(self._station, target) if isinstance(target, Radio) else []
         passed_on = {name: verb for each in antennas for name, verb in self._own(each).items()}
         return passed_on | self._own(target)
 
@@ -147,7 +148,7 @@ class Commands:
                 f"{name} has no verb {brief(verb)}; {suggest(verb, verbs)}",
             )
         assert isinstance(target, Radio)
-        if (antenna := self._station.antenna_in_use(target)) is None:
+        if (antenna := antenna_in_use(self._station, target)) is None:
             raise Failure(Code.REFUSED, f"{name} is on no antenna; connect one first")
         if verb not in self._own(antenna):
             raise Failure(Code.UNSUPPORTED, f"{name} is on {antenna.name}, which cannot {verb}")

@@ -51,7 +51,7 @@ class Discovery:
 
     def _describe_all(self, root: str) -> Iterator[tuple[str, str]]:
         for target in self._station.parts:
-            for entity in entities_of(target, self._prefix):
+            for entity in entities_of(self._station, target, self._prefix):
                 own_id = f"{_identifier(target.name)}-{entity.key}"
                 body = {"unique_id": f"{self._node}-{own_id}"} | self._describe(target, entity)
                 yield f"{root}/{entity.component}/{self._node}/{own_id}/config", json.dumps(body)
