@@ -94,10 +94,6 @@ def figure(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
-
-
 @contextmanager
 def _in_a_file(tables: dict):
     with TemporaryDirectory() as folder:

@@ -13,6 +13,7 @@ from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
 from stationd.devices.radio import Radio
 from stationd.rf.patterns.levels import Heard
+from stationd.station.in_use import wait_for_tuner
 from stationd.station.station import Station
 
 Arrangement = Callable[[], Awaitable[None]]  # sets the relays for one reading
@@ -61,7 +62,7 @@ class LevelReader:
         await self.receiver.read_level()
         if connect:
             await self._antenna.connect(job, self.receiver)
-            await self._station.wait_for_tuner(self.receiver)
+            await wait_for_tuner(self._station, self.receiver)
         self.mhz = (await self._radio.read_mhz() or None) if self._radio else None
 
     async def sample(self) -> Heard | None:

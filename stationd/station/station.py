@@ -6,11 +6,10 @@ from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
-from typing import Any, TypeVar
+from typing import Any
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.kinds import antenna_class
-from stationd.antennas.matching import Matching
 from stationd.antennas.site import Site
 from stationd.config.loader import Config
 from stationd.core.clock import utc_now
@@ -27,21 +26,19 @@ from stationd.devices.receiver import Receiver
 from stationd.devices.relay_board import RelayBoard
 from stationd.devices.relay_tuner import RelayTuner
 from stationd.devices.rotator import Rotator
-from stationd.path.graph import Kind
 from stationd.rf.patterns.calibration import Calibration
 from stationd.safety.antenna_switch import build_switches
 from stationd.safety.holds import Holds
+from stationd.safety.inhibit_output import is_any_on
 from stationd.safety.interlock import Interlock
 from stationd.safety.keying import Keying
 from stationd.safety.path_state import PathState
-from stationd.safety.permission import Why
 from stationd.safety.relay_group import RelayGroup
+from stationd.safety.stray_inhibit import watch_for_stray_inhibit
 from stationd.safety.turn_notes import TurnNotes
 from stationd.station.elements import Element
 from stationd.store import Store
 from stationd.store.preferences import Preferences
-
-T = TypeVar("T")
 
 Task = Callable[[], Coroutine[Any, Any, None]]
 
@@ -50,7 +47,6 @@ log = logging.getLogger(__name__)
 _FIRST_CONTACT_S = 3  # so that the very first command finds its devices
 _LAST_CHANCE_S = 2  # for a device that is owed a stop, and is only now connecting
 _AFTER_A_FAULT_S = 1
-_TUNER_FOLLOWS_S = 3
 
 
 class Station(Target):
@@ -62,7 +58,7 @@ class Station(Target):
         self.jobs = Jobs()
         self.background_tasks: list[Task] = []  # run while it does
         # These begin once every device has been tried, and there is someone to hear their news.
-        self.later_tasks: list[Task] = [partial(store.attend, partial(self.announce, self.name))]
+        self.later_tasks: list[Task] = []
         self.schedule_state: Callable[[], Json | None] = lambda: None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
@@ -113,51 +109,17 @@ class Station(Target):
         target.changed()
         self.changed()
 
-    def antennas_of(self, radio: Radio) -> list[Antenna]:
-        """Those that a radio can be known to be using: any on its path, or else its only one."""
-        if switch := self.switches.get(radio.name):
-            return [self.antennas[name] for name in switch.routes if name in self.antennas]
-        fed = [each for each in self.antennas.values() if radio in each.feeders]
-        return fed if len(fed) == 1 else []
-
-    def antenna_in_use(self, radio: Radio) -> Antenna | None:
-        if switch := self.switches.get(radio.name):
-            return self.antennas.get(switch.home.end.name)
-        return next(iter(self.antennas_of(radio)), None)
-
-    def matchings_of(self, radio: Radio) -> list[Matching]:
-        """One for each tuner that stands before a radio's switch, or its only antenna."""
-        antennas, found = self.antennas_of(radio), dict[str, Matching]()
-        for antenna in antennas:
-            for route in (each for each in antenna.routes if each.source == radio.name):
-                kinds = [
-                    node.kind for node in route.nodes if node.kind in (Kind.TUNER, Kind.SWITCH)
-                ]
-                if route.tuner and (kinds[-1] is Kind.SWITCH or len(antennas) == 1):
-                    found.setdefault(route.tuner, antenna.matchings[route.tuner])
-        return [*found.values()]
-
-    async def wait_for_tuner(self, receiver: Receiver) -> None:
-        """After a change of antenna, give a tuner that follows a moment to be set for it."""
-        deadline = now() + _TUNER_FOLLOWS_S
-        while isinstance(receiver, Radio) and now() < deadline:
-            if not self.inhibits.is_against(receiver, Why.TUNER_NOT_SET):
-                break
-            await asyncio.sleep(0.02)
-        await self.inhibits.catch_up()
-
     @property
     def parts(self) -> list[Target]:
         return list(self.targets.values())
 
     def state(self) -> Json:
-        levels = {output.is_on for output in self.inhibits.outputs} or {None}
         return {
             "kind": "station",
             "version": self._version,
             "names": list(self.targets),
             "protection": self.interlock.protection,
-            "inhibit": True if True in levels else None if None in levels else False,
+            "inhibit": is_any_on(self.inhibits.outputs),
             "jobs": [
                 {"name": job.name, "verb": job.verb, "waiting": job.waiting}
                 for job in self.jobs.running
@@ -265,7 +227,13 @@ class Station(Target):
 
     def _add_background_tasks(self) -> None:
         self.background_tasks += [self.turn_notes.keep]
-        self.background_tasks += [output.maintain for output in self.inhibits.outputs]
+        announce = partial(self.announce, self.name)
+        self.later_tasks.append(partial(self.store.attend, announce))
+        for output in self.inhibits.outputs:
+            self.background_tasks.append(output.maintain)
+            self.later_tasks.append(
+                partial(watch_for_stray_inhibit, self.interlock, output, announce)
+            )
         self.background_tasks += [antenna.background for antenna in self.antennas.values()]
         for group in self._relay_groups if self.interlock.owns_change_over else ():
             complain = partial(self.announce, group.name, "change_over_failed")

@@ -5,13 +5,12 @@ from astral import Observer, sun
 from geographiclib.geodesic import Geodesic
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, IN_A_BROWSER, button, card, violations
+from tests.support.panel import FAST, IN_A_BROWSER, OVERFLOW, button, card, violations
 
 pytestmark = IN_A_BROWSER
 
 LAND = [(48, 10), (-25, 135), (40, -100), (-10, -55), (-82, 60), (62, 100), (10, 20)]
 SEA = [(0, -140), (30, -40), (-30, 80), (-50, -20), (88, 0), (20, 170)]
-OVERFLOW = "[...document.querySelectorAll('html, main')].some(e => e.scrollWidth > e.clientWidth)"
 COVERED = """async ([home, time, places]) => {
   const earth = await import("./charts/earth.js");
   const atlas = await (await fetch("vendor/land-110m.json")).json();
@@ -53,10 +52,10 @@ async def test_every_view_fits_and_axe_finds_nothing(serve, visit, width, scheme
 async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, visit):
     stations = {
         "analyser": ["Tune", "Log"],
-        "n1mm": ["Steer", "Tune", "Log"],
+        "n1mm": ["Path", "Tune", "Log"],
         "polarization": ["Steer", "Patterns", "Log"],
-        "range": ["Steer", "Patterns", "Log"],
-        "two-radios": ["Steer", "Patterns", "Log"],
+        "range": ["Path", "Steer", "Patterns", "Log"],
+        "two-radios": ["Path", "Steer", "Patterns", "Log"],
     }
     for name, views in stations.items():
         site = await serve(name)
@@ -65,6 +64,10 @@ async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, vis
             assert not await page.evaluate(OVERFLOW), (name, view)
             assert view == views.pop(0)
         assert views == []
+        if name == "two-radios":
+            await site.station.send("right", "connect", "doublet").done()
+            await page.get_by_role("link", name="Path").click()
+            await expect(card(page, "right")).to_contain_text("Route: right, switch, doublet.")
         await page.close()
         await site.aclose()
         await site.station.shut_down()

@@ -1,20 +1,27 @@
 // One line under the readouts. It never changes height, so nothing moves under a finger.
 
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, jobOf, runningJobs, store, wasInhibitFoundOn } from "../store.js";
+import { antennas, jobOf, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
 import { Mark, classes, html } from "../ui.js";
-import { clock, doing } from "../words.js";
+import { clock, doing, phraseFor } from "../words.js";
+import { DeclareOff, isUnanswering, standingReason } from "./radio.js";
 
 export function Activity() {
   const command = useCommand();
   const alarms = [...eachAlarm((name) => command.send(name, "clear"))];
   const jobs = [...runningJobs()].sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
+  // The most pressing first, since a phone shows only the start of the line.
+  const items = [
+    ...alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`),
+    ...radios().map((radio) => !radio.inhibited && reasonNotice(radio)),
+    ...jobs.map((job) => html`<${Job} ...${job} command=${command} />`),
+    ...radios().map((radio) => offNotice(radio, command)),
+    ...radios().map((radio) => radio.inhibited && reasonNotice(radio)),
+  ].filter(Boolean);
   return html`
     <div class="activity" role="region" aria-label="Activity" tabindex="0">
       ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
-      ${alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`)}
-      ${jobs.map((job) => html`<${Job} ...${job} command=${command} />`)}
-      ${jobs.length + alarms.length === 0 && html`<span class="idle">Nothing is running</span>`}
+      ${items.length > 0 ? items : html`<span class="idle">Nothing is running</span>`}
     </div>
     ${store.access === "view" && html`<span class="tag">View only</span>`}
     <time class="roomy">${clock(store.time)} UTC</time>
@@ -28,9 +35,13 @@ function* eachAlarm(clear) {
     if (alarm) yield html`<b>${name}</b> alarm: ${alarm} ${button(name, "Clear")}`;
   }
   if (wasInhibitFoundOn()) {
+    const held = radios().filter((radio) => radio.inhibited);
+    const names = held.map((radio) => radio.name).join(" and ");
     yield html`
       <b>Inhibit found on.</b>
-      <span class="roomy">No radio can transmit.</span>
+      <span class="roomy">
+        ${store.states.station.inhibit ? "No radio can" : `${names} cannot`} transmit.
+      </span>
       <span>Check relays.</span>
       ${button("station", "Release")}
     `;
@@ -38,6 +49,31 @@ function* eachAlarm(clear) {
   if (store.states.station.store.error) {
     yield html`<b>The store</b> cannot be written. <a href="#log">See the log</a>`;
   }
+}
+
+/** Why a radio may not transmit. An alarm, or an inhibit found on, has a notice of its own. */
+function reasonNotice(radio) {
+  const { name, inhibited, reason, reason_code } = radio;
+  if (!standingReason(radio) || ["alarm", "inhibit_found_on"].includes(reason_code)) return null;
+  const words = reason.startsWith(`${name} `) ? `it${reason.slice(name.length)}` : reason;
+  return html`
+    <span key=${name} class="job plain ${inhibited ? "waiting" : "alarm"}" role="alert">
+      ${!inhibited && html`<${Mark} />`}
+      <b>${name} ${inhibited ? "is inhibited" : "must not transmit"}:</b> ${words}
+    </span>
+  `;
+}
+
+function offNotice(radio, command) {
+  const { name, off } = radio;
+  if (!off && !isUnanswering(radio)) return null;
+  const kind = classes("job", off === "supply" && "plain", !off && "waiting");
+  return html`
+    <span key="${name} off" class=${kind}>
+      <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
+      <${DeclareOff} radio=${radio} command=${command} />
+    </span>
+  `;
 }
 
 function Job({ name, verb, waiting, command }) {

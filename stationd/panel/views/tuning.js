@@ -1,34 +1,45 @@
 import { Smith } from "../charts/smith.js";
 import { Act, Confirmed, Note, useCommand, useReading } from "../command.js";
-import { antennas, isRunning, jobOf, store } from "../store.js";
+import { antennas, isRunning, jobOf, radios, store } from "../store.js";
 import { Card, Empty, Figure, Figures, Frequency, Table, Warning } from "../ui.js";
-import { html, megahertz, useAntenna, useState } from "../ui.js";
-import { UNKNOWN, capital, fixed, refusal, sideName } from "../words.js";
+import { classes, html, megahertz, useAntenna, useState } from "../ui.js";
+import { UNKNOWN, capital, fixed, phraseFor, refusal, wordsFor } from "../words.js";
 import { Sweeps } from "./sweeps.js";
 
-const SET_BY = { tune: "a tune", manual: "hand" };
-
-const measurable = () => antennas().filter((each) => each.meter);
+const measurable = () => antennas().filter((each) => each.has_meter);
 
 export const hasTuning = () => measurable().length > 0;
 
 export function Tuning() {
   const usual = measurable().find((each) => each.tuner);
   const [antenna, chooser] = useAntenna("tune", measurable(), usual);
+  const what = usual ? "Sweeps and memories" : "Sweeps";
   return html`
-    ${chooser && html`<div class="chooser">${chooser}</div>`}
-    <div class="tuning" key=${antenna.name}>
-      ${
-        antenna.tuner &&
-        html`
-        <${Tune} antenna=${antenna} />
-        <${Network} antenna=${antenna} />
-      `
-      }
-      <${Sweeps} antenna=${antenna} />
-      ${antenna.tuner && html`<${Memories} antenna=${antenna} />`}
+    <div class="stack">
+      ${inLineWithTuners(antenna).map(
+        (each) => html`
+          <div class="tuning pair" key=${each.name}>
+            <${Tune} antenna=${each} />
+            <${Network} antenna=${each} />
+          </div>
+        `,
+      )}
+      ${chooser && html`<div class="chooser"><span class="label">${what} of</span>${chooser}</div>`}
+      <div class=${classes("tuning", antenna.tuner && "pair")} key="of ${antenna.name}">
+        <${Sweeps} antenna=${antenna} />
+        ${antenna.tuner && html`<${Memories} antenna=${antenna} />`}
+      </div>
     </div>
   `;
+}
+
+/** One antenna for each tuner: the one that is connected through it, or else the chosen one. */
+function inLineWithTuners(chosen) {
+  const tuned = measurable().filter((each) => each.tuner);
+  const rank = (each) => 2 * Boolean(each.connected_to) + (each.name === chosen.name);
+  const best = tuned.toSorted((a, b) => rank(b) - rank(a));
+  const tuners = new Set(tuned.map((each) => each.tuner));
+  return [...tuners].map((tuner) => best.find((each) => each.tuner === tuner));
 }
 
 function Tune({ antenna }) {
@@ -38,8 +49,11 @@ function Tune({ antenna }) {
   const job = jobOf(antenna.name, "tune");
   const readings = job?.reports.filter((each) => "swr" in each) ?? [];
   const { result, error } = job?.ending ?? {};
+  const isSwitchedOut =
+    !antenna.connected_to && radios().some((radio) => radio.antennas?.includes(antenna.name));
+  const aside = html`<span class="aside">Not connected. Tune connects it first</span>`;
   return html`
-    <${Card} title="Tune ${antenna.name}" kind="tune">
+    <${Card} title="Tune ${antenna.name}" kind="tune" beside=${isSwitchedOut && aside}>
       <div class="halves">
         <div class="stack">
           <div class="row">
@@ -72,7 +86,7 @@ const SETTING_HEADINGS = ["L, µH", "C, pF", "C side"];
 const Setting = ({ bypassed, inductance_uh, capacitance_pf, side }) =>
   bypassed
     ? html`<td colspan="3">bypassed</td>`
-    : html`<td>${inductance_uh}</td><td>${capacitance_pf}</td><td>${sideName(side)}</td>`;
+    : html`<td>${inductance_uh}</td><td>${capacitance_pf}</td><td>${wordsFor("side", side)}</td>`;
 
 const Readings = ({ readings }) => html`
   <${Table} label="Readings" headings=${["Reading", ...SETTING_HEADINGS, "SWR"]}>
@@ -103,7 +117,7 @@ function Network({ antenna }) {
       <${Act} aria-label="More ${part}" onClick=${act("set", { [`${part}_steps`]: 1 })}>+<//>
     </div>
   `;
-  const origin = set_by && html`<span class="aside">Set by ${SET_BY[set_by] ?? set_by}</span>`;
+  const origin = set_by && html`<span class="aside">${capital(phraseFor("set_by", antenna))}</span>`;
   return html`
     <${Card} title="Tuner ${antenna.tuner}" beside=${origin}>
       ${!tuner.online && html`<${Warning}>It is offline.<//>`}
@@ -114,10 +128,10 @@ function Network({ antenna }) {
       ${trim("L", "inductance", tuner.inductance_uh, "µH")}
       ${trim("C", "capacitance", tuner.capacitance_pf, "pF")}
       <div class="row even">
-        ${sides.map(
+        ${sides[antenna.tuner].map(
           (side) => html`
             <${Act} on=${!tuner.bypassed && tuner.side === side} onClick=${act("set", { side })}>
-              C on ${sideName(side)} side
+              C on ${wordsFor("side", side)} side
             <//>
           `,
         )}

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from stationd.core.wording import STEADY_DB
 from stationd.rf.geo.bearings import rounded
 from stationd.rf.matching.chart import Reals
 from stationd.rf.patterns.levels import Heard
@@ -17,7 +18,6 @@ Timed = tuple[float, float]  # seconds, degrees
 _SMOOTHED_READINGS = 2  # the spread of the average that steadies a rotator's readings
 _LAGS_TRIED = 81
 _LEAST_OVERLAP = 20  # degrees seen both ways
-STEADY_DB = 1.0  # passes that differ by more were fading, and say little of lag or drift
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: fl
     if np.isnan(scatters).any():
         return passes.trace(usual_lag_s, 0)
     best = int(np.argmin(scatters))
-    is_steady = scatters[best] <= STEADY_DB
+    is_steady = scatters[best] <= STEADY_DB  # fading passes say little of lag or drift
     shows_lag = is_steady and scatters.max() > 1.5 * scatters[best]
     lag_s = float(lags[best]) if shows_lag else usual_lag_s
     return replace(
