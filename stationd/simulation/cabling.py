@@ -48,6 +48,7 @@ class Cabling:
         for name in config.antennas:
             for feeder in self._assumed_feeders(name):
                 shack_ends[feeder].assumed.append(self._sockets[name])
+            self._assume_its_tuner_comes_first(name, shack_ends)
         for number, (name, antenna) in enumerate(config.antennas.items()):
             self._equip_antenna(world.antennas[name], antenna, number)
         self._wiring.finish()
@@ -96,6 +97,14 @@ class Cabling:
 
         uncabled = [name for name in self._world.radios if name not in cabled and may_feed(name)]
         return list(dict.fromkeys([*(fed_by or []), *uncabled]))
+
+    def _assume_its_tuner_comes_first(self, antenna: str, shack_ends: Mapping[str, Part]) -> None:
+        """`tuner` does not say on which side of a radio's switch that tuner stands."""
+        socket = self._sockets[antenna]
+        for radio in {*upstream_of(socket)} if socket.tuner else ():
+            if isinstance(radio, Radio):
+                ahead = self._wiring.add(f"{radio.name}/{socket.name}", Part(socket.relays))
+                shack_ends[radio.name].assumed.append(ahead)
 
     def _equip_antenna(self, antenna: Antenna, config: AntennaConfig, number: int) -> None:
         usual_radio = self._sockets.get(self._config.radio_for(antenna.name) or "")

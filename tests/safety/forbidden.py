@@ -206,10 +206,11 @@ class Forbidden:
         return None
 
     def _has_given_way(self, radio, sharers):
-        """Whether another radio was keyed, and so had the inhibit off, as this one keyed."""
+        """Whether another radio may have seemed keyed, and had the inhibit off, as this keyed."""
         began = radio.transmissions[-1].began
         overs = (over for each in sharers for over in each.transmissions[-3:])
-        return any((over.ended or math.inf) > began - _PASSING_S for over in overs)
+        is_unheard = any(self._trial.well_since(each.name) > began - _PASSING_S for each in sharers)
+        return is_unheard or any((over.ended or math.inf) > began - _PASSING_S for over in overs)
 
     def _switches_known_since(self, radio):
         switches = [each for each in self._world.wiring.reach(radio) if isinstance(each, Switch)]

@@ -14,6 +14,7 @@ _LIKELIHOOD = {
     "calibrate": 0.1,
     "off": 0.3,
     "pulse": 0.3,
+    "switch": 0.3,
 }
 _SWITCHING = ["connect", "select", "set", "bypass"]  # each moves relays at once
 _ON_OR_OFF = [{}, {"on": False}]
@@ -67,6 +68,7 @@ def arguments_by_verb(antennas):
         "schedule": _ON_OR_OFF,
         "on": [{}],
         "off": [{}],
+        "switch": _ON_OR_OFF,
         "pulse": [{}, {"seconds": 3}],
     }
 

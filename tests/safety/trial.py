@@ -21,6 +21,7 @@ CABLE_FAULTS = ("unplug", "silence", "garbage", "congestion")
 EXCUSED = "excused, "  # begins such a line of the tally
 
 _CATCHING_UP_S = 2
+_TIMING_OUT_S = 1  # a question that a fault has swallowed is still waited for
 _LOOK_S = 0.02
 _FLUSHING_S = 0.1  # for what a congested link held up to be obeyed
 
@@ -34,6 +35,7 @@ class Trial:
         self.excused_until = dict.fromkeys(simulated.cables, -math.inf)  # when it was last unwell
         self.power = dict.fromkeys(self.world.radios, 1)  # as the operator left it
         self._overs = {}
+        self._mended_at = {}
         self._sound_loads = {a: a.load for a in self.world.antennas.values() if a.usual_tuner}
         self._cues = {name: asyncio.Event() for name in ("command", "relay", "carrier", "motor")}
         for cable in simulated.cables.values():
@@ -78,8 +80,11 @@ class Trial:
 
     def well_since(self, device):
         """Since when it has had no fault, and stationd has had it online. Infinite if it is not."""
-        found_at = self._online_since.get(device, math.inf)
-        return max(found_at, self.excused_until.get(device, -math.inf), self.running_since)
+        radio = self.world.radios.get(device)
+        if device in self.faults or (radio and not radio.is_up):
+            return math.inf
+        mended_at = self._mended_at.get(device, -math.inf) + _TIMING_OUT_S
+        return max(self._online_since.get(device, math.inf), mended_at, self.running_since)
 
     def was_any_unwell(self, within_s, among=None):
         devices = self.simulated.cables if among is None else among
@@ -200,7 +205,8 @@ class Trial:
 
     async def clear_up(self):
         """Mend everything, and let go of every key."""
-        for device, mending in list(self.faults.items()):
+        while self.faults:
+            device, mending = next(iter(self.faults.items()))
             mending.cancel()
             await self._mend(device)
         for name, over in self._overs.items():
@@ -305,7 +311,7 @@ class Trial:
 
     async def _mend(self, device):
         del self.faults[device]
-        self.excused_until[device] = now()
+        self.excused_until[device] = self._mended_at[device] = now()
         await self._mistreat(device=device)
 
     async def _mistreat(self, **fault):
