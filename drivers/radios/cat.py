@@ -12,8 +12,8 @@ from typing import ClassVar
 from drivers.errors import BadReply, Refused, Silence
 from drivers.port import Parser
 from drivers.radios.base import RadioDriver
+from drivers.radios.identify import explain_silence
 from drivers.radios.scale import Scale
-from drivers.radios.strangers import explain_silence
 
 _TIMEOUT_S = 1.0
 _BUSY_PAUSES_S = (0.1, 0.2, 0.5, 1.0)  # an FTDX3000 has been busy for 1.6 s

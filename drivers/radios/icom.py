@@ -7,8 +7,8 @@ from functools import partial
 
 from drivers.errors import BadReply, Refused, Silence
 from drivers.radios.base import Mode, Model, RadioDriver
+from drivers.radios.identify import who_answers, wrong_driver
 from drivers.radios.scale import Scale
-from drivers.radios.strangers import who_answers, wrong_driver
 
 _CONTROLLER = 0xE0
 _GOOD, _NO_GOOD, _JAM = b"\xfb", b"\xfa", b"\xfc"

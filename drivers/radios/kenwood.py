@@ -6,8 +6,8 @@ from typing import NamedTuple
 from drivers.errors import Refused
 from drivers.radios.base import Mode, Model
 from drivers.radios.cat import CatRadio, mode_code, mode_name
+from drivers.radios.identify import driver_for, wrong_driver
 from drivers.radios.scale import Scale
-from drivers.radios.strangers import driver_for, wrong_driver
 
 # An Elecraft has these too, but gives 6 and 9 another meaning.
 BASIC_MODES = {"1": "LSB", "2": "USB", "3": "CW", "4": "FM", "5": "AM", "7": "CWR"}

@@ -7,7 +7,7 @@ from functools import partial
 
 from drivers.errors import BadReply, LinkError, Refused, Silence
 from drivers.radios.base import Mode, RadioDriver
-from drivers.radios.strangers import explain_silence
+from drivers.radios.identify import explain_silence
 
 _TIMEOUT_S = 2.0  # a radio on a slow CAT line, which a logger is polling too
 _NOT_OFFERED = {-4, -11}

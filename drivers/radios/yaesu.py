@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from drivers.errors import LinkError, Refused
 from drivers.radios.base import Mode, Model
 from drivers.radios.cat import CatRadio, mode_code, mode_name
+from drivers.radios.identify import driver_for, wrong_driver
 from drivers.radios.scale import Scale
-from drivers.radios.strangers import driver_for, wrong_driver
 
 _MODES = {"1": "LSB", "2": "USB", "3": "CW", "4": "FM", "5": "AM", "6": "RTTY", "7": "CWR"}
 _MODES |= {"8": "PKTLSB", "9": "RTTYR", "A": "PKTFM", "B": "FMN", "C": "PKTUSB", "D": "AMN"}

@@ -118,7 +118,7 @@ class SwrAlarm:
         known = await matching.expect(circuit, mhz)
         if known and known.nearest.setting == matching.tuner.setting:
             predicted = circuit.typical_reflection(known.load, known.nearest.setting)
-            if known.is_belied_by(swr, predicted):
+            if known.is_contradicted_by(swr, predicted):
                 matching.has_changed = True
                 matching.changed()
                 self._station.announce(

@@ -9,7 +9,7 @@ import typer
 from stationd.cli.common import StationFile, read_station, state_dir_of, writing
 from stationd.cli.exits import run_or_fail
 from stationd.config.loader import Config
-from stationd.files.station_copy import repointed, written_for_now
+from stationd.files.station_copy import repointed, temporary_copy
 from stationd.service.signals import catch_signals
 
 
@@ -33,7 +33,7 @@ async def _serve(file: Path, config: Config, out: Path | None) -> None:
             if out:
                 copy = repointed(file, config, shack.config, state_dir_of(config, simulated=True))
                 with writing(out):
-                    stack.enter_context(written_for_now(out, copy))
+                    stack.enter_context(temporary_copy(out, copy))
             _print_ports(shack.config)
             print("\nThe simulation is ready. Ctrl-C ends it.", flush=True)
             await signalled.wait()

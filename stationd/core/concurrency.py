@@ -38,7 +38,7 @@ async def finish(work: Awaitable[T]) -> T:
     return task.result()
 
 
-async def all_to_the_end(*works: Awaitable[object]) -> None:
+async def gather_all(*works: Awaitable[object]) -> None:
     """Run the works concurrently, and raise a failure only once all of them have ended."""
     for outcome in await asyncio.gather(*works, return_exceptions=True):
         if isinstance(outcome, BaseException):

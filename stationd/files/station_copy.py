@@ -29,7 +29,7 @@ def repointed(file: Path, real: Config, simulated: Config, state_dir: Path) -> s
 
 
 @contextmanager
-def written_for_now(path: Path, text: str) -> Iterator[None]:
+def temporary_copy(path: Path, text: str) -> Iterator[None]:
     """Write the copy, and delete it when the block ends.
 
     It replaces no file but an earlier copy. Only its owner can read it, because it may hold a

@@ -12,7 +12,7 @@ from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
 from stationd.devices.radio import Radio
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.station.in_use import wait_for_tuner
 from stationd.station.station import Station
 
@@ -65,10 +65,10 @@ class LevelReader:
             await wait_for_tuner(self._station, self.receiver)
         self.mhz = (await self._radio.read_mhz() or None) if self._radio else None
 
-    async def sample(self) -> Heard | None:
+    async def sample(self) -> LevelReading | None:
         asked_at = now()
         level = await self.receiver.read_level()
-        heard = Heard((asked_at + now()) / 2, *level)
+        heard = LevelReading((asked_at + now()) / 2, *level)
         for radio in self._antenna.feeders:
             with suppress(Failure):
                 await radio.read_ptt()
@@ -84,7 +84,7 @@ class LevelReader:
 
     async def read(
         self, job: Job, arrange: Arrangement | None = None, within_db: float = _SETTLED_DB
-    ) -> Heard:
+    ) -> LevelReading:
         """One settled reading. After a transmission, it is arranged and taken again."""
         while True:
             if arrange:
@@ -93,10 +93,10 @@ class LevelReader:
                 return heard
             await self._await_quiet(job)
 
-    async def _settled(self, within_db: float) -> Heard | None:
+    async def _settled(self, within_db: float) -> LevelReading | None:
         """A small change is over sooner than a large one. What is left of it is allowed for."""
         first = heard = await self.sample()
-        settled: list[Heard] = []
+        settled: list[LevelReading] = []
         while first and heard and len(settled) < _SAMPLES_A_READING:
             await asyncio.sleep(self._sample_s)
             if heard := await self.sample():
@@ -107,7 +107,7 @@ class LevelReader:
         if heard is None:
             return None
         at, db = fmean(each.at for each in settled), fmean(each.db for each in settled)
-        return Heard(at, db, heard.limit)
+        return LevelReading(at, db, heard.limit)
 
     async def _await_quiet(self, job: Job) -> None:
         deadline = now() + self._patience_s

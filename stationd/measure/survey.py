@@ -8,7 +8,7 @@ from typing import TypeVar
 from stationd.config.fields import Relay
 from stationd.core.jobs import Job
 from stationd.measure.level_reader import LevelReader
-from stationd.rf.patterns.levels import Heard, against
+from stationd.rf.patterns.levels import LevelReading, against
 from stationd.safety.relay_group import RelayGroup
 
 K = TypeVar("K")
@@ -21,7 +21,7 @@ async def survey(
     reader: LevelReader,
     relay_group: RelayGroup,
     settings: Mapping[K, Collection[Relay]],
-    levels: dict[K, Heard],
+    levels: dict[K, LevelReading],
     seeking: Callable[[list[float]], float] | None = None,
 ) -> None:
     """Fills `levels` as it goes, inside `relay_group.visiting`.
@@ -30,7 +30,7 @@ async def survey(
     fading. When `seeking` the max or the min, only those that could be it are heard again.
     """
 
-    async def hear(key: K, done: float) -> Heard:
+    async def hear(key: K, done: float) -> LevelReading:
         heard = await reader.read(
             job, partial(relay_group.visit, job, relay_group.setting(settings[key]))
         )

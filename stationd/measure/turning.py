@@ -11,7 +11,7 @@ from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.devices.rotator import Rotator
 from stationd.measure.level_reader import LevelReader
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.rf.patterns.trace import Timed, Trace, trace_of
 
 Arc = tuple[float, float]  # from one position up to another
@@ -44,7 +44,7 @@ class Turning:
         (self._rotator,) = antenna.rotators
         self._travel = antenna.travel_of(self._rotator)
         self._headings: list[Timed] = []
-        self._levels: list[Heard] = []
+        self._levels: list[LevelReading] = []
         self._fraction = 0.0
 
     def trace(self) -> Trace:

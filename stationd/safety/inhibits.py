@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from stationd.config.fields import Relay, Wire
-from stationd.core.concurrency import all_to_the_end
+from stationd.core.concurrency import gather_all
 from stationd.core.failure import Code, Failure
 from stationd.core.target import Json
 from stationd.devices.device import Device
@@ -98,7 +98,7 @@ class Inhibits:
 
     async def catch_up(self) -> None:
         """Return once each output is as its reasons want, or has failed to be."""
-        await all_to_the_end(*(output.catch_up() for output in self.outputs))
+        await gather_all(*(output.catch_up() for output in self.outputs))
 
     def _review(self) -> None:
         path, before = self._path, dict(self._reasons)

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 from stationd.config.general import StationConfig
-from stationd.core.concurrency import all_to_the_end, finish, now
+from stationd.core.concurrency import finish, gather_all, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.devices.device import Device
@@ -218,13 +218,13 @@ class Interlock:
     @asynccontextmanager
     async def _holding(self, outputs: Collection[InhibitOutput]) -> AsyncIterator[None]:
         try:
-            await all_to_the_end(*(each.hold(self.config.inhibit_lead_s) for each in outputs))
+            await gather_all(*(each.hold(self.config.inhibit_lead_s) for each in outputs))
             yield
         except BaseException:
             with suppress(Failure):
-                await all_to_the_end(*(each.release() for each in outputs))
+                await gather_all(*(each.release() for each in outputs))
             raise
-        await all_to_the_end(*(each.release() for each in outputs))
+        await gather_all(*(each.release() for each in outputs))
 
     def _exposed_to(self, move: _Move, state: State | None = None) -> list[Radio]:
         if state is None:

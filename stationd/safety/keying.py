@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 
 from stationd.config.fields import Relay
-from stationd.core.concurrency import all_to_the_end, finish, now
+from stationd.core.concurrency import finish, gather_all, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.devices.meter import Meter
@@ -94,7 +94,7 @@ class Keying:
         permit = CheckedPermit(lambda: self.require_may_key(radio), lambda: self._in_standby(radio))
         async with self._interlock.one_at_a_time:
             outputs = self._interlock.inhibits.silencing(radio)
-            await all_to_the_end(*(output.release() for output in outputs))
+            await gather_all(*(output.release() for output in outputs))
             await keyer.key(permit, limit_s)
         try:
             async with asyncio.timeout(limit_s):

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping
 
 from stationd.config.fields import Relay
-from stationd.core.concurrency import all_to_the_end
+from stationd.core.concurrency import gather_all
 from stationd.devices.gate import Permit
 from stationd.devices.relay_board import RelayBoard
 
@@ -20,7 +20,7 @@ class RelayMove:
 
     async def make(self, permit: Permit) -> None:
         for on in (False, True):
-            await all_to_the_end(*(self._turn(permit, board, on) for board in self.boards))
+            await gather_all(*(self._turn(permit, board, on) for board in self.boards))
 
     async def _turn(self, permit: Permit, board: RelayBoard, on: bool) -> None:
         phase = {channel: on for channel, state in self.boards[board].items() if state == on}

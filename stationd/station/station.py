@@ -228,7 +228,7 @@ class Station(Target):
     def _add_background_tasks(self) -> None:
         self.background_tasks += [self.turn_notes.keep]
         announce = partial(self.announce, self.name)
-        self.later_tasks.append(partial(self.store.attend, announce))
+        self.later_tasks.append(partial(self.store.announce_and_retry, announce))
         for output in self.inhibits.outputs:
             self.background_tasks.append(output.maintain)
             self.later_tasks.append(

@@ -26,7 +26,7 @@ class Preferences:
 
     async def set(self, name: str, key: str, value: object) -> None:
         """Change a value at once. If the store fails, the value is written when it can be."""
-        if self.get(name, key) == value and not self._store.owes((name, key)):
+        if self.get(name, key) == value and not self._store.is_pending((name, key)):
             return
         self._values[name, key] = value
         self.changed()
@@ -36,4 +36,4 @@ class Preferences:
 
     def caveat(self, name: str, key: str) -> Json:
         """Return the key that a reply must add while a restart would lose this value."""
-        return {"stored": False} if self._store.owes((name, key)) else {}
+        return {"stored": False} if self._store.is_pending((name, key)) else {}

@@ -76,7 +76,7 @@ class Store:
             "set_aside": database.set_aside,
         }
 
-    async def attend(self, announce: Callable[[str, str], None]) -> None:
+    async def announce_and_retry(self, announce: Callable[[str, str], None]) -> None:
         """Announce the store's events, and retry while it cannot be written. This never returns."""
         database = self._database
         while True:
@@ -177,7 +177,7 @@ class Store:
         """Write a statement. If that fails, the newest under each key is written when it can be."""
         await finish(self._work(lambda: self._database.keep(key, statement)))
 
-    def owes(self, key: Hashable) -> bool:
+    def is_pending(self, key: Hashable) -> bool:
         return key in self._database.pending
 
     async def _work(self, work: Callable[[], T]) -> T:

@@ -12,7 +12,7 @@ from stationd.rf.patterns import levels, load_scipy, pattern, trace
 assert "scipy" not in sys.modules
 load_scipy()
 loaded = {*sys.modules}
-heard = [levels.Heard(at, -abs(at - 180) / 9) for at in range(360)]
+heard = [levels.LevelReading(at, -abs(at - 180) / 9) for at in range(360)]
 assert pattern.figures(trace.trace_of([(at, at) for at in range(360)], heard, 0).points).nulls
 assert levels.interval([1, 2], [levels.Block(*heard[:4])], 0) == (1.5, -4.85, 7.85)
 assert not [name for name in {*sys.modules} - loaded if name.startswith("scipy")]

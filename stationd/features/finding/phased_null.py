@@ -13,7 +13,7 @@ from stationd.features.finding.wobble import ROUND, Wobble
 from stationd.measure.survey import survey
 from stationd.rf.arrays.steering import array_power
 from stationd.rf.matching.chart import Reals
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.station.station import Station
 
 _LOOKS = 1 + 2 * ROUND
@@ -72,6 +72,6 @@ class PhasedNull:
 
     async def _try(self, job: Job, wobble: Wobble, options: list[int]) -> dict[int, float]:
         settings = {option: wobble.relays(wobble.phasings[option]) for option in options}
-        levels: dict[int, Heard] = {}
+        levels: dict[int, LevelReading] = {}
         await survey(job, self._finder.reader, self._antenna.relay_group, settings, levels)
         return {option: heard.db for option, heard in levels.items()}

@@ -13,7 +13,7 @@ from stationd.measure.survey import survey
 from stationd.measure.turning import Sector, Turning
 from stationd.rf.geo.bearings import mean_bearing, rounded, turn_between
 from stationd.rf.patterns import load_scipy
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.rf.patterns.pattern import Figures, figures
 
 _TELLS_APART_DB = 2
@@ -118,12 +118,12 @@ def _side_on(antenna: Rotary, bearing: float) -> float:
 
 async def _extreme(
     job: Job, reader: LevelReader, antenna: Switched, way: int
-) -> tuple[Position, dict[str, Heard]]:
+) -> tuple[Position, dict[str, LevelReading]]:
     """Among directions if it has any: a grounded position is always the quietest."""
     await reader.open(job)
     aimed = [each for each in antenna.positions if each.bearing is not None]
     settings = {each.name: each.relays for each in (aimed if aimed[1:] else antenna.positions)}
-    present, levels = antenna.position, dict[str, Heard]()
+    present, levels = antenna.position, dict[str, LevelReading]()
     await survey(job, reader, antenna.relay_group, settings, levels, max if way > 0 else min)
     scores = {name: way * heard.db for name, heard in levels.items()}
     if max(scores.values()) - min(scores.values()) < _TELLS_APART_DB:
@@ -135,5 +135,5 @@ async def _extreme(
     return antenna.position_called(max(scores, key=scores.__getitem__)), levels
 
 
-def _listed(levels: dict[str, Heard]) -> dict[str, float]:
+def _listed(levels: dict[str, LevelReading]) -> dict[str, float]:
     return {name: round(heard.db, 1) for name, heard in levels.items()}

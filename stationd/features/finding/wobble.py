@@ -103,7 +103,7 @@ class Wobble:
         alone = _NATS_A_RELAY * changes[self._anchor]
         alone -= nats_a_db * self.arrival.responses_db(self.delays)
         costs = alone[:, None] + alone + _NATS_A_RELAY * changes
-        return self.arrival.most_telling(self.delays, self._anchor, headings, costs)
+        return self.arrival.most_informative(self.delays, self._anchor, headings, costs)
 
     def _headings(self) -> list[float]:
         self._antenna.require_online()

@@ -18,7 +18,7 @@ from stationd.measure.survey import survey
 from stationd.measure.turning import Sector, Turning, arc_of
 from stationd.rf.geo.bearings import rounded, turn_between
 from stationd.rf.patterns import load_scipy
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.rf.patterns.pattern import Figures, figures
 from stationd.rf.patterns.trace import Trace
 from stationd.station.station import Station
@@ -94,7 +94,7 @@ class Scan:
 
     async def of_positions(self, job: Job, antenna: Switched) -> Json:
         await self._reader.open(job)
-        levels: dict[str, Heard] = {}
+        levels: dict[str, LevelReading] = {}
 
         async def work() -> None:
             settings = {each.name: each.relays for each in antenna.positions}
@@ -150,7 +150,7 @@ def _reference(antenna: Steerable, name: str) -> Reference:
     return switch, name
 
 
-def _extremes(aimed: list[tuple[float, Heard]]) -> Json:
+def _extremes(aimed: list[tuple[float, LevelReading]]) -> Json:
     """A few directions make no curve: only the best of them, and the one opposite."""
     levels = {bearing % 360: heard.db for bearing, heard in aimed}
     if not levels or max(levels.values()) - min(levels.values()) <= 3:

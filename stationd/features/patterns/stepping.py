@@ -13,7 +13,7 @@ from stationd.core.jobs import Job
 from stationd.measure.level_reader import LevelReader
 from stationd.measure.turning import Arc, Sector, arc_of
 from stationd.rf.geo.bearings import mean_bearing, rounded, turn_between
-from stationd.rf.patterns.levels import Heard, against
+from stationd.rf.patterns.levels import LevelReading, against
 from stationd.rf.patterns.trace import Trace
 from stationd.safety.antenna_switch import AntennaSwitch
 
@@ -41,7 +41,7 @@ class Stepping:
         self._step = step
         self._reference = reference
         self._steered = steered
-        self._readings: list[tuple[float, Heard]] = []
+        self._readings: list[tuple[float, LevelReading]] = []
         self._drift_db: float | None = None
 
     def trace(self) -> Trace:
@@ -79,7 +79,7 @@ class Stepping:
             return stops[:-1], stops[-1]
         return stops, travel.nearest_position(first, stops[-1], 1)
 
-    async def _measure(self, job: Job, position: float) -> tuple[float, Heard]:
+    async def _measure(self, job: Job, position: float) -> tuple[float, LevelReading]:
         bearing = await self._turn_to(job, position)
         if self._reference is None:
             return bearing, await self._reader.read(job)

@@ -112,7 +112,9 @@ class Tune:
             memory = await self._try_bypass(job, mhz, known.load)
             if memory.swr and memory.swr <= self._bypass_swr * _ESTIMATE_SLACK:
                 return memory
-            self._antenna_changed = known.is_exact and known.is_belied_by(memory.swr, known.load)
+            self._antenna_changed = known.is_exact and known.is_contradicted_by(
+                memory.swr, known.load
+            )
         await self._matching.set(
             job, (known.setting if known else before) or self._tuner.banks.empty
         )

@@ -18,9 +18,9 @@ def _node(graph: Graph, node: Node) -> Json:
     outputs = [to for to in node.outputs if graph.nodes[to].kind is not Kind.ASSUMED]
     assumed = [end for to in node.outputs if to not in outputs for end in graph.nodes[to].outputs]
     if outputs:
-        # To an antenna that has a route already, an assumed link is a precaution and not a cable.
+        # To what has its place already, an assumed link is a precaution and not a cable.
         wired = {name for source in graph.sources for name in graph.onward(source, {})}
-        assumed = [end for end in assumed if end not in wired]
+        assumed = [end for end in assumed if end not in wired and graph.routes(end)]
     routes = graph.routes(node.name) if node.name in graph.sources else []
     return {
         "name": node.name,

@@ -103,7 +103,7 @@ class Arrival:
         likely, chances = self._likely_bearings()
         return np.array(_DB * np.log(array_power(delays, self._needed[likely]) @ chances + 1e-9))
 
-    def most_telling(
+    def most_informative(
         self, options: Reals, present: int, headings: Sequence[float], costs: Reals
     ) -> tuple[int, int]:
         """Choose the two phasings whose readings would give the most information.

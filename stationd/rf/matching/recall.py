@@ -43,7 +43,7 @@ class Expectation:
     def is_measured(self) -> bool:
         return self.is_exact and self.nearest.swr is not None
 
-    def is_belied_by(self, swr: float | None, predicted: complex) -> bool:
+    def is_contradicted_by(self, swr: float | None, predicted: complex) -> bool:
         """Whether a reading is so much worse than predicted that the antenna must have changed."""
         if not (swr and self.nearest.swr):
             return False

@@ -116,7 +116,7 @@ class Search:
             return
         if known.is_exact and known.nearest.swr <= ACCEPTABLE_SWR:
             self._target_swr = max(self._target_swr, known.nearest.swr * math.exp(_AS_BEFORE))
-        if known.is_belied_by(swr, self._circuit.typical_reflection(known.load, self.first)):
+        if known.is_contradicted_by(swr, self._circuit.typical_reflection(known.load, self.first)):
             self.antenna_changed = True
             self._estimator = LoadEstimator(self._circuit, None, self._seed)
 

@@ -13,7 +13,7 @@ _CONFIDENCE = 0.95
 _STEPS_TO_AVERAGE = 2  # a level that wanders over this many of a meter's steps averages them out
 
 
-class Heard(NamedTuple):
+class LevelReading(NamedTuple):
     """One reading of a level."""
 
     at: float  # seconds
@@ -24,20 +24,20 @@ class Heard(NamedTuple):
 class Block(NamedTuple):
     """Four readings in the order A, B, B, A, so that a steady rise or fall cancels."""
 
-    a_before: Heard
-    b_first: Heard
-    b_second: Heard
-    a_after: Heard
+    a_before: LevelReading
+    b_first: LevelReading
+    b_second: LevelReading
+    a_after: LevelReading
 
     @property
     def difference_db(self) -> float:
         return -fmean(against(b, self.a_before, self.a_after).db for b in self[1:3])
 
 
-def against(heard: Heard, before: Heard, after: Heard) -> Heard:
+def against(heard: LevelReading, before: LevelReading, after: LevelReading) -> LevelReading:
     """Return a level relative to a reference that was read before and after it."""
     reference_db = np.interp(heard.at, [before.at, after.at], [before.db, after.db])
-    return Heard(
+    return LevelReading(
         heard.at, heard.db - float(reference_db), heard.limit or before.limit or after.limit
     )
 
@@ -62,9 +62,9 @@ def interval(
     return round(mean, 2), round(mean - half_width, 2), round(mean + half_width, 2)
 
 
-def _a_side(block: Block) -> tuple[Heard, Heard]:
+def _a_side(block: Block) -> tuple[LevelReading, LevelReading]:
     return block.a_before, block.a_after
 
 
-def _b_side(block: Block) -> tuple[Heard, Heard]:
+def _b_side(block: Block) -> tuple[LevelReading, LevelReading]:
     return block.b_first, block.b_second

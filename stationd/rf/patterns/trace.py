@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from stationd.core.wording import STEADY_DB
 from stationd.rf.geo.bearings import rounded
 from stationd.rf.matching.chart import Reals
-from stationd.rf.patterns.levels import Heard
+from stationd.rf.patterns.levels import LevelReading
 from stationd.rf.patterns.pattern import Point
 
 Timed = tuple[float, float]  # seconds, degrees
@@ -32,7 +32,9 @@ class Trace:
     scatter_db: float | None = None
 
     @classmethod
-    def of(cls, readings: Iterable[tuple[float, Heard]], drift_db: float | None = None) -> Self:
+    def of(
+        cls, readings: Iterable[tuple[float, LevelReading]], drift_db: float | None = None
+    ) -> Self:
         """Build a trace from readings that each have a bearing of their own."""
         ordered = sorted(((rounded(at), heard) for at, heard in readings), key=lambda each: each[0])
         return cls(
@@ -43,7 +45,9 @@ class Trace:
         )
 
 
-def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: float) -> Trace:
+def trace_of(
+    headings: Sequence[Timed], levels: Sequence[LevelReading], usual_lag_s: float
+) -> Trace:
     """Build a trace from timed headings and levels. This imports scipy.
 
     Headings must run on through north (359, 360, 361), so that they can be interpolated.
@@ -71,7 +75,7 @@ def trace_of(headings: Sequence[Timed], levels: Sequence[Heard], usual_lag_s: fl
 
 
 class _Passes:
-    def __init__(self, headings: Sequence[Timed], levels: Sequence[Heard]) -> None:
+    def __init__(self, headings: Sequence[Timed], levels: Sequence[LevelReading]) -> None:
         from scipy.ndimage import gaussian_filter1d
 
         times, degrees = np.transpose(headings)

@@ -1,6 +1,6 @@
 """Reads each device once, on a station that never starts.
 
-So it recalls no debt, holds no inhibit and runs no schedule, and its store is never opened.
+So it restores nothing, holds no inhibit and runs no schedule, and its store is never opened.
 """
 
 import asyncio

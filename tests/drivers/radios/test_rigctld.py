@@ -9,8 +9,8 @@ from drivers.errors import BadReply, LinkError, Refused
 from drivers.port import Port
 from drivers.radios.base import Mode
 from drivers.radios.icom import Icom
+from drivers.radios.identify import recognise
 from drivers.radios.rigctld import Rigctld
-from drivers.radios.strangers import recognise
 from drivers.serial_line import LineSettings
 from tests.drivers.radios.bench import on_a_terminal
 from tests.support.peers import free_port, program, server
