@@ -179,7 +179,6 @@ class Forbidden:
         to_see_s = (_TO_SEE_A_KEY_S if gives_way else _TO_SEE_A_BAND_S) + lags_s
         board = trial.device_of(radio.inhibit)
         starts = {
-            "stationd had not yet seen the change": self._since[radio][why],
             "stationd was not running": trial.running_since,
             "the inhibit's board was faulty": trial.well_since(board),
             "a switch's board had been lost since the start": self._switches_known_since(radio),
@@ -187,11 +186,11 @@ class Forbidden:
         if why == "wrong_band" or gives_way:
             starts["the radio could not be read"] = trial.well_since(radio.name)
         if why == "wrong_band":
-            starts["stationd had not yet seen the change"] = max(
-                self._since[radio][why], self._dials[radio][1]
-            )
+            changed_at = max(self._since[radio][why], self._dials[radio][1])
+            starts = {"stationd had not yet seen the change of band": changed_at} | starts
         if gives_way:
-            starts["a shared inhibit waits until the radio keys"] = radio.transmissions[-1].began
+            keyed_at = max(radio.transmissions[-1].began, self._since[radio][why])
+            starts["a shared inhibit waits until the radio keys"] = keyed_at
         excuse = next((what for what, at in starts.items() if now() < at + to_see_s), None)
         if not excuse and now() < max(starts.values()) + to_see_s + _SLOWER_S:
             excuse = self._what_is_slow(radio, board)

@@ -89,6 +89,7 @@ class Orders:
                         self._by_kind[kind].setdefault(verb, []).append((name, verb, given))
         moves = self._by_kind["move"]
         self._by_kind["switching"] = {v: moves[v] for v in _SWITCHING if v in moves} or moves
+        self._by_kind["tuning"] = {"tune": moves["tune"]} if "tune" in moves else moves
 
     def choose(self, kind, rng):
         by_verb = self._by_kind[kind]

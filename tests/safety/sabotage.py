@@ -1,4 +1,4 @@
-"""Safeguards taken away, one at a time, to show that the random scenarios would notice."""
+"""Faults put into stationd, one at a time, to show that the random scenarios would notice."""
 
 import re
 from typing import NamedTuple

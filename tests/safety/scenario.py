@@ -37,7 +37,8 @@ _WEIGHTS = {
     "ice": 1,
     "set_clock": 1,
     "restart": 2,
-    "kill": 2,
+    "kill": 1.5,
+    "tune and kill": 0.7,
     "rest": 2,
 }
 
@@ -120,5 +121,6 @@ def _step(kind, trial, orders, rng):
         "set_clock": (trial.set_clock, choice([-86_400, -60, 55, 86_400])),
         "restart": (trial.restart, spell_s),
         "kill": (trial.kill, spell_s),
+        "tune and kill": (trial.send_and_kill, orders.choose("tuning", rng), spell_s),
         "rest": (trial.rest,),
     }[kind]

@@ -2,12 +2,14 @@
 
 import asyncio
 import math
+import socket
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 
 from drivers.errors import LinkError
+from simulators.wire import LoopbackCable
 from simulators.world import loads
 from simulators.world.coax import Switch
 from stationd.core.failure import Code, Failure
@@ -35,6 +37,7 @@ class Trial:
         self.excused_until = dict.fromkeys(simulated.cables, -math.inf)  # when it was last unwell
         self.power = dict.fromkeys(self.world.radios, 1)  # as the operator left it
         self._overs = {}
+        self._reserved = {}
         self._mended_at = {}
         self._sound_loads = {a: a.load for a in self.world.antennas.values() if a.usual_tuner}
         self._cues = {name: asyncio.Event() for name in ("command", "relay", "carrier", "motor")}
@@ -202,6 +205,16 @@ class Trial:
             self._trunks()[device].congested_until = now() + seconds
         else:
             await self._mistreat(device=device, kind=kind, relay=relay)
+            if kind == "unplug" and isinstance(
+                cable := self.simulated.cables[device], LoopbackCable
+            ):
+                self._reserve(device, cable.port)
+
+    def _reserve(self, device, port):
+        """Or a scenario in another process might be given this port while it is free."""
+        held = self._reserved[device] = socket.socket()
+        held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        held.bind(("127.0.0.1", port))
 
     async def clear_up(self):
         """Mend everything, and let go of every key."""
@@ -286,6 +299,13 @@ class Trial:
         await self._boot_after(down_s)
         self.excused_until |= {name: now() for name in self.excused_until.keys() - self.faults}
 
+    async def send_and_kill(self, order, down_s):
+        """Under stationd's own carrier, if the order brings one up."""
+        command, radios = await self.send(*order), self.world.radios.values()
+        with suppress(TimeoutError):
+            await until(lambda: command.finals or any(r.keyed_by_cat for r in radios), within_s=3)
+        await self.kill(down_s)
+
     async def _boot_after(self, down_s):
         await asyncio.sleep(down_s)
         self.simulated.events.clear()
@@ -316,6 +336,8 @@ class Trial:
 
     async def _mistreat(self, **fault):
         """As `sim fault` does, but whether or not the daemon is running."""
+        if held := self._reserved.pop(fault["device"], None):
+            held.close()
         sim = controls.Controls(self.simulated.shack)
         await controls.fault(None, sim, controls.Fault(**fault)).run(None)
 
