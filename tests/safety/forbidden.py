@@ -98,8 +98,9 @@ class Forbidden:
         """Called whenever anything changes, and every few milliseconds while there is RF."""
         for radio in self._world.radios.values():
             self._note_dial(radio)
+            until_now = self._known[radio][2] if radio in self._known else ()
             found = self._reasons_now(radio)
-            self.last_true[radio] |= dict.fromkeys([*found, *self._since[radio]], now())
+            self.last_true[radio] |= dict.fromkeys([*found, *until_now], now())
             if "wrong_band" in found and not self._must_suit_the_band(radio):
                 found = found - {"wrong_band"}
             self._since[radio] = {why: self._since[radio].get(why, now()) for why in found}

@@ -10,7 +10,7 @@ from tests.safety.sabotage import MOST_SCENARIOS, SABOTAGE
 from tests.safety.scenario import run_scenario
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 8, 24])  # demo, two-radios, common, and random
 async def test_a_random_scenario_breaks_no_rule(seed, tmp_path, caplog):
     caplog.set_level(logging.INFO)
     tally = await run_scenario(seed, tmp_path)
