@@ -63,10 +63,16 @@ class Wishes:
 
         def end(reply):
             if on and "result" in reply and stops == self._stops and not was_stopping:
-                self.is_following = True
+                self.is_following = self._has_a_choice_by_band()
                 self._chosen = self._chosen if self._pending else set()
 
         return end
+
+    def _has_a_choice_by_band(self):
+        """Without, `follow on` is for its tuner alone."""
+        world, config = self._trial.world, self._trial.simulated.shack.config
+        cabled = (n for n, each in world.antennas.items() if self._radio in upstream_of(each))
+        return any(config.antennas[name].bands for name in cabled)
 
     def _connect(self, antenna):
         self._pending.append(antenna)

@@ -2,14 +2,12 @@
 
 import asyncio
 import math
-import socket
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 
 from drivers.errors import LinkError
-from simulators.wire import LoopbackCable
 from simulators.world import loads
 from simulators.world.coax import Switch
 from stationd.core.failure import Code, Failure
@@ -37,7 +35,7 @@ class Trial:
         self.excused_until = dict.fromkeys(simulated.cables, -math.inf)  # when it was last unwell
         self.power = dict.fromkeys(self.world.radios, 1)  # as the operator left it
         self._overs = {}
-        self._reserved = {}
+        self._at_the_cables = asyncio.Lock()  # plugging one in takes a moment
         self._mended_at = {}
         self._sound_loads = {a: a.load for a in self.world.antennas.values() if a.usual_tuner}
         self._cues = {name: asyncio.Event() for name in ("command", "relay", "carrier", "motor")}
@@ -205,16 +203,6 @@ class Trial:
             self._trunks()[device].congested_until = now() + seconds
         else:
             await self._mistreat(device=device, kind=kind, relay=relay)
-            if kind == "unplug" and isinstance(
-                cable := self.simulated.cables[device], LoopbackCable
-            ):
-                self._reserve(device, cable.port)
-
-    def _reserve(self, device, port):
-        """Or a scenario in another process might be given this port while it is free."""
-        held = self._reserved[device] = socket.socket()
-        held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        held.bind(("127.0.0.1", port))
 
     async def clear_up(self):
         """Mend everything, and let go of every key."""
@@ -336,10 +324,9 @@ class Trial:
 
     async def _mistreat(self, **fault):
         """As `sim fault` does, but whether or not the daemon is running."""
-        if held := self._reserved.pop(fault["device"], None):
-            held.close()
         sim = controls.Controls(self.simulated.shack)
-        await controls.fault(None, sim, controls.Fault(**fault)).run(None)
+        async with self._at_the_cables:
+            await controls.fault(None, sim, controls.Fault(**fault)).run(None)
 
     def _is_a_relay_moving(self):
         switches = (*self.world.boards.values(), *self.world.tuners.values())
