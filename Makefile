@@ -15,7 +15,7 @@ test: .venv/.dev
 # The safety rules, the path and the four jobs, with no other program and no browser.
 QUICK := tests/test_architecture.py tests/antennas tests/rf tests/station/config/test_path.py \
 	$(addprefix tests/station/test_,$(addsuffix .py,interlock antenna_switch change_over \
-		common_station two_radios config commands jobs)) \
+		common_station following two_radios config commands jobs)) \
 	$(addprefix tests/procedures/test_,$(addsuffix .py,tune tune_safety follow watch compare))
 
 quick:

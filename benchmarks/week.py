@@ -69,7 +69,7 @@ async def run_days(days: int, hours_on: float, seed: int) -> tuple[list[Usage], 
         stack.enter_context(patch("tests.support.virtual_time._DELIVERY_S", 0.005))
         station = await stack.enter_async_context(unbooted(PLAIN_DEMO, changes, seed))
         sim, config = simulation.Controls(station.shack), station.shack.config
-        guest = daemon.Guest(sim, simulation.VERBS, sim.follow_jobs)
+        guest = daemon.ExtraTarget(sim, simulation.VERBS, sim.follow_jobs)
         folder = Path(stack.enter_context(TemporaryDirectory()))
         served = await stack.enter_async_context(daemon.serving(config, folder, guest))
         await served.mqtt.connected.wait()

@@ -30,16 +30,16 @@ from stationd.store import Store
 
 
 @dataclass(frozen=True)
-class Guest:
+class ExtraTarget:
     """A name that is served beside the station's own, with verbs of its own."""
 
     target: Target
     verbs: Iterable[Verb[Any, Any]]
-    welcome: Callable[[Station], None]
+    attach: Callable[[Station], None]
 
 
 def assemble(
-    config: Config, store: Store, *guests: Guest, clock: WallClock = system_clock
+    config: Config, store: Store, *extras: ExtraTarget, clock: WallClock = system_clock
 ) -> tuple[Station, Commands]:
     station = Station(config, store)
     antennas = station.antennas.values()
@@ -53,12 +53,12 @@ def assemble(
         *(TunerFollower(station, tuner).run for tuner in tuners),
         *(BandFollower(station, radio, station.switches[radio.name]).run for radio in switched),
     ]
-    commands = Commands(station, [*VERBS, *(verb for each in guests for verb in each.verbs)])
+    commands = Commands(station, [*VERBS, *(verb for each in extras for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         _add_schedule(station, commands, clock)
-    for guest in guests:
-        station.add(guest.target)
-        guest.welcome(station)
+    for extra in extras:
+        station.add(extra.target)
+        extra.attach(station)
     return station, commands
 
 
@@ -93,20 +93,20 @@ class Served:
 
 @asynccontextmanager
 async def serving(
-    config: Config, state_dir: Path, *guests: Guest, stopping: asyncio.Event | None = None
+    config: Config, state_dir: Path, *extras: ExtraTarget, stopping: asyncio.Event | None = None
 ) -> AsyncIterator[Served]:
     """Once `stopping` is set, the start waits for no device."""
     async with AsyncExitStack() as stack:
         # A second daemon must find something taken before it touches hardware or the broker.
         require_unlocked(state_dir)  # first, since that says best what is wrong
         if config.mqtt.host is None:
-            from stationd.interfaces.mqtt.broker import embedded_broker  # slow to load
+            from stationd.interfaces.mqtt.broker import embedded_broker
 
             await stack.enter_async_context(embedded_broker(config.mqtt))
         listener = stack.enter_context(listening_socket(config.web)) if config.web.enabled else None
         stack.enter_context(locking_folder(state_dir))
         store = await stack.enter_async_context(Store(state_dir))
-        station, commands = assemble(config, store, *guests)
+        station, commands = assemble(config, store, *extras)
         await stack.enter_async_context(serving_programs(station, commands))
         stack.enter_context(locking_ports(config.devices))
         await stack.enter_async_context(station.running(stopping))

@@ -133,10 +133,14 @@ class Antenna(Target):
 
     @property
     def live_radios(self) -> list[Radio]:
-        """Those that have it now, and those that the station file does not say otherwise of."""
-        switched = {switch.name for switch in self._switches}
-        live = {route.source for route in self._live_routes(Radio)}
-        return [each for each in self.feeders if each.name in live or each.name not in switched]
+        """Those that may have it now, as far as their switches and the station file say."""
+        path, switched = self._site.interlock.path, {switch.name for switch in self._switches}
+        return [
+            radio
+            for radio in self.feeders
+            if radio.name not in switched
+            or self.name in path.graph.onward(radio.name, path.believed)
+        ]
 
     @property
     def is_in_line(self) -> bool:

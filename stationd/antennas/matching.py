@@ -1,6 +1,8 @@
 """An antenna's tuner, and what is known of how to set it."""
 
 import logging
+from collections.abc import Hashable
+from contextlib import suppress
 from functools import partial
 from typing import Literal, Protocol
 
@@ -8,8 +10,10 @@ from stationd.antennas.site import Site
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
+from stationd.devices.radio import Radio
 from stationd.devices.tuner import Tuner
 from stationd.path.graph import Kind, Route
+from stationd.rf.bands import band_name
 from stationd.rf.matching.circuit import Circuit
 from stationd.rf.matching.lnetwork import Setting, Side
 from stationd.rf.matching.recall import FURTHEST, Expectation, Memory, expect
@@ -31,6 +35,9 @@ class Tunable(Protocol):
 
     @property
     def route(self) -> Route: ...
+
+    @property
+    def radio(self) -> Radio | None: ...
 
     def position_name(self) -> str: ...
 
@@ -75,6 +82,11 @@ class Matching(Target):
     @property
     def is_locked(self) -> bool:
         return bool(self._preferences.get(self.tuner.name, "lock"))
+
+    def purpose(self) -> Hashable:
+        """What a setting made now would be for. It raises if the position is not known."""
+        radio = self._antenna.radio
+        return self.name, self.position(), band_name(radio.last_mhz) if radio else None
 
     def state(self) -> Json:
         origin, setting = self._origin or (None, None)
@@ -121,6 +133,9 @@ class Matching(Target):
         """Set the tuner, or bypass it with None, once no RF can reach it."""
         interlock = self._site.interlock
         await interlock.restores.forget(self.tuner.name)
+        with suppress(Failure):
+            if self.tuner.set_for != self.purpose():
+                self.tuner.set_for = None
         await interlock.set_tuner(job, self.tuner, setting)
         if origin:
             self.note_origin(origin)
@@ -134,7 +149,13 @@ class Matching(Target):
 
     def note_origin(self, origin: Origin) -> None:
         self._origin = origin, self.tuner.setting
+        self._note_purpose()
         self.changed()
+
+    def _note_purpose(self) -> None:
+        with suppress(Failure):
+            self.tuner.set_for = self.purpose()
+            self.tuner.changed()
 
     async def expect(self, circuit: Circuit, mhz: float) -> Expectation | None:
         """A store that fails has no memories: that is no reason not to tune."""

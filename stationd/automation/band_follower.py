@@ -9,6 +9,7 @@ from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.rf.bands import BAND_NAMES, band_name
 from stationd.safety.antenna_switch import AntennaSwitch
+from stationd.safety.permission import Why
 from stationd.station.station import Station
 
 
@@ -26,14 +27,16 @@ class BandFollower(DialFollower):
     def _is_following(self) -> bool:
         return self._switch.is_following
 
+    @property
+    def _is_undone(self) -> bool:
+        return self._station.inhibits.is_against(self._radio, Why.WRONG_BAND)
+
     async def _look(self) -> Spot | None:
-        """Outside the bands, nothing changes. An antenna come free is news, as is a detour."""
+        """Outside the bands, nothing changes. An antenna that comes free counts as news."""
         switch, band = self._switch, band_name(self._radio.mhz or 0)
-        # A radio that is switched on later has not been found where it was left.
-        self._is_starting &= self._radio.error is None
         if band is None or self._radio.borrowed:
             return None
-        return Spot((band, switch.choice_for(band) is None, switch.detours), BAND_NAMES[band])
+        return Spot((switch.choice_for(band) is None, switch.follow_requests), BAND_NAMES[band])
 
     def _plan(self, spot: Spot) -> Plan:
         band = band_name(spot.mhz) or ""

@@ -32,11 +32,17 @@ class Spot:
 
 
 class DialFollower(ABC):
+    """It acts when the spot is new, and whenever something else has undone its work.
+
+    What it finds at start, and what it has failed at, it leaves alone until the spot changes.
+    """
+
     def __init__(self, station: Station, changed: Signal) -> None:
         self._station = station
         self._news = asyncio.Event()
         self._is_starting = True
         self._served: Spot | None = None
+        self._leaves_alone = False
         self._job: Job | None = None
         changed.listen(self._news.set)
 
@@ -50,23 +56,34 @@ class DialFollower(ABC):
             self._is_starting = False
 
     async def _follow(self) -> None:
-        seen, dial_mhz, turned_at = None, None, now()
+        self._served, seen, dial_mhz, turned_at = None, None, None, now()
         while self._is_following:
             spot = await self._look()
-            if spot and self._is_starting:
-                self._is_starting = False
-                self._serve(spot)  # starting up moves nothing
+            if self._is_starting:
+                self._adopt(spot)
             if spot != seen:
                 seen = spot
                 self._withdraw()
             if spot and spot.mhz != dial_mhz:
                 dial_mhz, turned_at = spot.mhz, now()
-            is_due = spot and now() - turned_at >= _DIAL_REST_S and not spot.is_near(self._served)
-            if spot and is_due and not self._job:
+            self._leaves_alone &= self._is_undone
+            is_wanted = self._is_undone and not self._leaves_alone
+            is_ready = now() - turned_at >= _DIAL_REST_S and not self._job
+            if spot and is_ready and (is_wanted or not spot.is_near(self._served)):
                 self._begin(spot)
             await asyncio.sleep(_LOOK_S)
         self._withdraw()
-        self._serve(None)
+
+    def _adopt(self, spot: Spot | None) -> None:
+        """Starting moves nothing. But a radio that is only switched on later is followed."""
+        self._served, self._leaves_alone = spot, spot is not None
+        is_awaited = not all(radio.tried.is_set() for radio in self._station.radios)
+        self._is_starting = spot is None and is_awaited
+
+    @property
+    @abstractmethod
+    def _is_undone(self) -> bool:
+        """Whether things are not as it would have them, although the spot may be the same."""
 
     @property
     @abstractmethod
@@ -83,9 +100,6 @@ class DialFollower(ABC):
     @abstractmethod
     def _plan(self, spot: Spot) -> Plan | None:
         """None puts it off."""
-
-    def _serve(self, spot: Spot | None) -> None:
-        self._served = spot
 
     def _begin(self, spot: Spot) -> None:
         if (plan := self._plan(spot)) is None:
@@ -105,7 +119,8 @@ class DialFollower(ABC):
             return
         self._job, error = None, reply.get("error")
         if error and error["code"] in _PASSING:
+            self._served = None  # it may have moved all the same
             return
-        self._serve(spot)
+        self._served, self._leaves_alone = spot, error is not None
         if error and error["code"] != Code.STOPPED:
             self._station.announce(self._name, "follow_failed", error["message"])

@@ -18,7 +18,9 @@ from stationd.core.jobs import Job
 from stationd.core.payload import Payload
 from stationd.core.target import Json, Target
 from stationd.core.validation import Fault
+from stationd.devices.radio import Radio
 from stationd.station.commands import Commands
+from stationd.station.in_use import antennas_of
 from stationd.station.station import Station
 
 _LOOK_S = 1  # a long sleep would not notice the clock being set
@@ -33,11 +35,22 @@ def is_on(station: Station) -> bool:
 def schedule_faults(station: Station, commands: Commands) -> Iterator[Fault]:
     """Plans each entry and runs none. That a device is offline is no fault of the file's."""
     for number, entry in enumerate(station.config.schedule, 1):
-        try:
-            commands.plan(*entry.command)
-        except Failure as failure:
-            if failure.code in _NEVER_WORKS:
-                yield Fault(f"schedule[{number}].send", failure.message)
+        name, verb, payload = entry.command
+        radio = station.site.find(name, Radio)
+        antennas = antennas_of(station, radio) if radio and commands.passes_on(radio, verb) else []
+        # Nobody knows which antenna a radio will be using, so it is enough that one could obey.
+        names = [each.name for each in antennas if verb in commands.verbs_of(each)] or [name]
+        problems = [_problem_with(commands, each, verb, payload) for each in names]
+        if all(problems):
+            yield Fault(f"schedule[{number}].send", str(problems[0]))
+
+
+def _problem_with(commands: Commands, name: str, verb: str, payload: Payload) -> str | None:
+    try:
+        commands.plan(name, verb, payload)
+    except Failure as failure:
+        return failure.message if failure.code in _NEVER_WORKS else None
+    return None
 
 
 @dataclass(eq=False)
@@ -158,11 +171,15 @@ class Schedule:
             self._announce("failed", entry, error["message"])
 
     def _parts(self, name: str, verb: str, payload: Payload) -> frozenset[Target]:
-        # What cannot be planned touches nothing, and says why when it is sent.
+        # What is sent to a radio depends on its switch, so it waits for an earlier `connect`.
+        named = self._station.site.find(name, Radio)
+        is_passed_on = named and self._commands.passes_on(named, verb)
+        radio = frozenset[Target]([named] if named and is_passed_on else [])
+        # What cannot be planned touches nothing else, and says why when it is sent.
         with suppress(Exception):
             plan = self._commands.plan(name, verb, payload)
-            return touched_by(self._station.targets[name], verb, plan)
-        return frozenset()
+            return radio | touched_by(self._station.targets[name], verb, plan)
+        return radio
 
     def _holds(self, uses: list[Use]) -> list[Use]:
         return [use for use in uses if use.by_operator and now() < use.ended_at + self._hold_s]

@@ -1,6 +1,5 @@
 """Sets a tuner from memory, with no carrier: once, or whenever the dial comes to rest."""
 
-from collections.abc import Hashable
 from contextlib import suppress
 from functools import partial
 
@@ -12,7 +11,6 @@ from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.devices.tuner import Tuner
-from stationd.rf.bands import band_name
 from stationd.rf.matching.circuit import Circuit
 from stationd.rf.matching.recall import worth_leaving
 from stationd.safety.permission import Reason, Why
@@ -46,11 +44,16 @@ class TunerFollower(DialFollower):
         self._antennas = [
             each for each in station.antennas.values() if tuner.name in each.matchings
         ]
-        self._set_for: Hashable = None
+        self._was_following = False
         self._dials: dict[Radio, float] = {}
         self._last_name = self._antennas[0].name
         groups = (antenna.relay_group.changed for antenna in self._antennas)
-        for signal in (station.preferences.changed, station.interlock.path.changed, *groups):
+        for signal in (
+            station.preferences.changed,
+            station.interlock.path.changed,
+            tuner.changed,
+            *groups,
+        ):
             signal.listen(self._guard)
         for radio in station.radios:
             radio.changed.listen(partial(self._note_band, radio))
@@ -75,20 +78,28 @@ class TunerFollower(DialFollower):
         ]
         return min(live, key=lambda each: each.name != named, default=None)
 
+    @property
+    def _is_undone(self) -> bool:
+        return self._unset_antenna() is not None
+
     async def _look(self) -> Spot | None:
-        self._guard()  # the tuner may have gone offline
         antenna = self._antenna()
         radio = antenna and antenna.radio
-        self._is_starting &= antenna is not None
-        if antenna and radio and not radio.borrowed and self._tuner.online:
+        if antenna and radio and not radio.borrowed:
             with suppress(Failure):
-                mhz = await antenna.transmit_mhz()
-                return Spot(_setting_of(antenna), mhz)
+                mhz = await antenna.transmit_mhz() if radio.online else radio.last_mhz
+                return Spot(antenna.require_matching().purpose(), mhz) if mhz else None
         return None
+
+    def _adopt(self, spot: Spot | None) -> None:
+        super()._adopt(spot)
+        self._tuner.set_for = spot and spot.setting
 
     def _plan(self, spot: Spot) -> Plan | None:
         antenna = self._antenna()
         if not (antenna and (matching := antenna.matching) and antenna.radio) or matching.is_locked:
+            return None
+        if not self._tuner.online:
             return None
         if self._station.inhibits.is_against(antenna.radio, Why.WRONG_BAND):
             return None  # it is about to be given another antenna
@@ -96,33 +107,30 @@ class TunerFollower(DialFollower):
         move = partial(recall, antenna=antenna, mhz=spot.mhz, is_following=True)
         return Plan(move, [matching, self._tuner], Manner.YIELD)
 
-    def _serve(self, spot: Spot | None) -> None:
-        super()._serve(spot)
-        self._set_for = spot and spot.setting
-        self._guard()
-
     def _note_band(self, radio: Radio) -> None:
         if self._is_following and radio.last_mhz != self._dials.get(radio):
             self._dials[radio] = radio.last_mhz
             self._guard()
 
-    def _guard(self) -> None:
-        nodes, reason, tuner = set(), None, self._tuner
+    def _unset_antenna(self) -> Antenna | None:
+        """The antenna in line, if the tuner was last set for another, or for another band."""
         antenna = self._antenna() if self._is_following and not self._is_starting else None
-        if antenna and tuner.online and not antenna.require_matching().is_locked:
+        # Where it is moved between antennas by hand, only the operator knows what it is set for.
+        if antenna and antenna.radio and antenna.radio.last_mhz and not antenna.route.is_assumed:
+            matching = antenna.require_matching()
             with suppress(Failure):
-                wanted = _setting_of(antenna)
-                self._set_for = self._set_for or wanted  # `follow on` cuts into no transmission
-                if wanted != self._set_for:
-                    nodes = {antenna.name}
-                    reason = Reason(
-                        Why.TUNER_NOT_SET, f"{tuner.name} is not set for {antenna.name}"
-                    )
-        elif self._is_following and not self._is_starting:
-            self._set_for = self._set_for or "no antenna"
+                if not matching.is_locked and matching.purpose() != self._tuner.set_for:
+                    return antenna
+        return None
+
+    def _guard(self) -> None:
+        if self._is_following and not self._was_following and (antenna := self._unset_antenna()):
+            # Beginning to follow must cut into no transmission.
+            self._tuner.set_for = antenna.require_matching().purpose()
+        self._was_following = self._is_following
+        nodes, reason, tuner = [], None, self._tuner
+        if antenna := self._unset_antenna():
+            remedy = f"; it is offline, so mend it or send {antenna.name}/lock" * (not tuner.online)
+            message = f"{tuner.name} is not set for {antenna.name}{remedy}"
+            nodes, reason = [antenna.name], Reason(Why.TUNER_NOT_SET, message)
         self._station.inhibits.mark(self, nodes, reason)
-
-
-def _setting_of(antenna: Antenna) -> Hashable:
-    radio = antenna.radio
-    return antenna.name, antenna.position_name(), band_name(radio.last_mhz) if radio else None

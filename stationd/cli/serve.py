@@ -151,13 +151,13 @@ async def _until_signalled(
     from stationd import daemon, simulation
 
     async with AsyncExitStack() as stack:
-        guests = []
+        extras = []
         if sweeps is not None:
             shack = await stack.enter_async_context(simulation.simulated(config, sweeps=sweeps))
             config = shack.config
             sim = simulation.Controls(shack)
-            guests.append(daemon.Guest(sim, simulation.VERBS, sim.follow_jobs))
-        serving = daemon.serving(config, state_dir, *guests, stopping=signalled)
+            extras.append(daemon.ExtraTarget(sim, simulation.VERBS, sim.follow_jobs))
+        serving = daemon.serving(config, state_dir, *extras, stopping=signalled)
         served = await stack.enter_async_context(serving)
         if served.panel_address:
             say(f"The control panel is at {served.panel_address}")

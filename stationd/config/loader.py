@@ -92,11 +92,6 @@ class Config:
         translation = Translation(self.devices, self.path, self.antennas, self.station.radio)
         return translation.usual_radio(self.graph, antenna)
 
-    def feeders_of(self, antenna: str) -> list[str]:
-        """The radios that can put RF on an antenna or its tuner."""
-        nodes = {antenna, *self.graph.nodes_with(device=self.antennas[antenna].tuner)}
-        return self.graph.radios_reaching(nodes, {})
-
 
 class ConfigError(Exception):
     def __init__(self, faults: list[Fault]) -> None:

@@ -47,17 +47,19 @@ class Translation:
         wired = Graph(nodes.values())
         for radio, section in of_kind(RadioConfig, self.devices).items():
             fed = [name for name in self.antennas if self._is_assumed(wired, radio, name)]
-            outputs = {self._feed_of(name): Closed() for name in fed}
-            # `tuner` does not say on which side of the radio's switch that tuner stands.
-            for name, antenna in self.antennas.items():
-                if antenna.tuner and name not in fed and name in wired.onward(radio, {}):
-                    tuner = Node(f"{radio}/{antenna.tuner}", Kind.TUNER, device=antenna.tuner)
-                    nodes[tuner.name], outputs[tuner.name] = tuner, Closed()
+            unplaced = self._may_be_shared(wired, radio, fed)
+            tuners = [
+                Node(f"{radio}/{device}", Kind.TUNER, device=device)
+                for device in dict.fromkeys(n.device for n in unplaced if n.kind is Kind.TUNER)
+            ]
+            relays = Closed().union(*(node.relays for node in unplaced))
+            outputs = [*map(self._feed_of, fed), *(tuner.name for tuner in tuners)]
             if outputs:
-                assumed = Node(f"{radio}/assumed", Kind.ASSUMED, outputs)
+                links = dict.fromkeys(outputs, Closed())
+                assumed = Node(f"{radio}/assumed", Kind.ASSUMED, links, relays)
                 *_, last = self._in_the_shack(radio, section)
                 nodes[last.name] = _leading_to(nodes[last.name], assumed.name)
-                nodes[assumed.name] = assumed
+                nodes |= {node.name: node for node in (assumed, *tuners)}
         return Graph(nodes.values())
 
     def usual_radio(self, wired: Graph, antenna: str) -> str | None:
@@ -65,6 +67,17 @@ class Translation:
         radios = [name for name in (self.station_radio, *wired.radios) if name]
         switching = [name for name in radios if antenna in wired.onward(name, {})]
         return self.antennas[antenna].radio or next(iter(switching + radios), None)
+
+    def _may_be_shared(self, wired: Graph, radio: str, fed: list[str]) -> list[Node]:
+        """Equipment that a radio's RF may go through, whatever any switch does."""
+        if routes := wired.routes(radio):
+            # An antenna's `tuner` does not say on which side of the switch that tuner stands.
+            return [n for route in routes for n in route.of_kind(Kind.TUNER) if n.is_implied]
+        # With no path of its own, it may join another radio's anywhere.
+        routes = [route for antenna in fed for route in wired.routes_to(antenna)]
+        return [
+            n for r in routes for n in r.nodes[1:-1] if n.kind is Kind.SWITCH or not n.is_implied
+        ]
 
     def _is_assumed(self, wired: Graph, radio: str, antenna: str) -> bool:
         fed_by = self.antennas[antenna].fed_by

@@ -2,7 +2,7 @@
 
 import asyncio
 from abc import abstractmethod
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -53,6 +53,7 @@ class Tuner(Equipment):
     banks: Banks
     has_bypass = True  # without, bypass is no L and no C
     wired_to: list[Device[Any]]  # what its commands go through
+    set_for: Hashable = None  # the antenna, position and band that its setting is meant for
 
     @property
     @abstractmethod

@@ -63,11 +63,15 @@ def _stopped_with(station: Station, target: Target) -> list[Target]:
     """A name's own parts, the following that acts on them, and a radio's antenna."""
     parts = [*target.parts]
     parts += [each for each in station.switches.values() if each.receiver in parts]
+    # Stopping one antenna must not leave a following radio to change band without its tuner.
+    followers = [r for r in station.radios if r.is_followed and r not in parts]
+    spared = {each.tuner for radio in followers for each in matchings_of(station, radio)}
     parts += [
         matching
         for antenna in station.antennas.values()
         for matching in antenna.matchings.values()
-        if matching.tuner in parts or (antenna in parts and not matching.displaced_by)
+        if matching.tuner in parts
+        or (antenna in parts and not matching.displaced_by and matching.tuner not in spared)
     ]
     if isinstance(target, Radio):
         passed_on = {job.name for job in station.jobs.running if job.sent_to == target.name}

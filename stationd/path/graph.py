@@ -46,6 +46,11 @@ class Node:
     bands: Collection[str] = ()
     receive_only: bool = False
 
+    @property
+    def is_implied(self) -> bool:
+        """Whether it stands for a key such as `tuner`, and so has no name that a user knows."""
+        return "/" in self.name
+
     def contacts(self, closed: Closed) -> Contacts:
         """A pattern that is no output's may join each output whose relays are among it."""
         if exact := frozenset(to for to, on in self.outputs.items() if on == closed):

@@ -30,7 +30,7 @@ def problems_of(graph: Graph, unpowered: Closed) -> Iterator[Problem]:
     routes = [route for source in graph.sources for route in graph.routes(source)]
     fed = {name for route in routes for name in route.names}
     for name in graph.names_of(*_ELEMENTS) if graph.sources else ():
-        if name not in fed and "/" not in name:
+        if name not in fed and not graph.nodes[name].is_implied:
             yield Problem(
                 name, "", f'no radio leads to it; give a radio or an element to = "{name}"'
             )

@@ -25,7 +25,7 @@ class AntennaSwitch(Target):
         super().__init__(receiver.name)
         self.receiver = receiver
         self.rivals: list[AntennaSwitch] = []
-        self.detours = 0  # how often a job has left it on an antenna that is not for the band
+        self.follow_requests = 0
         self._interlock = interlock
         self._path, self._graph = interlock.path, interlock.path.graph
         self._preferences = preferences
@@ -77,11 +77,12 @@ class AntennaSwitch(Target):
             "antennas": [*self.routes],
             "following": self.is_following,
             "route": [
-                name for name in self._path.read_back_routes[self.name].names if "/" not in name
+                n.name for n in self._path.read_back_routes[self.name].nodes if not n.is_implied
             ],
         }
 
     async def follow(self, on: bool) -> None:
+        self.follow_requests += 1
         await self._preferences.set(self.name, "follow", on or None)
         await self._preferences.set(self.name, "chosen", None)
 
@@ -124,10 +125,9 @@ class AntennaSwitch(Target):
 
     async def connect(self, job: Job, route: Route) -> None:
         """Connect an antenna for a job. If it is not for the band, following then takes it back."""
-        if route != self.home:
-            await self._preferences.set(self.name, "chosen", None)
-            self.detours += not _serves(route, self.band)
         await self._connect(job, route)
+        if not self.is_operators_choice:
+            await self._preferences.set(self.name, "chosen", None)
 
     @contextmanager
     def measuring(self, antenna: str) -> Iterator[None]:
@@ -197,9 +197,9 @@ class AntennaSwitch(Target):
     def _tell_inhibits(self) -> None:
         if isinstance(radio := self.receiver, Radio):
             band = self.band
-            end, on_band = self._measuring or self._preferences.get(self.name, "chosen") or ("", "")
-            chosen = end if on_band == band else None
-            is_measuring = bool(self._measuring and chosen)
+            choices = self._measuring, self._preferences.get(self.name, "chosen")
+            chosen = frozenset(end for end, on_band in filter(None, choices) if on_band == band)
+            is_measuring = self._measuring is not None and self._measuring[1] == band
             required = band if self.is_following else None
             radio.is_followed = self.is_following
             self._interlock.inhibits.operate(radio, Operating(required, chosen, is_measuring))

@@ -44,7 +44,7 @@ class InhibitOutput:
         self.radios = radios  # all that it silences
         self.changed = Signal()
         self.operations = 0
-        self.is_held_for_move = False
+        self._is_held_for_move = False
         self._channel = channel
         self._changeovers = changeovers
         self._switchgear = switchgear
@@ -91,13 +91,13 @@ class InhibitOutput:
 
     async def hold(self, lead_s: float) -> None:
         """Turn it on for a move. Return once it has read back as on for `lead_s`."""
-        self.is_held_for_move = True
+        self._is_held_for_move = True
         await self._drive()
         await asyncio.sleep(min(self._on_since, now()) + lead_s - now())
 
     async def release(self) -> None:
         """End a move. It goes off unless it has a reason to stay on."""
-        self.is_held_for_move = False
+        self._is_held_for_move = False
         await self._drive()
 
     async def catch_up(self) -> bool:
@@ -119,7 +119,7 @@ class InhibitOutput:
 
     @property
     def _is_wanted(self) -> bool:
-        return self.is_held_for_move or bool(self.reasons)
+        return self._is_held_for_move or bool(self.reasons)
 
     def _note_reading(self) -> None:
         if self._inherited_until is None and self.is_on is not None:

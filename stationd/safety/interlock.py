@@ -232,7 +232,11 @@ class Interlock:
         return [r for r in self.radios_reaching(move.nodes, state) if r is not move.tuning]
 
     def _outputs_for(self, move: _Move, exposed: Collection[Radio]) -> list[InhibitOutput]:
-        return [each for each in self.inhibits.covering(exposed) if move.tuning not in each.radios]
+        # An inhibit's board may be switched off along with its radio.
+        radios = [
+            r for r in exposed if not r.off or ((o := self.inhibits.of(r)) and o.board.online)
+        ]
+        return [each for each in self.inhibits.covering(radios) if move.tuning not in each.radios]
 
     async def _require_clear(self, move: _Move, exposed: list[Radio] | None = None) -> None:
         """Ask the radios that can reach a move, and any others that its inhibit would cut off."""

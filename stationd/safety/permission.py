@@ -50,7 +50,7 @@ class Operating(NamedTuple):
     """What is wanted of a radio's antenna."""
 
     band: str | None = None  # that it must be for, while the radio follows the band
-    chosen: str | None = None  # where the operator, or a tune, has put it on that band
+    chosen: frozenset[str] = frozenset()  # where the operator, or a tune, has put it on that band
     is_measuring: bool = False  # a tune or a sweep has the tuner
 
 
@@ -81,18 +81,22 @@ def _against_its_antenna(
     end, band = graph.live_route(radio, state).end, operating.band
     if end.kind is Kind.GROUND:
         yield Reason(Why.GROUNDED, f"{radio} is switched to ground")
-    elif end.kind is Kind.SWITCH and (contacts := state.get(end.name)):
-        if not contacts.is_certain:
+    elif end.kind is Kind.SWITCH:
+        contacts = state.get(end.name)
+        if contacts and contacts.is_certain:
+            if not (end.is_implied and _may_feed_an_unswitched_antenna(graph, radio)):
+                yield Reason(Why.NO_ANTENNA, f"{radio} is on no antenna")
+        elif contacts:
             yield Reason(Why.ANTENNA_UNKNOWN, f"{radio}'s switch is between antennas")
-        elif not _may_feed_an_unswitched_antenna(graph, radio):
-            yield Reason(Why.NO_ANTENNA, f"{radio} is on no antenna")
-    if band and band not in end.bands and end.name != operating.chosen:
+        elif not end.is_implied:  # with `antennas`, a board with no read-back has always sufficed
+            yield Reason(Why.ANTENNA_UNKNOWN, f"{end.name} has not been read; connect an antenna")
+    if band and band not in end.bands and end.name not in operating.chosen:
         problem = f"{end.name} is not" if end.kind is Kind.ANTENNA else f"{radio} has no antenna"
         yield Reason(Why.WRONG_BAND, f"{problem} for {band}")
 
 
 def _may_feed_an_unswitched_antenna(graph: Graph, radio: str) -> bool:
-    """A file may leave out the antenna that a switch gives when all its relays are off."""
+    """`antennas` may leave out the antenna that a switch gives when all its relays are off."""
     switched = {name for source in graph.sources for name in graph.onward(source, {})}
     ends = (route.end for route in graph.routes(radio) if route.is_assumed)
     return any(not (end.name in switched or end.receive_only) for end in ends)

@@ -46,8 +46,7 @@ class Cabling:
             self._cable(self._sockets[name], getattr(element, "to", {}))
         shack_ends = {name: self._cable_receiver(name) for name in self._receivers}
         for name in config.antennas:
-            for feeder in self._assumed_feeders(name):
-                shack_ends[feeder].assumed.append(self._sockets[name])
+            self._assume_feeders(name, shack_ends)
             self._assume_its_tuner_comes_first(name, shack_ends)
         for number, (name, antenna) in enumerate(config.antennas.items()):
             self._equip_antenna(world.antennas[name], antenna, number)
@@ -98,6 +97,21 @@ class Cabling:
         uncabled = [name for name in self._world.radios if name not in cabled and may_feed(name)]
         return list(dict.fromkeys([*(fed_by or []), *uncabled]))
 
+    def _assume_feeders(self, antenna: str, shack_ends: Mapping[str, Part]) -> None:
+        """A radio with no path of its own may be patched in anywhere along another radio's."""
+        in_line = [
+            part
+            for part in upstream_of(self._sockets[antenna])
+            if isinstance(part, Switch) or part.name in self._config.path
+            if any(isinstance(each, Radio) for each in upstream_of(part))
+        ]
+        for radio in self._assumed_feeders(antenna):
+            shack_ends[radio].assumed.append(self._sockets[antenna])
+            has_path = self._receivers[radio].to or self._receivers[radio].antennas
+            for part in () if has_path else in_line:
+                patch = self._wiring.add(f"{radio}/{antenna}/{part.name}", Part(part.relays))
+                shack_ends[radio].assumed.append(patch)
+
     def _assume_its_tuner_comes_first(self, antenna: str, shack_ends: Mapping[str, Part]) -> None:
         """`tuner` does not say on which side of a radio's switch that tuner stands."""
         socket = self._sockets[antenna]
@@ -124,7 +138,12 @@ class Cabling:
         """`bands` decide it where the antenna is on a [path], or shares its tuner."""
         is_on_a_path = any(each.name in self._config.path for each in upstream_of(antenna))
         sharers = [each for each in self._config.antennas.values() if each.tuner == config.tuner]
-        if config.bands and (is_on_a_path or (config.tuner and len(sharers) > 1)):
+        is_the_80m_dipole = config.kind == "fixed" and config.bands == ["80m"]
+        if (
+            config.bands
+            and not is_the_80m_dipole
+            and (is_on_a_path or (config.tuner and len(sharers) > 1))
+        ):
             with_tuner = _WIRE_SWRS if config.kind == "fixed" else _BEAM_SWRS
             swrs = with_tuner if antenna.usual_tuner else _SWRS_WITH_NO_TUNER
             known = AMATEUR_BANDS_MHZ + NATIONAL_BANDS_MHZ

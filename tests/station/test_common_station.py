@@ -2,51 +2,13 @@
 
 import pytest
 
-from tests.support.station import fast
+from stationd.config.loader import ConfigError, parse_config
+from stationd.daemon import check_schedule
+from tests.support.common_station import FREE, connected, dial, record_rf, verdict
+from tests.support.station import document, fast
 from tests.support.virtual_time import elapse, until
 
 NO_INHIBIT = {"devices.rig.inhibit": None}
-
-
-@pytest.fixture
-def common(start):
-    async def common(changes=None, antenna="doublet", mhz=3.6):
-        station = await start("common", fast("tower") | (changes or {}))
-        station.radio.mhz = mhz
-        await station.send("rig", "connect", antenna).done()
-        await until(lambda: station.state("rig")["frequency_mhz"] == mhz)
-        return station
-
-    return common
-
-
-def connected(station):
-    antenna = station.world.switches["rig"].connected
-    return next((name for name, each in station.world.antennas.items() if each is antenna), None)
-
-
-def record_rf(station):
-    """Returns a set that gathers each antenna and frequency that RF is sent to from now on."""
-    sent = set()
-
-    def note():
-        if station.radio.drive_w:
-            sent.add((connected(station), station.radio.mhz))
-
-    station.radio.on_rf.append(note)
-    for relay in station.world.boards["remote"].relays:
-        relay.on_change.append(note)
-    return sent
-
-
-def verdict(station):
-    state = station.state("rig")
-    return state["may_transmit"], state["reason_code"], state["inhibited"]
-
-
-async def dial(station, mhz):
-    station.radio.mhz = mhz
-    await elapse(2.5)
 
 
 async def test_antenna_verbs_sent_to_the_radio_act_on_the_antenna_in_use(common):
@@ -91,7 +53,7 @@ async def test_one_tuner_follows_whichever_antenna_is_connected(common):
     for antenna, other in (("doublet", "endfed"), ("endfed", "doublet")):
         await station.send("rig", "connect", antenna).done()
         assert station.true_swr(antenna) < 1.5 < station.true_swr(other)
-        assert verdict(station) == (True, None, False)
+        assert verdict(station) == FREE
         assert f"in line with {antenna}" in await station.send(other, "recall").failed("busy")
 
 
@@ -105,7 +67,7 @@ async def test_an_alarm_is_the_connected_antennas_and_holds_rf_off_only_that(com
     assert verdict(station) == (False, "alarm", True)
     station.key(False)
     await station.send("rig", "connect", "dummy").done()
-    assert verdict(station) == (True, None, False)
+    assert verdict(station) == FREE
     await station.send("rig", "connect", "doublet").done()
     assert verdict(station) == (False, "alarm", True)
 
@@ -118,7 +80,7 @@ async def test_following_takes_the_right_antenna_back_after_a_tune_on_another(co
     await station.send("dummy", "tune").done()
     await elapse(2)
     assert sent == {("dummy", 7.1)} and connected(station) == "vertical"
-    assert station.true_swr("vertical") < 1.5 and verdict(station) == (True, None, False)
+    assert station.true_swr("vertical") < 1.5 and verdict(station) == FREE
 
 
 @pytest.mark.parametrize("ptt_request", [False, True])
@@ -154,11 +116,11 @@ async def test_with_no_antenna_for_the_band_it_stays_inhibited_until_the_operato
     assert verdict(station) == (False, "wrong_band", True)
     assert station.state("rig")["reason"] == "doublet is not for 6m"
     await station.send("rig", "connect", "dummy").done()
-    assert verdict(station) == (True, None, False)
+    assert verdict(station) == FREE
     await station.shut_down()
     await station.boot()
     await elapse(3)
-    assert connected(station) == "dummy" and verdict(station) == (True, None, False)
+    assert connected(station) == "dummy" and verdict(station) == FREE
     await dial(station, 21.2)
     assert connected(station) == "beam"
 
@@ -170,7 +132,7 @@ async def test_a_connect_just_after_a_change_of_band_is_not_undone(common):
     await elapse(0.3)
     await station.send("rig", "connect", "dummy").done()
     await elapse(3)
-    assert connected(station) == "dummy" and verdict(station) == (True, None, False)
+    assert connected(station) == "dummy" and verdict(station) == FREE
 
 
 @pytest.mark.parametrize(("changes", "inhibited"), [({}, True), (NO_INHIBIT, None)])
@@ -198,7 +160,7 @@ async def test_a_grounded_position_holds_inhibit(start):
     station = await start("coax-switch", wired | {"antennas.arrays.positions.2.grounded": True})
     await until(lambda: verdict(station) == (False, "grounded", True))
     await station.send("rig", "select", "Europe").done()
-    assert verdict(station) == (True, None, False)
+    assert verdict(station) == FREE
 
 
 async def test_a_switch_that_is_lost_is_taken_to_stay_as_it_was(common):
@@ -206,7 +168,7 @@ async def test_a_switch_that_is_lost_is_taken_to_stay_as_it_was(common):
     await station.send("rig", "follow").done()
     await station.fault("remote", "silence")
     await station.online("remote", False)
-    assert verdict(station) == (True, None, False) and station.state("rig")["antenna"] is None
+    assert verdict(station) == FREE and station.state("rig")["antenna"] is None
     await dial(station, 14.2)
     assert verdict(station) == (False, "wrong_band", True)
 
@@ -313,3 +275,129 @@ async def test_a_pulse_always_ends(common, ending):
 async def test_a_station_with_no_rf_relays_is_not_called_unprotected(start):
     station = await start("one-rotator")
     assert station.state("station")["protection"] == "no_relays"
+
+
+async def test_an_unrelated_antenna_does_not_end_no_antenna(common):
+    station = await common(
+        {"path.sw.to.ground": None, "antennas.vhf": {"kind": "rotary", "rotator": "tower"}}
+    )
+    await station.send("rig", "disconnect").done()
+    assert verdict(station) == (False, "no_antenna", True)
+
+
+async def test_a_switch_that_has_not_been_read_since_the_start_gives_no_permission(common):
+    station = await common({"devices.remote.driver": "lcus", "devices.remote.read_back": False})
+    await station.send("rig", "connect", "ground").done()
+    await station.shut_down()
+    await station.boot()
+    await elapse(5)
+    await station.send("station", "clear")
+    assert verdict(station)[0] is False
+
+
+async def test_an_analyser_tunes_and_sweeps_through_the_path(common):
+    station = await common(
+        {
+            "devices.shack.channels": 8,
+            "antennas.doublet.meter": "vna",
+            "devices.vna": {"driver": "nanovna", "port": "/dev/ttyUSB6", "changeover": "shack.5"},
+        }
+    )
+    await station.send("rig", "tune").done()
+    await station.send("rig", "follow").done()
+    await elapse(3)
+    await station.send("rig", "sweep").done()
+    await elapse(3)
+    assert station.true_swr("doublet") < 1.5 and verdict(station) == FREE
+
+
+@pytest.mark.parametrize("how", ["declared", "supply"])
+async def test_a_radio_that_is_off_needs_no_inhibit(common, how):
+    wires = {"driver": "lines", "port": "/dev/ttyUSB7"}
+    station = await common({"devices.wires": wires, "devices.rig.inhibit": "wires.rts"})
+    await station.fault("wires", "unplug")
+    if how == "declared":
+        await station.fault("rig", "unplug")
+        await station.online("rig", False)
+        await station.send("rig", "off").done()
+    else:
+        await station.send("psu", "off").done()
+    await elapse(5)
+    assert station.state("rig")["off"] == how
+    reply = await station.send("rig", "connect", "ground")
+    assert reply["status"] == "done", reply["error"]["message"]
+
+
+async def test_an_alarm_is_raised_while_the_switch_cannot_be_read(start):
+    box = {"driver": "lcus", "port": "/dev/ttyUSB8", "read_back": False}
+    station = await start(
+        "tuner",
+        {
+            "devices.box": box,
+            "antennas.dipole.alarm_swr": 3,
+            "antennas.wire": {"kind": "fixed"},
+            "devices.rig.antennas": {"dipole": ["box.1"], "wire": ["box.2"]},
+        },
+    )
+    await station.send("rig", "connect", "dipole").done()
+    await station.shut_down()
+    await station.boot()
+    await station.send("sim", "load", antenna="dipole", broken=True).done()
+    station.key()
+    await elapse(10)
+    station.key(False)
+    assert station.state("dipole")["alarm"]
+
+
+@pytest.mark.parametrize("was_on", ["doublet", "warc"])
+async def test_scheduled_connect_and_then_point(start, was_on):
+    entries = [{"at": "01:00", "send": each} for each in ("rig connect beam", "rig point 45")]
+    station = await start(
+        "common", fast("tower") | {"schedule": entries, "station.schedule_hold_s": 1}
+    )
+    await station.send("rig", "connect", was_on).done()
+    await elapse(3)
+    station.set_clock(station.clock().replace(minute=59, second=50))
+    await elapse(40)
+    assert connected(station) == "beam"
+    assert station.state("beam")["bearing"] == pytest.approx(45, abs=3), [
+        e["message"] for e in station.events
+    ]
+
+
+async def test_relay_tuner_and_wattmeter_in_a_path(start):
+    station = await start(
+        "relay-tuner",
+        {
+            "devices.rig.amplifier_standby": None,
+            "devices.rig.to": "amp",
+            "antennas.dipole.tuner": None,
+            "antennas.dipole.meter": None,
+            "antennas.dummy": {"kind": "dummy_load"},
+            "path.amp": {"kind": "amplifier", "standby": "shack.2", "to": "w"},
+            "path.w": {"kind": "meter", "device": "wattmeter", "to": "t"},
+            "path.t": {"kind": "tuner", "device": "atu", "to": "sw"},
+            "path.sw": {"kind": "switch", "to": {"dipole": ["shack.3"], "dummy": ["shack.4"]}},
+        },
+    )
+    await station.tune_at(3.6)
+    await station.send("rig", "follow").done()
+    for each in ("dummy", "dipole"):
+        await station.send("rig", "connect", each).done()
+        assert station.true_swr(each) < 1.6 and verdict(station) == FREE
+
+
+async def test_idle_parking_of_one_mast(common):
+    station = await common({"station.park_after_s": 60, "devices.tower.park": 10}, "warc", 18.1)
+    await station.send("rig", "point", 200).done()
+    await elapse(90)
+    assert station.world.rotators["tower"].bearing == pytest.approx(10, abs=3), station.events
+
+
+async def test_a_verb_that_is_scheduled_for_a_radio_is_checked():
+    def entry(send):
+        return parse_config(document("common", {"schedule": [{"at": "10:00", "send": send}]}))
+
+    await check_schedule(entry("rig point London"))
+    with pytest.raises(ConfigError, match="Lodnon"):
+        await check_schedule(entry("rig point Lodnon"))

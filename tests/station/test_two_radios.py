@@ -130,6 +130,15 @@ async def test_a_tuner_shared_by_hand_says_which_antenna_it_has_stopped_followin
     assert [station.state(each)["following"] for each in ("dipole", "wire")] == [False, True]
 
 
+async def test_following_does_not_undo_a_setting_made_for_the_other_antenna(start):
+    station = await start("tuner", SHARED_TUNER)
+    await station.send("dipole", "follow").done()
+    await elapse(2)
+    await station.send("wire", "set", inductance_uh=2).done()
+    await elapse(5)
+    assert station.state("atu")["inductance_uh"] == pytest.approx(2, abs=0.1)
+
+
 async def test_its_alarm_names_the_antenna_of_the_radio_that_is_transmitting(start):
     station = await start("tuner", SHARED_TUNER)
     for antenna in ("dipole", "wire"):
@@ -153,3 +162,13 @@ async def test_a_tune_ends_when_the_other_radio_keys_into_its_tuner(start, key_a
     await elapse(key_after_s)
     station.world.radios["other"].key(True, by_operator=True)
     assert (await tune)["status"] == "failed" and not station.world.hot_switches
+
+
+@pytest.mark.parametrize(
+    ("verb", "arguments"), [("connect", {"antenna": "beam"}), ("set", {"inductance_uh": 2})]
+)
+async def test_a_radio_with_no_path_may_be_on_anothers_coax(common, verb, arguments):
+    other = {"devices.other": SHARED_TUNER["devices.other"], "station.radio": "rig"}
+    station = await common(other)
+    await on_the_air(station, "other")
+    await station.send("rig", verb, **arguments).says("other is transmitting")

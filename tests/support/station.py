@@ -15,7 +15,7 @@ from stationd import simulation
 from stationd.cli import describe
 from stationd.config.loader import parse_config
 from stationd.core.payload import read_payload
-from stationd.daemon import Guest, assemble
+from stationd.daemon import ExtraTarget, assemble
 from stationd.examples import example
 from stationd.interfaces.programs import n1mm_radio
 from stationd.store import Store
@@ -112,7 +112,7 @@ class Simulated:
     async def boot(self):
         store = await self._daemon.enter_async_context(Store(self._folder))
         sim = simulation.Controls(self.shack)
-        controls = Guest(sim, simulation.VERBS, sim.follow_jobs)
+        controls = ExtraTarget(sim, simulation.VERBS, sim.follow_jobs)
         config = self.shack.config
         self.station, self.commands = assemble(config, store, controls, clock=self.clock)
         self.station.listen(self.events.append)

@@ -32,7 +32,7 @@ def route_faults(file: Sections, graph: Graph) -> list[Fault]:
     places: dict[str, str] = {}
     for name in graph.names_of(Kind.TUNER, Kind.METER):
         device = graph.nodes[name].device or ""
-        if "/" not in name and places.setdefault(device, name) != name:
+        if not graph.nodes[name].is_implied and places.setdefault(device, name) != name:
             problem = f"{device} is in the path already, as {places[device]}; lead both to that"
             faults.append(Fault(file.key_of(name, "device"), problem))
     for name, antenna in file.antennas.items():

@@ -56,6 +56,9 @@ class Commands:
         passed_on = {name: verb for each in antennas for name, verb in self._own(each).items()}
         return passed_on | self._own(target)
 
+    def passes_on(self, radio: Radio, verb: str) -> bool:
+        return verb not in self._own(radio)
+
     def reads_only(self, verb: str) -> bool:
         return {each.reads_only for each in self.verbs if each.name == verb} == {True}
 
