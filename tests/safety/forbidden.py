@@ -150,7 +150,7 @@ class Forbidden:
 
     def _may_have_an_unlisted_antenna(self, radio):
         """A released file may leave out the antenna that a switch gives with no relay on."""
-        return any(
+        return self._config.devices[radio.name].antennas and any(
             isinstance(part, Antenna)
             and not part.receive_only
             and not any(each in self.wishes for each in upstream_of(part))

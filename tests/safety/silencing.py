@@ -46,7 +46,7 @@ class Silencing:
         for inhibit in self._inhibits if not trial.was_any_unwell(_CATCHING_UP_S) else ():
             output = self._output(inhibit)
             truths = [trial.forbidden.last_true[r] for r in self._radios if r.inhibit is inhibit]
-            for code, message in output.reasons if not output.is_held_for_move else ():
+            for code, message in output.reasons if not output._is_held_for_move else ():
                 is_true = any(now() - each.get(code, -9) < _CATCHING_UP_S for each in truths)
                 assert is_true or code not in _SEEN_IN_THE_WORLD, (
                     f"silenced without cause: {inhibit.name} is on because {message}"
@@ -60,7 +60,7 @@ class Silencing:
 
     def _is_for_a_move(self, inhibit):
         output = self._output(inhibit)
-        return inhibit.contact and output.is_held_for_move and not output.reasons
+        return inhibit.contact and output._is_held_for_move and not output.reasons
 
     def _note_rf(self, radio):
         if radio.output_w:
