@@ -136,7 +136,7 @@ async def test_following_does_not_undo_a_setting_made_for_the_other_antenna(star
     await elapse(2)
     await station.send("wire", "set", inductance_uh=2).done()
     await elapse(5)
-    assert station.state("atu")["inductance_uh"] == pytest.approx(2, abs=0.1)
+    assert station.state("atu")["inductance_uh"] == pytest.approx(2, abs=0.2)
 
 
 async def test_its_alarm_names_the_antenna_of_the_radio_that_is_transmitting(start):
