@@ -85,8 +85,8 @@ SABOTAGE = {
     "one radio's receive-only antenna silences all": Sabotage(
         patch.object(Inhibits, "_reasons_for", _with_every_receive_only), "cause.*receive-only", 30
     ),
-    "no interlock": Sabotage(patch.object(Interlock, "_move", _just_move), "under RF", 0),
-    "no inhibit": Sabotage(patch.object(Interlock, "_outputs_for", _no_outputs), "under RF", 0),
+    "no interlock": Sabotage(patch.object(Interlock, "_move", _just_move), "under RF", 1),
+    "no inhibit": Sabotage(patch.object(Interlock, "_outputs_for", _no_outputs), "under RF", 6),
     "no note of a borrowed radio": Sabotage(
         patch.object(Keyer, "recall", _nothing), "keyed|not given back", 7
     ),

@@ -28,7 +28,12 @@ async def test_devices_absent_at_start_hold_up_nothing_else_and_are_adopted_late
     await station.boot()
     assert "south" in await station.send("larae", "point", 70).failed("offline")
     assert "atu" in await station.send("dipole", "tune").failed("offline")
-    assert station.nothing_moved()
+    # The radio's switch is on box_b, so nobody knows which antenna it has.
+    inhibit = station.radio.inhibit.name
+    assert station.state("rig")["reason_code"] == "antenna_unknown"
+    assert [(each.relay, each.on) for each in station.world.operations] == [(inhibit, True)]
+    assert not any(each.starts for each in station.world.rotators.values())
+    assert not station.radio.transmissions
     await station.send("foursquare", "select", "SW").done()
 
     moves = len(station.world.operations)
@@ -37,5 +42,5 @@ async def test_devices_absent_at_start_hold_up_nothing_else_and_are_adopted_late
     for name in absent:
         await station.online(name)
     await elapse(2)
-    assert len(station.world.operations) == moves
+    assert [(op.relay, op.on) for op in station.world.operations[moves:]] == [(inhibit, False)]
     await station.send("larae", "point", 10).done()
