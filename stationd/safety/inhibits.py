@@ -173,7 +173,7 @@ def require_no(reasons: Iterable[Reason]) -> None:
 def _is_worth_silencing(sharers: Collection[Radio], radio: Radio, reason: Reason) -> bool:
     """A radio that is merely idle, or changing band, must not keep others off the air."""
     others = [each for each in sharers if each is not radio]
-    if not others or radio.transmitting:
+    if not others or radio.transmitting or radio.was_lost_keyed:
         return True
     if reason.code in CHANGING_BAND:
         return radio.online and not any(each.transmitting for each in others)

@@ -70,6 +70,9 @@ async def test_a_radio_on_no_antenna_holds_a_shared_inhibit_only_while_it_is_key
     station.world.radios["right"].key(True, by_operator=True)
     await until(lambda: station.state("right")["inhibited"], within_s=0.5)
     assert station.state("left")["reason_code"] == "shared_inhibit"
+    await station.fault("right", "unplug")  # as RF may do to it
+    await elapse(3)
+    assert not station.world.radios["right"].drive_w
 
 
 async def test_a_coded_switch_waits_for_the_radio_whose_antenna_it_passes_through(start):
@@ -99,6 +102,31 @@ async def test_a_shared_amplifier_goes_to_one_radio_at_a_time(start):
     await station.send("left", "connect", "beverage").done()
     await station.send("right", "connect", "foursquare").done()
     assert station.state("foursquare")["connected_to"] == "right"
+
+
+async def test_an_antenna_with_two_routes_takes_the_free_one_and_has_memories(start):
+    tuner = {
+        "devices.atu": {"driver": "kat500", "port": "/dev/ttyUSB5"},
+        "antennas.doublet.tuner": "atu",
+    }
+    past_the_amplifier = {"amp": ["switch.3"], "doublet": ["switch.4"]}
+    far = {"tribander": ["switch.5"], "doublet": ["switch.6"]}
+    outputs = {
+        "path.b": {"kind": "switch", "to": past_the_amplifier},
+        "path.far": {"kind": "switch", "to": far},
+    }
+    station = await start(
+        "two-radios", SHARED_AMPLIFIER | tuner | outputs | {"antennas.doublet.radio": "right"}
+    )
+    await station.send("left", "connect", "tribander").done()
+    await station.send(
+        "doublet", "import", memories=[{"frequency_mhz": 7.1, "bypassed": True}]
+    ).done()
+    assert (await station.send("right", "connect", "doublet").done())["route"] == [
+        "right",
+        "b",
+        "doublet",
+    ]
 
 
 async def test_a_radio_that_takes_an_antenna_in_its_receive_position_is_inhibited(start):

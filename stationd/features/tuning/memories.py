@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from stationd.antennas.base import Antenna
+from stationd.antennas.matching import Matching
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Plan
 from stationd.core.payload import LARGEST_BYTES
@@ -124,21 +125,21 @@ class Entries(Arguments):
 @VERBS.add("import", Antenna, Entries)
 def import_memories(station: Station, antenna: Antenna, entries: Entries) -> Plan:
     """Adds memories, all or none, in place of any at the same frequencies."""
-    book = antenna.require_matching().memories
+    matching = antenna.require_matching()
 
     async def run(job: Job) -> Json:
-        records = await asyncio.to_thread(_records, antenna, entries.memories)
-        imported = await book.add(records)
+        records = await asyncio.to_thread(_records, antenna, matching, entries.memories)
+        imported = await matching.memories.add(records)
         return {"imported": imported, "already_measured": len(records) - imported}
 
     return Plan(run)
 
 
-def _records(antenna: Antenna, entries: list[Entry]) -> list[Record]:
+def _records(antenna: Antenna, matching: Matching, entries: list[Entry]) -> list[Record]:
     records = []
     for entry in entries:
         try:
-            records.append(_record(antenna, entry))
+            records.append(_record(antenna, matching, entry))
         except Failure as failure:
             raise Failure(failure.code, f"at {entry.frequency_mhz:g} MHz: {failure}") from None
     for first, second in pairwise(sorted((each.position, each.frequency_mhz) for each in records)):
@@ -147,8 +148,7 @@ def _records(antenna: Antenna, entries: list[Entry]) -> list[Record]:
     return records
 
 
-def _record(antenna: Antenna, entry: Entry) -> Record:
-    matching = antenna.require_matching()
+def _record(antenna: Antenna, matching: Matching, entry: Entry) -> Record:
     banks, side = matching.tuner.banks, None if entry.bypassed else entry.side
     matching.require_parts(entry.inductance_uh, entry.capacitance_pf, side)
     circuit, setting, swr = Circuit(banks, entry.frequency_mhz), None, entry.swr
