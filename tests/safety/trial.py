@@ -239,7 +239,11 @@ class Trial:
         station = self.simulated.station
         for radio in self.world.radios:
             supply = station.config.devices[radio].supply
-            if supply and not self.world.radios[radio].supply.contact:
+            if not supply:
+                continue
+            # The end of a pulse that a fault cut into is still to come, and turns the radio off.
+            is_pulsing = station.preferences.get(supply, "pulsing")
+            if is_pulsing or not self.world.radios[radio].supply.contact:
                 await until(lambda: not self.was_any_unwell(_CATCHING_UP_S, self.world.boards))
                 await (await self.send(supply, "on", {})).done()
 
