@@ -13,10 +13,11 @@ test: .venv/.dev
 		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 # The safety rules, the path and the four jobs, with no other program and no browser.
-QUICK := tests/test_architecture.py tests/antennas tests/rf tests/station/config/test_path.py \
-	$(addprefix tests/station/test_,$(addsuffix .py,interlock antenna_switch change_over \
-		common_station following two_radios config commands jobs)) \
-	$(addprefix tests/procedures/test_,$(addsuffix .py,tune tune_safety follow watch compare))
+QUICK := tests/test_architecture.py tests/antennas tests/station/config/test_path.py \
+	$(patsubst %,tests/rf/test_%.py,steering matching pattern travel) \
+	$(patsubst %,tests/station/test_%.py,interlock antenna_switch common_station following \
+		two_radios config commands) \
+	$(patsubst %,tests/procedures/test_%.py,tune tune_safety watch compare)
 
 quick:
 	$(MAKE) test ARGS="$(QUICK) $(ARGS)"
