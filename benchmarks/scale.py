@@ -27,7 +27,8 @@ class Cost(NamedTuple):
 def station_of(devices: int) -> dict:
     """Build a station: a radio, then by turns a beam on a rotator and a four-square on a board."""
     demo = document("demo")
-    tables = {"station": {"radio": "rig"}, "devices": {"rig": demo["devices"]["rig"]}}
+    rig = {key: demo["devices"]["rig"][key] for key in ("driver", "port")}
+    tables = {"station": {"radio": "rig"}, "devices": {"rig": rig}}
     antennas = tables["antennas"] = {}
     for number in range(1, devices):
         name = f"device_{number}"
