@@ -81,7 +81,8 @@ class Inhibits:
         hazard = Hazard(frozenset(nodes), reason) if reason else None
         if hazard != self._hazards.get(key):
             self._hazards.pop(key, None)
-            self._hazards |= {key: hazard} if hazard else {}
+            if hazard:
+                self._hazards[key] = hazard
             self._review()
 
     def operate(self, radio: Radio, operating: Operating) -> None:
@@ -103,12 +104,14 @@ class Inhibits:
     def _review(self) -> None:
         path, before = self._path, dict(self._reasons)
         for radio, operating in self._operating.items():
-            stray = Reason(Why.LEFT_KEYED, f"{radio.name} may have been left keyed")
-            self._reasons[radio] = [stray] * radio.left_running
+            reasons: list[Reason] = []
+            if radio.left_running:
+                reasons.append(Reason(Why.LEFT_KEYED, f"{radio.name} may have been left keyed"))
             if path.has_been_tried(radio.name):
-                self._reasons[radio] += reasons_against(
+                reasons += reasons_against(
                     path.graph, path.believed, radio.name, operating, self._hazards.values()
                 )
+            self._reasons[radio] = reasons
         for output in self.outputs:
             output.give_reasons(self._reasons_for(output))
         for radio in self._radios:
@@ -135,7 +138,7 @@ class Inhibits:
 
     def _state_of(self, radio: Radio) -> Json:
         outputs = self.silencing(radio)
-        reasons = [*self._reasons[radio], *(each for o in outputs for each in self._also(o))]
+        reasons = [*self._reasons[radio], *filter(None, map(self._why_silencing, outputs))]
         return {
             "may_transmit": not reasons,
             "reason": reasons[0].message if reasons else None,
@@ -143,13 +146,16 @@ class Inhibits:
             "inhibited": is_any_on(outputs),
         }
 
-    def _also(self, output: InhibitOutput) -> list[Reason]:
+    def _why_silencing(self, output: InhibitOutput) -> Reason | None:
         """Why an output silences a radio that has no reason of its own."""
-        own = {reason for reasons in self._reasons.values() for reason in reasons}
-        if reasons := sorted(output.reasons):
-            shared = Reason(Why.SHARED_INHIBIT, f"its inhibit is shared, and {reasons[0].message}")
-            return [shared if reasons[0] in own else reasons[0]]
-        return [_FOUND_ON if output.is_unexplained else _MOVING] * bool(output.is_on)
+        if output.reasons:
+            first = min(output.reasons)
+            if any(first in reasons for reasons in self._reasons.values()):
+                return Reason(Why.SHARED_INHIBIT, f"its inhibit is shared, and {first.message}")
+            return first
+        if output.is_on:
+            return _FOUND_ON if output.is_unexplained else _MOVING
+        return None
 
     def _build(
         self, wire: Relay | Wire, devices: Mapping[str, Device[Any]], station: Relay | Wire | None
