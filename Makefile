@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME_VERSION := 2.6.11
+BIOME := build/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 
 .PHONY: demo test quick proof bench lint format clean
 
@@ -30,11 +32,12 @@ proof: bench-safety
 bench-%: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$* $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) lint --error-on-warnings
 
 format: .venv/.dev
 	$(BIN)/ruff format .
@@ -42,6 +45,11 @@ format: .venv/.dev
 
 clean:
 	rm -rf .venv build dist .*_cache .hypothesis
+
+$(BIOME):
+	@command -v npm >/dev/null || { echo "make lint needs npm, to install the panel's linter"; false; }
+	npm install --prefix build/biome-$(BIOME_VERSION) --loglevel error --no-audit --no-fund \
+		--no-save --ignore-scripts @biomejs/biome@$(BIOME_VERSION)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stationd needs Python 3.11 or later: try make PYTHON=python3.11")'
