@@ -1,9 +1,11 @@
 """Anything with a name: it has a state topic, and commands can be sent to it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
 from stationd.core.concurrency import Signal
+from stationd.core.notice import Notice
 
 Json = dict[str, Any]
 
@@ -18,6 +20,10 @@ class Target(ABC):
     @abstractmethod
     def state(self) -> Json:
         """Return the state as last read, without any I/O. An unknown value is None."""
+
+    def notices(self) -> Iterable[Notice]:
+        """What the operator should know of it now. This is asked again whenever it has changed."""
+        return ()
 
     @property
     def parts(self) -> list["Target"]:

@@ -40,6 +40,7 @@ from stationd.safety.tuner_restores import TunerRestores
 from stationd.safety.turn_notes import TurnNotes
 from stationd.station.debts import debts_of
 from stationd.station.elements import Element
+from stationd.station.notices.standing import Notices
 from stationd.station.stored.alarms import Alarms
 from stationd.station.stored.calibrations import Calibrations
 from stationd.station.stored.orphans import Orphans
@@ -73,6 +74,8 @@ class Station(Target):
         self._stale: dict[Target, None] = {}
         self._watchers: list[Callable[[str, Json], None]] = []
         self._listeners: list[Callable[[Json], None]] = []
+        self.notices = Notices()
+        self.notices.wants_review.listen(self.changed)
         self.add(self)
 
         self.devices = self._build_devices()
@@ -134,6 +137,7 @@ class Station(Target):
             "version": self._version,
             "names": list(self.targets),
             **self._safety_state(),
+            "notices": self.notices.current,
             "inhibit": is_any_on(self.inhibits.outputs),
             "jobs": [
                 {"name": job.name, "verb": job.verb, "waiting": job.waiting}
@@ -161,6 +165,8 @@ class Station(Target):
 
     def publish_changes(self) -> None:
         stale, self._stale = self._stale, {}
+        if stale and self.notices.review(stale):
+            stale[self] = None
         for target in stale:
             state = target.state()
             if state != self.states.get(target.name):
