@@ -8,11 +8,14 @@ from stationd.antennas.base import Antenna
 from stationd.core.concurrency import now
 from stationd.core.jobs import Job, Plan
 from stationd.core.target import Target
+from stationd.devices.receiver import Receiver
 from stationd.station.station import Station
 
 
 def touched_by(target: Target, verb: str, plan: Plan) -> frozenset[Target]:
-    """What a command moves or takes. One that only reads touches nothing."""
+    """What a command moves or takes. One that reads, keeps records or cancels touches nothing."""
+    if verb == "cancel" or (verb == "calibrate" and isinstance(target, Receiver)):
+        return frozenset()
     if plan.owns or verb != "follow":
         return frozenset(plan.owns)
     # Following owns nothing as it is turned on, but moves things from then on.
@@ -27,6 +30,7 @@ class Use:
     parts: frozenset[Target]
     by_operator: bool
     ended_at: float = math.inf
+    is_released: bool = False  # the operator has ended its hold
 
 
 class Activity:

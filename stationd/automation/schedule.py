@@ -91,6 +91,20 @@ class Schedule:
             "holds": [{"name": name, "until": _stamp(end)} for name, end in ends.items()],
         }
 
+    def held_by_stopping(self, parts: Collection[Target]) -> Json:
+        holds = [use for use in self._holds(self._activity.of(parts)) if use.job.verb == "stop"]
+        used = {part for entry in self._timetable.entries for part in self._parts(*entry.command)}
+        if not (holds and self._hold_s and is_on(self._station)) or used.isdisjoint(parts):
+            return {}
+        return {"held_until": _stamp(self._clock_at_zero + timedelta(seconds=now() + self._hold_s))}
+
+    def end_holds(self, parts: Collection[Target]) -> list[str]:
+        holds = self._holds(self._activity.of(parts))
+        for hold in holds:
+            hold.is_released = True
+        self._station.changed()
+        return [*dict.fromkeys(hold.job.name for hold in holds)]
+
     async def run(self) -> None:
         while True:
             moment = self._clock()
@@ -182,7 +196,8 @@ class Schedule:
         return radio
 
     def _holds(self, uses: list[Use]) -> list[Use]:
-        return [use for use in uses if use.by_operator and now() < use.ended_at + self._hold_s]
+        operators = [use for use in uses if use.by_operator and not use.is_released]
+        return [use for use in operators if now() < use.ended_at + self._hold_s]
 
     def _end_of(self, hold: Use) -> datetime | None:
         if math.isinf(hold.ended_at):

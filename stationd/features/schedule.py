@@ -13,12 +13,12 @@ VERBS = VerbList()
 @VERBS.add("schedule", Station, OnOrOff)
 def schedule(station: Station, _: Station, switch: OnOrOff) -> Plan:
     """Turns the schedule and parking when idle off or on. What is running carries on."""
-    if station.schedule_state() is None:
+    if not (station.config.schedule or station.config.station.park_after_s):
         raise Failure(Code.UNSUPPORTED, "the station file has no [[schedule]] or park_after_s")
 
     async def run(job: Job) -> Json:
         await station.preferences.set("station", "schedule", switch.on)
         caveat = station.preferences.caveat("station", "schedule")
-        return {"schedule": station.schedule_state()} | caveat
+        return {"schedule": station.state()["schedule"]} | caveat
 
     return Plan(run)

@@ -1,0 +1,16 @@
+"""What the station and its verbs may ask of the schedule, which lives in a layer above."""
+
+from collections.abc import Collection
+from typing import Protocol
+
+from stationd.core.target import Json, Target
+
+
+class ScheduleControls(Protocol):
+    def state(self) -> Json: ...
+
+    def held_by_stopping(self, parts: Collection[Target]) -> Json:
+        """Return `held_until`, if an operator's stop of these is holding any entry."""
+
+    def end_holds(self, parts: Collection[Target]) -> list[str]:
+        """End every hold on any of these, and return the names whose commands began them."""
