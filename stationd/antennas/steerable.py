@@ -48,6 +48,10 @@ class Steerable(Antenna):
         return self._target
 
     @property
+    def is_under_way(self) -> bool:
+        return self._steering or any(rotator.moving for rotator in self.rotators)
+
+    @property
     @abstractmethod
     def bearing(self) -> float | None:
         """As read back."""

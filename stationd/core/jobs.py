@@ -52,6 +52,7 @@ class Job:
         self.waiting: str | None = None
         self.cancelled: Failure | None = None
         self.displaced: list[Job] = []  # the jobs that had its parts before it
+        self.interrupted: list[Job] = []  # those of them that it ended
         self.handed_over: Collection[Target] = ()  # the parts that a newer steer carries on with
         self.follows: Job | None = None  # a stop that this one waits for
         self.sharers: list[Callable[[Json], None]] = []  # how to answer stops that joined it
@@ -150,7 +151,7 @@ class Jobs:
         if len(self._running) >= MOST_JOBS and job.plan.manner is not Manner.STOP:
             raise Failure(Code.OVERLOADED, f"{MOST_JOBS} jobs are running; wait for some to end")
         rivals = [other for other in self._running if {*other.plan.owns} & {*job.plan.owns}]
-        active = _interruptible(rivals)
+        active = interruptible(rivals)
         if job.plan.manner is Manner.STOP:
             why = Failure(Code.STOPPED, f"stopped by {job.name}/{job.verb}")
         else:
@@ -168,7 +169,7 @@ class Jobs:
             if not stops[-1].has_begun:
                 return _share(stops[-1], job)
             job.follows = stops[0]
-        job.displaced = rivals
+        job.displaced, job.interrupted = rivals, active
         job.changed.listen(self.changed)
         self._running[job] = asyncio.create_task(self._see_through(job))
         self.changed()
@@ -178,7 +179,7 @@ class Jobs:
     async def close(self) -> None:
         """End every job in good order, and take no more."""
         self._closing = Failure(Code.STOPPED, "stationd is shutting down")
-        for job in _interruptible(self._running):
+        for job in interruptible(self._running):
             job.cancel(self._closing)
         await asyncio.gather(*self._running.values())
         for close in self.closers:
@@ -191,6 +192,7 @@ class Jobs:
             for trouble in filter(None, await asyncio.gather(*releases, return_exceptions=True)):
                 log.warning("after %s %s: %s", job.name, job.verb, trouble)
         del self._running[job]
+        job.interrupted = []  # or each steer would keep all those before it in memory
         job.ended.set()
         self.changed()
         sharers, job.sharers = job.sharers, []
@@ -207,7 +209,7 @@ def _share(stop: Job, another: Job) -> Job:
     return stop
 
 
-def _interruptible(jobs: Iterable[Job]) -> list[Job]:
+def interruptible(jobs: Iterable[Job]) -> list[Job]:
     return [job for job in jobs if not job.cancelled and job.plan.manner is not Manner.STOP]
 
 

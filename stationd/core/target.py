@@ -21,7 +21,7 @@ class Target(ABC):
     def state(self) -> Json:
         """Return the state as last read, without any I/O. An unknown value is None."""
 
-    def notices(self) -> Iterable[Notice]:
+    def own_notices(self) -> Iterable[Notice]:
         """What the operator should know of it now. This is asked again whenever it has changed."""
         return ()
 

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import math
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import suppress
 from enum import Enum, auto
 from typing import Literal, TypeVar
@@ -14,6 +14,7 @@ from drivers.radios.base import Mode, RadioDriver
 from stationd.config.fields import Cat
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
+from stationd.core.notice import Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device
 from stationd.devices.gate import Permit
@@ -67,6 +68,7 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         self.loan = Loan.NONE
         self.before_poll: Callable[[], Awaitable[None]] = lambda: asyncio.sleep(0)
         self.is_followed = False
+        self.has_outlasted_stop = False  # this transmission has
         self.supply: Output | None = None
         self._one_at_a_time = asyncio.Lock()
         self._polled_at = self._mode_polled_at = -math.inf
@@ -165,11 +167,21 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         }
         return super().state() | own | self.reception()
 
+    def own_notices(self) -> Iterator[Notice]:
+        if self.has_outlasted_stop:
+            message = f"{self.name} is still transmitting: unkey it"
+            remedy = "STOP cannot release a key, a footswitch, VOX or a microphone's button."
+            yield Notice("still_transmitting", self.name, Severity.CRITICAL, message, remedy)
+
     def declare_off(self, is_off: bool) -> None:
         """Take the operator's word that it is switched off, until it shows that it is not."""
         if is_off and (self._answers or self.transmitting is False):
             raise Failure(Code.REFUSED, f"{self.name} answers, so it is not off")
         self._is_declared_off, self._ptt_when_declared = is_off, self.transmitting
+        self.changed()
+
+    def note_outlasted_stop(self) -> None:
+        self.has_outlasted_stop = True
         self.changed()
 
     def powered_by(self, supply: Output) -> None:
@@ -308,6 +320,7 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         await super()._adopt()
 
     def _note_signs_of_life(self) -> None:
+        self.has_outlasted_stop = self.has_outlasted_stop and bool(self.transmitting)
         has_changed = self.transmitting not in (None, self._ptt_when_declared)
         if self._is_declared_off and (self._answers or has_changed):
             self.declare_off(False)

@@ -165,14 +165,17 @@ class Station(Target):
 
     def publish_changes(self) -> None:
         stale, self._stale = self._stale, {}
-        if stale and self.notices.review(stale):
-            stale[self] = None
-        for target in stale:
-            state = target.state()
-            if state != self.states.get(target.name):
-                self.states[target.name] = state
-                for watcher in self._watchers:
-                    watcher(target.name, state)
+        states = {target.name: target.state() for target in stale if target is not self}
+        news = {name: state for name, state in states.items() if state != self.states.get(name)}
+        are_notices_new = self.notices.review(stale, has_news=bool(news) or self in stale)
+        if (are_notices_new or self in stale) and (own := self.state()) != self.states.get(
+            self.name
+        ):
+            news = {self.name: own} | news
+        self.states |= news
+        for name, state in news.items():
+            for watcher in self._watchers:
+                watcher(name, state)
 
     @asynccontextmanager
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:

@@ -36,6 +36,7 @@ def arguments_by_verb(antennas):
         "track": [{"interval_s": 10}],
         "null": [{}, {"source": 100}, {"span": 30}],
         "stop": [{}],
+        "cancel": [{}],
         "tune": [{}, {"target_swr": 1}, {"mhz": 3.6}],
         "set": [{"inductance_steps": 3}, {"inductance_uh": 2, "capacitance_pf": 500}],
         "bypass": [{}],
@@ -66,6 +67,9 @@ def arguments_by_verb(antennas):
         "run": [{}],
         "rename": [{"run": 1, "title": "first"}],
         "delete": _RUN,
+        "unhold": [{}],
+        "history": [{}],
+        "trend": [{}],
         "schedule": _ON_OR_OFF,
         "on": [{}],
         "off": [{}],
@@ -103,4 +107,4 @@ def _kind(commands, name, verb, arguments):
         plan = commands.plan(name, verb, Payload(arguments=arguments))
     except Failure as failure:
         return None if failure.code in ("bad_argument", "unsupported") else "move"
-    return "stop" if verb == "stop" else "move" if plan.owns else "chore"
+    return "stop" if verb in ("stop", "cancel") else "move" if plan.owns else "chore"

@@ -65,7 +65,11 @@ async def test_station_stop_is_not_held_up_by_an_idle_device_that_is_missing(dem
     await demo.online("north", False)
     turn = demo.send("quad", "point", 200)
     await elapse(3)
-    assert await demo.send("station", "stop").done() == {"unreachable": ["north"]}
+    assert await demo.send("station", "stop").done() == {
+        "ended": [{"name": "quad", "verb": "point"}],
+        "transmitting": [],
+        "unreachable": ["north"],
+    }
     await turn.failed("stopped")
 
 

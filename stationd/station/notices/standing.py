@@ -52,9 +52,10 @@ class Notices:
         self._is_due = True
         self.wants_review()
 
-    def review(self, targets: Iterable[Target]) -> bool:
-        """Ask these targets and every source afresh. True if the list has changed."""
-        sources = [*(target.notices for target in targets), *self._sources]
+    def review(self, targets: Iterable[Target], *, has_news: bool) -> bool:
+        """Ask these targets afresh, and with news every source. True if the list has changed."""
+        sources: list[Source] = [target.own_notices for target in targets]
+        sources += self._sources if has_news or self._is_due else ()
         differences = [self._ask(source) for source in sources]
         if not (any(differences) or self._is_due):
             return False
