@@ -8,11 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stationd.antennas.steerable import Steerable
-from stationd.automation.activity import Activity
 from stationd.automation.band_follower import BandFollower
-from stationd.automation.parking import Parker
-from stationd.automation.schedule import Schedule, schedule_faults
+from stationd.automation.schedule import schedule_faults
+from stationd.automation.schedule_setup import start_schedule
 from stationd.automation.swr_alarm import SwrAlarm
 from stationd.automation.tuner_follower import TunerFollower
 from stationd.config.loader import Config, ConfigError
@@ -55,23 +53,11 @@ def assemble(
     ]
     commands = Commands(station, [*VERBS, *(verb for each in extras for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
-        _add_schedule(station, commands, clock)
+        station.schedule = start_schedule(station, commands, clock)
     for extra in extras:
         station.add(extra.target)
         extra.attach(station)
     return station, commands
-
-
-def _add_schedule(station: Station, commands: Commands, clock: WallClock) -> None:
-    activity = Activity(station)
-    commands.watch(activity.note)
-    schedule = Schedule(station, commands, activity, clock)
-    station.schedule_state = schedule.state
-    station.background_tasks.append(schedule.run)
-    if after_s := station.config.station.park_after_s:
-        for antenna in station.parts:
-            if isinstance(antenna, Steerable):
-                station.background_tasks.append(Parker(station, antenna, activity, after_s).run)
 
 
 async def check_schedule(config: Config) -> None:

@@ -59,7 +59,8 @@ def stop(station: Station, target: Target, _: Arguments) -> Plan:
                 raise trouble
         radios = [part for part in parts if isinstance(part, Radio) and part.transmitting]
         await asyncio.gather(*map(_watch_it_unkey, radios))
-        return {
+        held = station.schedule.held_by_stopping(parts) if station.schedule else {}
+        return held | {
             "ended": _listed(ended),
             "transmitting": [radio.name for radio in radios if radio.has_outlasted_stop],
             "unreachable": [part.name for part in troubles],

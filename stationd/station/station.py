@@ -41,6 +41,7 @@ from stationd.safety.turn_notes import TurnNotes
 from stationd.station.debts import debts_of
 from stationd.station.elements import Element
 from stationd.station.notices.standing import Notices
+from stationd.station.schedule import ScheduleControls
 from stationd.station.stored.alarms import Alarms
 from stationd.station.stored.calibrations import Calibrations
 from stationd.station.stored.orphans import Orphans
@@ -67,7 +68,7 @@ class Station(Target):
         self.background_tasks: list[Task] = []  # run while it does
         # These begin once every device has been tried, and there is someone to hear their news.
         self.later_tasks: list[Task] = []
-        self.schedule_state: Callable[[], Json | None] = lambda: None
+        self.schedule: ScheduleControls | None = None
         self.targets: dict[str, Target] = {}
         self.states: dict[str, Json] = {}
         self._version = version("stationd")
@@ -143,7 +144,7 @@ class Station(Target):
                 {"name": job.name, "verb": job.verb, "waiting": job.waiting}
                 for job in self.jobs.running
             ],
-            "schedule": self.schedule_state(),
+            "schedule": self.schedule and self.schedule.state(),
             "store": self.store.state(),
             "orphans": self.orphans.state(),
         }
