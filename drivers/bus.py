@@ -18,7 +18,7 @@ class BusTap:
         self,
         settings: LineSettings,
         on_data: Callable[[bytes], None],
-        on_lost: Callable[[str], None],
+        on_lost: Callable[[LinkError], None],
     ) -> None:
         self.on_data = on_data
         self.on_lost = on_lost
@@ -62,7 +62,7 @@ class _Bus:
         if self.asker:
             self.asker.on_data(data)
 
-    def _lose(self, reason: str) -> None:
+    def _lose(self, reason: LinkError) -> None:
         self.close()
         for tap in list(self.taps):
             tap.on_lost(reason)

@@ -11,6 +11,7 @@ import socket
 import ssl
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -18,7 +19,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from drivers.errors import LinkError
+from drivers.errors import LinkError, cannot_open
 from drivers.serial_line import LineSettings, drop_unsent_on_close
 
 SCHEMES = ("mqtt://", "mqtts://")
@@ -53,7 +54,7 @@ class MqttLine:
         self,
         settings: LineSettings,
         on_data: Callable[[bytes], None],
-        on_lost: Callable[[str], None],
+        on_lost: Callable[[LinkError], None],
     ) -> None:
         self._settings = settings
         self._on_data = on_data
@@ -72,7 +73,7 @@ class MqttLine:
         try:
             link = await self._loop.run_in_executor(self._worker, self._open_blocking)
         except (OSError, ValueError) as error:
-            raise LinkError(f"cannot open {self._settings.url}: {error}") from error
+            raise cannot_open(self._settings.url, error) from error
         self._watched = link.fileno()
         self._loop.add_reader(self._watched, self._read_ready, link)
         await asyncio.wait([self._refusal], timeout=_CONNACK_S)
@@ -106,7 +107,7 @@ class MqttLine:
         settings, url = self._settings, urlsplit(self._settings.url)
         is_secure = url.scheme == "mqtts"
         if is_secure:
-            self._client.tls_set_context(ssl.create_default_context(cafile=settings.ca_file))
+            self._client.tls_set_context(_trusting(settings.ca_file))
         self._client.username_pw_set(settings.username, settings.password)
         usual_port = 8883 if is_secure else 1883
         self._client.connect(url.hostname or "", url.port or usual_port, _KEEPALIVE_S)
@@ -140,7 +141,7 @@ class MqttLine:
             self._stop_watching()
             if not self._refusal.done():
                 self._refusal.set_result("it hung up; check the port, and mqtt:// or mqtts://")
-            self._on_lost("connection lost: the broker hung up")
+            self._on_lost(LinkError("connection lost: the broker hung up"))
 
     def _on_connack(self, client: Client, data: Any, flags: Any, code: ReasonCode, *_: Any) -> None:
         if not self._refusal.done():
@@ -149,3 +150,10 @@ class MqttLine:
     def _on_message(self, client: Client, data: Any, message: MQTTMessage) -> None:
         head = f"{'retained' if message.retain else 'live'} {message.topic} ".encode()
         self._on_data((head + message.payload).replace(b"\n", b" ") + b"\n")
+
+
+def _trusting(ca_file: Path | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=ca_file)
+    except OSError as error:
+        raise LinkError(f"no certificate can be read from ca_file {ca_file}", str(error)) from error

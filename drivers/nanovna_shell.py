@@ -35,8 +35,8 @@ class NanoVnaShell(AnalyserDriver):
         lines = [*filter(None, await self._run(command, timeout_s=3))]
         points = [match for match in map(_POINT.fullmatch, lines) if match]
         if not points:
-            said = repr(lines[0]) if lines else "nothing; its firmware may be too old"
-            raise Refused(f"to {command!r} it said {said}")
+            said = f"; it says: {lines[0]}" if lines else "; its firmware may be too old"
+            raise Refused(f"it will not measure at {hertz / 1e6:g} MHz{said}", f"sent {command}")
         reflection = sum(complex(float(each[2]), float(each[3])) for each in points) / len(points)
         if any(int(each[1]) != hertz for each in points):
             raise BadReply(f"it measured at {points[0][1]} Hz, not {hertz}")

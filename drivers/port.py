@@ -10,7 +10,17 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from drivers.bus import BusTap
-from drivers.errors import BadReply, Busy, LinkError, Refused, Silence
+from drivers.errors import (
+    BadReply,
+    Busy,
+    LinkError,
+    Refused,
+    Silence,
+    final,
+    no_reply,
+    shown,
+    unreadable,
+)
 from drivers.marker import Marker, MarkerCount
 from drivers.mqtt_line import SCHEMES, MqttLine
 from drivers.serial_line import LineSettings, SerialLine
@@ -65,7 +75,7 @@ class Port:
         self._settings = settings
         self._tunnel = tunnel
         self._line: Line | None = None
-        self._closed_because = "the port is not open"
+        self._closed_because = LinkError("the port is not open")
         self._received = b""
         self._wakeup: asyncio.Future[bool] | None = None  # true if the reply is overdue
         self._sent_at = 0.0
@@ -97,12 +107,12 @@ class Port:
         self._round_trips.clear()
         self.closed.clear()
 
-    def close(self, reason: str = "the port was closed") -> None:
+    def close(self, reason: LinkError | str = "the port was closed") -> None:
         """Close at once, failing every exchange in flight or in the queue with `reason`."""
         if self._line is not None:
             self._line.close()
             self._line = None
-            self._closed_because = reason
+            self._closed_because = LinkError(reason) if isinstance(reason, str) else reason
         self.closed.set()
         self.on_close()
         self._wake()
@@ -223,7 +233,7 @@ class Port:
             reply = await self._put(question)
         except LinkError as error:
             if question.hang_up:
-                self.close(str(error))
+                self.close(final(error))
             raise
         if question.pause_s:
             await asyncio.sleep(question.pause_s)
@@ -287,11 +297,7 @@ class Port:
         return reply
 
     def _unanswered(self, request: bytes, timeout_s: float) -> LinkError:
-        if self._received:
-            return BadReply(
-                f"unreadable reply {self._received[:40]!r}; check the baud rate and the driver"
-            )
-        return Silence(f"no reply to {request!r} in {timeout_s:.2g} s")
+        return unreadable(self._received) if self._received else no_reply(request, timeout_s)
 
     def _wake(self, is_overdue: bool = False) -> None:
         if self._wakeup and not self._wakeup.done():
@@ -299,7 +305,7 @@ class Port:
 
     def _open_line(self) -> Line:
         if self._line is None:
-            raise LinkError(self._closed_because)
+            raise self._closed_because.with_traceback(None)
         return self._line
 
     async def _write(self, request: bytes) -> None:
@@ -310,9 +316,7 @@ class Port:
 
     def _trace(self, direction: str, data: bytes) -> None:
         if self.traced_as:
-            is_text = all(32 <= byte < 127 or byte in b"\r\n" for byte in data)
-            shown = repr(data.decode()) if is_text else data.hex(" ")
-            wire_log.info("%s %s %s", self.traced_as, direction, shown)
+            wire_log.info("%s %s %s", self.traced_as, direction, shown(data))
 
     def _receive(self, data: bytes) -> None:
         self._trace("<", data)

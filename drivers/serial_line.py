@@ -18,7 +18,7 @@ from typing import TypeVar
 
 import serial
 
-from drivers.errors import LinkError
+from drivers.errors import LinkError, cannot_open, connection_lost
 
 if sys.platform != "win32":
     import fcntl
@@ -30,12 +30,6 @@ T = TypeVar("T")
 _WRITE_S = 1.0  # a virtual COM port stalls if the program at its far end does
 _MODEM_LINES_S = 7.0  # over RFC 2217, pyserial allows 3 s for each end of a pulse
 _DRAIN_S = 0.3
-_HINTS = {
-    errno.ENOENT: "no such port; is it plugged in?",
-    errno.EACCES: "permission denied; is this user in the dialout group?",
-    errno.EBUSY: "another program has it open",
-    errno.EAGAIN: "another program has it open",
-}
 
 
 @dataclass(frozen=True)
@@ -75,7 +69,7 @@ class SerialLine:
         self,
         settings: LineSettings,
         on_data: Callable[[bytes], None],
-        on_lost: Callable[[str], None],
+        on_lost: Callable[[LinkError], None],
     ) -> None:
         self._settings = settings
         self._on_data = on_data
@@ -99,8 +93,7 @@ class SerialLine:
         try:
             port = await self._loop.run_in_executor(self._worker, self._open_blocking)
         except (OSError, ValueError) as error:
-            cause = _HINTS.get(getattr(error, "errno", 0)) or error.__context__ or error
-            raise LinkError(f"cannot open {self._settings.url}: {cause}") from error
+            raise cannot_open(self._settings.url, error) from error
         if self._has_descriptor:
             self._watched = port.fileno()
             self._loop.add_reader(self._watched, self._read_ready, self._watched)
@@ -118,7 +111,7 @@ class SerialLine:
             else:
                 written = await self._in_thread(lambda port: port.write(data), _WRITE_S)
         except OSError as error:
-            raise LinkError(f"connection lost: {error}") from error
+            raise connection_lost(error) from error
         if written != len(data):
             raise LinkError("the port takes no more data")
 
@@ -128,7 +121,7 @@ class SerialLine:
         except (OSError, ValueError) as error:
             # A pseudo-terminal has no such line, and whatever is behind it needs none.
             if getattr(error, "errno", None) not in (errno.ENOTTY, errno.EINVAL):
-                raise LinkError(f"connection lost: {error}") from error
+                raise connection_lost(error) from error
 
     async def read_levels(self) -> dict[str, bool]:
         return await self._on_modem_lines(_read_levels)
@@ -162,9 +155,9 @@ class SerialLine:
                 return await self._loop.run_in_executor(self._worker, action, self._serial)
         except (TimeoutError, serial.SerialTimeoutException):
             self._is_stalled = True
-            reason = f"connection lost: {self._url} has stalled for {within_s:g} s"
+            reason = LinkError(f"connection lost: {self._url} has stalled for {within_s:g} s")
             self._on_lost(reason)
-            raise LinkError(reason) from None
+            raise reason from None
 
     async def _on_modem_lines(self, action: Callable[[serial.Serial], T]) -> T:
         try:
@@ -172,7 +165,7 @@ class SerialLine:
         except OSError as error:
             if error.errno in (errno.ENOTTY, errno.EINVAL):
                 raise LinkError(f"{self._url} has no modem lines") from error
-            raise LinkError(f"connection lost: {error}") from error
+            raise connection_lost(error) from error
 
     def _open_blocking(self) -> serial.Serial:
         port = serial.serial_for_url(self._url, self._settings.baud, do_not_open=True)
@@ -221,11 +214,11 @@ class SerialLine:
             if data := self._socket.recv(4096) if self._socket else os.read(descriptor, 4096):
                 self._on_data(data)
             else:
-                self._on_lost("connection lost: it has hung up, or been unplugged")
+                self._on_lost(LinkError("connection lost: it has hung up, or been unplugged"))
         except BlockingIOError:
             pass
         except OSError as error:
-            self._on_lost(f"connection lost: {error}")
+            self._on_lost(connection_lost(error))
 
     def _read_until_closed(self, port: serial.Serial) -> None:
         try:
@@ -233,7 +226,7 @@ class SerialLine:
                 if data := port.read(port.in_waiting or 1):
                     self._from_thread(partial(self._on_data, data))
         except Exception as error:  # closing a port under a read raises all sorts
-            self._from_thread(partial(self._on_lost, f"connection lost: {error}"))
+            self._from_thread(partial(self._on_lost, connection_lost(error)))
 
     def _from_thread(self, callback: Callable[[], None]) -> None:
         with suppress(RuntimeError):  # the loop has ended

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from drivers.errors import LinkError, Silence
+from drivers.errors import LinkError, cannot_open, connection_lost, no_reply
 from drivers.serial_line import LineSettings
 
 
@@ -17,7 +17,7 @@ class VisaLine:
         self,
         settings: LineSettings,
         on_data: Callable[[bytes], None],
-        on_lost: Callable[[str], None],
+        on_lost: Callable[[LinkError], None],
     ) -> None:
         self._settings = settings
         self._on_data = on_data
@@ -30,8 +30,7 @@ class VisaLine:
         try:
             await self._loop.run_in_executor(self._worker, self._open_blocking)
         except Exception as error:  # each back end has its own kinds, a bare Exception among them
-            cause = " ".join(str(error).split())
-            raise LinkError(f"cannot open {self._settings.url}: {cause}") from error
+            raise cannot_open(self._settings.url, error) from error
 
     async def write(self, data: bytes) -> None:
         if self._closed:
@@ -40,8 +39,8 @@ class VisaLine:
             reply = await self._loop.run_in_executor(self._worker, self._exchange_blocking, data)
         except Exception as error:
             if getattr(error, "abbreviation", None) == "VI_ERROR_TMO":
-                raise Silence(f"no reply to {data!r} in {self._settings.timeout_s:g} s") from error
-            raise LinkError(f"connection lost: {error}") from error
+                raise no_reply(data, self._settings.timeout_s) from error
+            raise connection_lost(error) from error
         self._on_data(reply)
 
     async def pulse_rts(self, seconds: float) -> None:

@@ -83,7 +83,7 @@ class CatRadio(RadioDriver):
 
 def _unless_busy(request: str, parse: Parser[Fields], received: bytes) -> Fields | None:
     if (fields := parse(received)) == ():
-        raise Busy(f"the radio is busy, or will not take {request}")
+        raise Busy("the radio is busy, or refuses the command", detail=f"sent {request}")
     return fields
 
 

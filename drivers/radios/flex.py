@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from drivers.errors import BadReply, Refused, Silence
+from drivers.errors import BadReply, Refused, Silence, impossible
 from drivers.port import Port
 from drivers.radios.base import Mode, Model, RadioDriver, RadioOptions
 from drivers.radios.flex_meters import FlexMeters
@@ -115,7 +115,7 @@ class Flex(RadioDriver):
     async def read_mode(self) -> Mode:
         await self._catch_up()
         if not re.fullmatch(r"\w*", mode := self._slice.get("mode", ""), re.ASCII):
-            raise BadReply(f"unreadable mode {mode[:40]!r}")
+            raise impossible("mode", mode)
         return Mode(_MODES.get(mode, mode))
 
     async def set_mode(self, mode: Mode) -> None:
@@ -231,7 +231,8 @@ class Flex(RadioDriver):
     async def _command(self, command: str, *, keys: bool = False) -> None:
         reply = await self._ask(command, keys=keys)
         if reply.code:
-            raise Refused(f"it refused `{command}` (error {reply.code:08X}) {reply.text}".strip())
+            why = f": {reply.text}" if reply.text else ""
+            raise Refused(f"it refuses the command{why}", f"{command}: error {reply.code:08X}")
 
     async def _ask(
         self, *commands: str, urgent: bool = False, keys: bool = False, tries: int = _TRIES
@@ -250,7 +251,7 @@ class Flex(RadioDriver):
             )
         except (Silence, BadReply) as error:
             status.require_readable()
-            raise Silence(f"the radio does not answer `{commands[-1]}`") from error
+            raise Silence("the radio does not answer", f"sent {commands[-1]}") from error
 
     def _numbered(self, *commands: str) -> bytes:
         numbered = enumerate(commands, self._commands_sent + 1)

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from drivers.errors import BadReply, unreadable
+from drivers.errors import impossible, unreadable
 
 Fields = dict[str, str]
 
@@ -121,5 +121,5 @@ def number_in(fields: Fields, key: str, lowest: float, highest: float) -> float:
     except (KeyError, ValueError):
         number = math.nan
     if not lowest <= number <= highest:
-        raise BadReply(f"impossible {key} {fields.get(key, '')[:40]!r}")
+        raise impossible("number", f"{key}={fields.get(key, '')}")
     return number

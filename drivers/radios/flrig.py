@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from drivers.errors import BadReply, LinkError, Refused, Silence
+from drivers.errors import BadReply, LinkError, Refused, Silence, impossible
 from drivers.port import Port
 from drivers.radios.base import Mode, Model, PttEvidence, RadioDriver, RadioOptions
 from drivers.radios.flrig_direct import PassThrough, no_answer_from
@@ -206,5 +206,5 @@ class Flrig(RadioDriver):
         except (ValueError, OverflowError):
             number = math.nan
         if not lowest <= number <= highest:
-            raise BadReply(f"impossible answer {str(answer)[:40]!r} to {method}")
+            raise impossible("number", f"{answer} for {method}")
         return number

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from drivers.errors import LinkError
+from drivers.errors import LinkError, final
 from drivers.port import Port
 from drivers.radios.base import RadioDriver, RadioOptions
 from drivers.radios.elecraft import Elecraft
@@ -74,7 +74,7 @@ class PassThrough:
                 return b""
             reply = await self._rpc.call("rig.cat_string", command)
         except LinkError as error:
-            raise LinkError(str(error)) from error  # not a kind that the radio's driver would retry
+            raise final(error) from None  # or the radio's driver would retry
         if not (reply and isinstance(reply, str)):
             return b""
         self.is_offered = True

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from drivers.errors import BadReply, Busy, Refused, Silence
+from drivers.errors import BadReply, Busy, Refused, Silence, impossible, unreadable
 from drivers.marker import Marker
 from drivers.port import PERSISTENT
 from drivers.radios.base import Mode, RadioDriver
@@ -94,7 +94,7 @@ class Icom(RadioDriver):
 
     async def read_power(self) -> float:
         if (count := _decimal(await self._read(_POWER, 2))) > 255:
-            raise BadReply(f"impossible power setting {count}")
+            raise impossible("power setting", count)
         return count / 255
 
     async def set_power(self, fraction: float) -> None:
@@ -108,7 +108,7 @@ class Icom(RadioDriver):
             data, data_filter = await self._read(_DATA_MODE, 2)
             filter_number = data_filter if data else filter_number
         if data > 3 or filter_number > 3:
-            raise BadReply(f"impossible data mode {data} or filter {filter_number}")
+            raise impossible("data mode or filter", (data, filter_number))
         return Mode(f"PKT{name}" if data else name, 10 * data + filter_number)
 
     async def set_mode(self, mode: Mode) -> None:
@@ -221,7 +221,9 @@ class Icom(RadioDriver):
             if reply == _JAM:  # some radios also jam the bus to say "busy"
                 raise Busy("the radio is busy, or its CI-V bus is jammed")
             if reply == _NO_GOOD and not may_refuse:
-                raise Busy(f"the radio will not take command {command.hex(' ')}", _NO_GOOD_FOR_S)
+                raise Busy(
+                    "the radio refuses the command", _NO_GOOD_FOR_S, f"sent {command.hex(' ')}"
+                )
             return reply
 
         return await self._port.ask(
@@ -253,11 +255,11 @@ def _reply_form(address: int, command: bytes) -> bytes:
 
 def _data_in(reply: bytes, command: bytes, sizes: tuple[int, ...]) -> bytes:
     if len(reply) - len(command) not in sizes:
-        raise BadReply(f"unreadable reply {reply.hex(' ')}")
+        raise unreadable(reply, "civ_address and the driver")
     return reply.removeprefix(command)
 
 
 def _decimal(packed: bytes) -> int:
     if not packed.hex().isdecimal():
-        raise BadReply(f"impossible digits {packed.hex(' ')}")
+        raise impossible("number", packed.hex(" "))
     return int(packed.hex())

@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from drivers.errors import BadReply, Refused, Silence
+from drivers.errors import BadReply, Refused, Silence, impossible
 from drivers.port import Port
 from drivers.radios.base import Mode, Model, PttEvidence, RadioDriver, RadioOptions
 from drivers.radios.identify import explain_silence
@@ -114,7 +114,7 @@ class Rigctld(RadioDriver):
     async def read_mode(self) -> Mode:
         values = await self._ask("get_mode")
         if len(values) != 2 or not re.fullmatch(r"[\w-]*", values[0]):
-            raise BadReply(f"unreadable mode {values}")
+            raise impossible("mode", " ".join(values))
         self._last_mode = values[0]
         return Mode(values[0], int(_number(values[1:], -1e9, 1e9)))
 
@@ -128,7 +128,7 @@ class Rigctld(RadioDriver):
                 return
         raise Refused(
             f"rigctld took the mode {mode.name}, but the radio stays in {was}; if another program "
-            "has locked the mode, send rigctld `\\set_lock_mode 0`"
+            "has locked the mode, unlock it there, or restart rigctld"
         )
 
     async def key(self) -> None:
@@ -270,5 +270,5 @@ def _number(values: list[str], lowest: float, highest: float) -> float:
     except (IndexError, ValueError):
         number = math.nan
     if not lowest <= number <= highest:
-        raise BadReply(f"impossible value {values}")
+        raise impossible("number", " ".join(values))
     return number

@@ -43,6 +43,13 @@ _LETTERS = {
     "get_split_freq": "i",
     "get_xit": "z",
 }
+_SUBJECTS = {
+    "freq": "the frequency",
+    "split_freq": "the transmit frequency",
+    "mode": "the mode",
+    "ptt": "the PTT",
+    "level": "a meter or the power",
+}
 _WORDS = {"get_mode": 2, "get_split_vfo": 2}
 # Hamlib answers this itself, without asking the radio.
 _MARKER = Marker(b"+\\get_cache\n", rb"get_cache:[^\n]*\n(?:[^\n]*\n)??RPRT -?\d+\r?\n")
@@ -73,10 +80,20 @@ class Reply(NamedTuple):
         if self.code in _RADIO_ABSENT:
             return LinkError(f"rigctld is running, but its radio {_RADIO_ABSENT[self.code]}")
         if not self.is_offered:
-            return NotOffered(f"this radio does not offer {self.command}")
+            return NotOffered(
+                f"rigctld cannot {_in_words(self.command)} of this radio", self.command
+            )
         # Hamlib 4.5 misjudges the echo of an Icom that is off as it opens the port.
         advice = "; if that lasts, restart rigctld" if self.command == "get_ptt" else ""
-        return Refused(f"rigctld refused {self.command} (Hamlib error {self.code}){advice}")
+        return Refused(
+            f"rigctld refused to {_in_words(self.command)} (Hamlib error {self.code}){advice}"
+        )
+
+
+def _in_words(command: str) -> str:
+    """Such as "read the frequency" for `get_freq`."""
+    action, _, subject = command.partition("_")
+    return f"{'set' if action == 'set' else 'read'} {_SUBJECTS.get(subject, 'a setting')}"
 
 
 class Dialect(ABC):
@@ -135,7 +152,7 @@ class Extended(Dialect):
             raise last.reply.error() from None
         except (Silence, BadReply) as error:
             raise type(error)(
-                f"rigctld has not answered {commands[0]}; its radio may be off or unplugged"
+                "rigctld has not answered; its radio may be off or unplugged", f"sent {commands[0]}"
             ) from error
         self._is_slow = clock() - began > _SLOW_S
         return replies

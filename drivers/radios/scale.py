@@ -20,5 +20,5 @@ class Scale:
 
     def read(self, count: int) -> float:
         if count > self._highest_count:
-            raise BadReply(f"impossible reading {count}; this meter ends at {self._highest_count}")
+            raise BadReply(f"it reports an impossible reading, {count} of {self._highest_count}")
         return round(float(np.interp(count, self._counts, self._values)), 2)

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
-from drivers.errors import BadReply, Refused, Silence
+from drivers.errors import BadReply, Refused, Silence, impossible
 from drivers.port import Port
 from drivers.radios.base import Mode, Model, RadioDriver, RadioOptions
 from drivers.radios.scale import Scale
@@ -164,7 +164,7 @@ class Tci(RadioDriver):
     def _mode_name(self) -> str:
         (mode, *_) = self._status.get("modulation", self._transceiver) or [""]
         if not re.fullmatch(r"[\w-]*", mode, re.ASCII):
-            raise BadReply(f"unreadable mode {mode[:40]!r}")
+            raise impossible("mode", mode)
         return _name(mode)
 
     def _tune_percent(self) -> float:
@@ -195,7 +195,7 @@ class Tci(RadioDriver):
             await self._link.catch_up(command, *questions)
             if is_set():
                 return
-        raise Refused(f"it will not take `{command};`")
+        raise Refused("it will not take the setting", f"sent {command};")
 
 
 def _name(modulation: str) -> str:

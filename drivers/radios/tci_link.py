@@ -92,7 +92,7 @@ class TciLink:
         """Some servers read only the first command of a message."""
         self._require_sound()
         if self._socket.state is not State.OPEN:
-            raise LinkError("the WebSocket is not open")
+            raise LinkError("the TCI server is not connected")
         for command in commands:
             self._socket.send_text(f"{command};".encode())
 
@@ -100,7 +100,7 @@ class TciLink:
         if self._socket.close_rcvd:
             raise LinkError("the TCI server has hung up")
         if error := self._socket.handshake_exc or self._socket.parser_exc:
-            raise BadReply(f"unreadable WebSocket data: {str(error)[:80]}")
+            raise BadReply("unreadable reply; check that this port is TCI's", str(error)[:80])
 
     async def _exchange(
         self,

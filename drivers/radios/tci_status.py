@@ -2,7 +2,7 @@
 
 import math
 
-from drivers.errors import BadReply
+from drivers.errors import BadReply, impossible
 from drivers.radios.streamed import Arrivals
 
 # How many of a command's arguments say what it is about: a transceiver, and then a channel.
@@ -49,7 +49,7 @@ class TciStatus:
 
     def number(self, *key: str | int, within: tuple[float, float], field: int = 0) -> float:
         if not within[0] <= (number := self._float(*key, field=field)) <= within[1]:
-            raise BadReply(f"impossible {key[0]} {','.join(self.get(*key))[:40]!r}")
+            raise impossible("number", f"{key[0]}:{','.join(self.get(*key))}")
         return number
 
     @property
@@ -68,7 +68,7 @@ class TciStatus:
         if not (math.isnan(announced) or self._is_explained(announced)):
             return self.number("tx_frequency", within=(0, 1e12))
         if not 0 <= (hertz := self._worked_out_hz(self.transceiver)) <= 1e12:
-            raise BadReply("impossible split or XIT")
+            raise BadReply("it reports an impossible split or XIT")
         return hertz
 
     @property

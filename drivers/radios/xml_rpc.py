@@ -38,14 +38,15 @@ class XmlRpc:
         try:
             body = await self._turns.take(exchange, urgent)
         except Silence as error:
-            raise Silence(f"{self._program} does not answer {method}") from error
+            raise Silence(f"{self._program} does not answer", f"sent {method}") from error
         except BadReply as error:
-            raise BadReply(f"{self._program}'s answer to {method} is unreadable") from error
+            raise BadReply(f"{self._program}'s answer is unreadable", error.detail) from error
         try:
             (result,), _ = xmlrpc.client.loads(body)
         except xmlrpc.client.Fault as fault:
             raise NoSuchMethod(
-                f"{self._program} refused {method}: {str(fault.faultString)[:80]}"
+                f"{self._program} refuses the command; it may be too old",
+                f"{method}: {str(fault.faultString)[:80]}",
             ) from fault
         except (ExpatError, xmlrpc.client.Error, ValueError, TypeError, LookupError) as error:
             raise unreadable(body, "the port number") from error

@@ -36,7 +36,7 @@ class EspHome(MqttRelays):
         await self._ping_after(b"".join(map(subscribe, [*self._states, self._pong])))
         # A command to a switch that is not there would draw no complaint.
         if unheard := [topic for topic in self._states if topic not in self._reported]:
-            raise BadReply(f"nothing is retained on {unheard[0]}; check the switches")
+            raise BadReply(f"the broker has no state for {unheard[0]}; check the switches")
 
     async def read_relays(self) -> Coils:
         await self._ping_after(b"")

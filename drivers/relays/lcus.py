@@ -31,7 +31,7 @@ class Lcus(RelayBoardDriver):
             return await agreed(partial(self._port.ask, b"\xff", partial(_parse, self._channels)))
         except Silence as silence:
             raise Silence(
-                f"{silence}; if this model never replies, set read_back = false"
+                f"{silence}. If this model never replies, set read_back = false"
             ) from None
 
     async def set_relay(self, channel: int, on: bool) -> None:

@@ -4,7 +4,7 @@ import struct
 from abc import abstractmethod
 from functools import partial
 
-from drivers.errors import BadReply, Refused, Silence
+from drivers.errors import CHECK_ITS_CABLE, Refused, Silence, unreadable
 from drivers.port import Port
 from drivers.relays.base import RelayBoardDriver, bits_of
 
@@ -35,13 +35,13 @@ class Modbus(RelayBoardDriver):
         request = struct.pack(">BHH", _READ_COILS, 0, self._channels)
         reply = await self._ask(request, 2 + size, tries=2)
         if reply[:2] != bytes([_READ_COILS, size]):
-            raise BadReply(f"unreadable reply {reply.hex(' ')}")
+            raise unreadable(reply, "the channels and the driver")
         return bits_of(int.from_bytes(reply[2:], "little"), self._channels)
 
     async def set_relay(self, channel: int, on: bool) -> None:
         request = struct.pack(">BHH", _WRITE_COIL, channel - 1, 0xFF00 if on else 0)
         if (reply := await self._ask(request, len(request), tries=1)) != request:
-            raise BadReply(f"unreadable reply {reply.hex(' ')}")
+            raise unreadable(reply, "the channels and the driver")
 
     async def _ask(self, request: bytes, length: int, tries: int) -> bytes:
         """Send a request and return the reply. Each is a function code and its data."""
@@ -56,13 +56,14 @@ class Modbus(RelayBoardDriver):
             )
         except Silence:
             raise Silence(
-                f"no reply from address {self._address} in {self._timeout_s:g} s"
+                f"no reply from address {self._address} in {self._timeout_s:g} s; {CHECK_ITS_CABLE}"
             ) from None
         if not reply[0] & _EXCEPTION:
             return reply
         if reply[1] in _GATEWAY_EXCEPTIONS:
             raise Silence(f"the gateway has no reply from address {self._address}")
-        raise Refused(f"Modbus exception {reply[1]}; {_HINTS.get(reply[1], 'see its manual')}")
+        hint = _HINTS.get(reply[1], "see its manual")
+        raise Refused(f"it refuses, with Modbus exception {reply[1]}; {hint}")
 
     @abstractmethod
     def _frame(self, request: bytes) -> bytes: ...

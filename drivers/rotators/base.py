@@ -33,7 +33,7 @@ class RotatorDriver(Driver, ABC):
 def possible(degrees: float, lowest: float, highest: float) -> float:
     """Return a reading, or raise `BadReply` if no such controller could give it."""
     if not lowest <= degrees <= highest:
-        raise BadReply(f"impossible position {degrees:g}")
+        raise BadReply(f"it reports an impossible position, {degrees:g}°")
     return float(degrees)
 
 

@@ -15,6 +15,8 @@ _READING_SLACK = 2  # how far past its limit a parked elevation may read
 
 Fields = dict[str, float]
 
+_PURPOSES = {"get_pos": "read", "dump_state": "describe", "set_pos": "turn", "stop": "stop"}
+
 
 class Rotctld(RotatorDriver):
     """Uses rotctld's extended replies, which name their command and always end alike."""
@@ -59,12 +61,17 @@ class Rotctld(RotatorDriver):
             hang_up=True,
         )
         if code in _ROTATOR_ABSENT:
-            raise LinkError(f"rotctld is running, but cannot reach its rotator (error {code})")
+            raise LinkError(
+                f"rotctld is running, but cannot reach its rotator (Hamlib error {code})"
+            )
         if code in _NOT_OFFERED:
-            raise Refused(f"Hamlib has no {command} for this rotator, and stationd needs it")
+            raise Refused(f"Hamlib cannot {_PURPOSES[command]} this rotator", command)
         if code:
             hint = "; check the travel against its limits" if code in _OUT_OF_RANGE else ""
-            raise Refused(f"rotctld refused {command}{arguments} (error {code}){hint}")
+            raise Refused(
+                f"rotctld refused to {_PURPOSES[command]} it (Hamlib error {code}){hint}",
+                command + arguments,
+            )
         return fields
 
 

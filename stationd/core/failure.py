@@ -1,9 +1,12 @@
 """Failures that an operator is told about."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from enum import StrEnum
 from typing import Any
+
+from stationd.core.causes import SEE_THE_LOG
+from stationd.core.notice import Action
 
 _LONGEST_WORD = 200  # comparing takes time, and a sender can make one of any length
 
@@ -45,11 +48,48 @@ class Code(StrEnum):
 
 
 class Failure(Exception):
-    def __init__(self, code: Code, message: str, result: dict[str, Any] | None = None) -> None:
+    """Its message is in an operator's words. What a program needs besides is kept apart."""
+
+    def __init__(
+        self,
+        code: Code,
+        message: str,
+        result: dict[str, Any] | None = None,
+        *,
+        actions: Sequence[Action] = (),
+        arguments: Sequence[str] = (),
+    ) -> None:
         super().__init__(message)
         self.code = code
         self.message = message
         self.result = result  # what was measured all the same
+        self.actions = actions  # commands that would clear the way
+        self.arguments = arguments  # the keys of those that are at fault
+
+    def reworded(self, message: str) -> "Failure":
+        """Return the same failure, with another message."""
+        return Failure(
+            self.code, message, self.result, actions=self.actions, arguments=self.arguments
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        """Return it as a reply's `error`."""
+        error: dict[str, Any] = {"code": self.code.value, "message": self.message}
+        if self.actions:
+            error["actions"] = [action.as_json() for action in self.actions]
+        if self.arguments:
+            error["arguments"] = list(self.arguments)
+        return error
+
+
+def bad_argument(message: str, *keys: str) -> Failure:
+    """Refuse the arguments that have these keys. The message names them in words."""
+    return Failure(Code.BAD_ARGUMENT, message, arguments=keys)
+
+
+def internal_fault() -> Failure:
+    """For an exception that nothing expected, and that the caller has logged."""
+    return Failure(Code.INTERNAL, f"a fault in stationd itself; {SEE_THE_LOG}")
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

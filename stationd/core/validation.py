@@ -6,23 +6,28 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
-from stationd.core.failure import suggest
+from stationd.core.failure import Failure, bad_argument, suggest
+from stationd.core.wording import label_of, unit_of
 
-_EXPECTED = {
-    "bool_parsing": "true or false",
-    "bool_type": "true or false",
-    "dict_type": "a table",
-    "finite_number": "a finite number",
-    "float_parsing": "a number",
-    "float_type": "a number",
-    "int_from_float": "a whole number",
-    "int_parsing": "a whole number",
-    "int_type": "a whole number",
-    "list_type": "a list in [brackets]",
-    "model_type": "a table of keys",
-    "string_type": "text in quotes",
+_MOST_FAULTS = 20  # of one command
+_LONGEST_QUOTED = 60
+
+# By the first word of pydantic's name for the error.
+_KINDS = {
+    "bool": "true or false",
+    "datetime": "a time like 2025-03-03T12:00Z",
+    "dict": "a table",
+    "finite": "a finite number",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list in [brackets]",
+    "model": "a table of keys",
+    "string": "text in quotes",
+    "tuple": "a list in [brackets]",
 }
+_BOUNDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
 
 @dataclass(frozen=True)
@@ -35,33 +40,107 @@ class Fault:
 
 
 def faults_of(error: ValidationError, model: type[BaseModel], prefix: str = "") -> Iterator[Fault]:
+    """The faults in a file, each under its key as the file spells it."""
     for detail in error.errors():
-        location, kind, given = detail["loc"], detail["type"], brief(detail["input"])
-        if kind == "extra_forbidden":
-            problem = f"unknown key; {suggest(location[-1], _keys_at(model, location[:-1]))}"
-        elif kind == "missing":
-            problem = "is required"
-        elif kind == "value_error":
-            problem = str(detail["ctx"]["error"])
-        elif kind in _EXPECTED:
-            problem = f"should be {_EXPECTED[kind]}, not {given}"
-            if kind in ("float_type", "int_type"):
-                problem += _unquoting(detail["input"])
-        else:
-            expectation = detail["msg"].removeprefix("Input ").replace(" after validation", "")
-            problem = f"{expectation[0].lower()}{expectation[1:]} (got {given})"
+        problem = _problem(detail, model, brief(detail["input"]))
+        if detail["type"] in ("float_type", "int_type"):
+            problem += _unquoting(detail["input"])
         # People count the entries of a list from 1.
         path = "".join(
             f"[{step + 1}]" if isinstance(step, int) else f".{step}"
-            for step in location
+            for step in detail["loc"]
             if step != "[key]"
         )
         yield Fault((prefix + path).removeprefix("."), problem)
 
 
+def refusal_of(error: ValidationError, model: type[BaseModel]) -> Failure:
+    """The faults in a command, with each argument named in words."""
+    details = error.errors()[:_MOST_FAULTS]
+    keys = (str(each["loc"][0]) for each in details if each["loc"])
+    return bad_argument("; ".join(_clause(each, model) for each in details), *dict.fromkeys(keys))
+
+
 def brief(value: object) -> str:
-    text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    """Quote what a user gave, as the user would write it."""
+    text = _written(value)
+    return text if len(text) <= _LONGEST_QUOTED else f"{text[: _LONGEST_QUOTED - 3]}..."
+
+
+def _written(value: object, depth: int = 0) -> str:
+    match value:
+        case None:
+            return "nothing"
+        case bool():
+            return str(value).lower()
+        case str() | bytes():
+            return repr(value).removeprefix("b")
+        case dict():
+            return "a table"
+        case list() | tuple():
+            shown = value[:_LONGEST_QUOTED] if depth < 2 else ()
+            return f"[{', '.join(_written(each, depth + 1) for each in shown)}]"
+    return str(value)
+
+
+def _clause(detail: ErrorDetails, model: type[BaseModel]) -> str:
+    """Such as "the start frequency should be at least 0.1 MHz, not 0"."""
+    location, given = detail["loc"], detail["input"]
+    keys = [step for step in location if isinstance(step, str)]
+    entries = [step for step in location if isinstance(step, int)]
+    where = f"in entry {entries[0] + 1} of {_label(model, keys[0])}, " if entries else ""
+    if detail["type"] == "extra_forbidden":
+        choices = _keys_at(model, location[:-1])
+        hint = suggest(keys[-1], choices) if choices else "this command takes none"
+        return f"{where}there is no argument {brief(keys[-1])}; {hint}"
+    subject = "it" if entries and len(keys) == 1 else keys and _label(model, keys[-1])
+    quoted = "a list" if isinstance(given, list) else brief(_as_number(given))
+    problem = _problem(detail, model, quoted, unit_of(keys[-1]) if keys else "")
+    is_of_the_whole = detail["type"] == "value_error" and isinstance(given, dict)
+    return where + (problem if is_of_the_whole or not subject else f"{subject} {problem}")
+
+
+def _label(model: type[BaseModel], key: str) -> str:
+    field = model.model_fields.get(key)
+    return (field and field.title) or label_of(key)
+
+
+def _as_number(value: object) -> object:
+    """A command line sends each number as text."""
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]{1,15})?", value):
+        return float(value) if "." in value else int(value)
+    return value
+
+
+def _problem(detail: ErrorDetails, model: type[BaseModel], given: str, unit: str = "") -> str:
+    kind, location, limits = detail["type"], detail["loc"], detail.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f"unknown key; {suggest(location[-1], _keys_at(model, location[:-1]))}"
+    if kind == "missing":
+        return "is too short" if isinstance(location[-1], int) else "is required"
+    if kind == "value_error":
+        return str(limits["error"])
+    for name, words in _BOUNDS.items():
+        if name in limits:
+            return f"should be {words} {limits[name]:.15g}{unit}, not {given}"
+    if kind.endswith(("too_short", "too_long")):
+        return _wrong_length(limits, "characters" if kind.startswith("string") else "entries")
+    if "expected" in limits:
+        return f"should be {limits['expected']}, not {given}"
+    if "pattern" in limits:
+        return f"cannot be {given}; use letters, digits, - and _"
+    if expected := _KINDS.get(kind.partition("_")[0]):
+        return f"should be {expected}, not {given}"
+    return f"cannot be {given}"
+
+
+def _wrong_length(limits: dict[str, Any], noun: str) -> str:
+    if limits.get("min_length") == 1:
+        return "cannot be empty"
+    words, name = (
+        ("at least", "min_length") if "min_length" in limits else ("at most", "max_length")
+    )
+    return f"should have {words} {limits[name]:,} {noun}"
 
 
 def _unquoting(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The words for the keys of states and results, which the command line and the panel share.
+"""The words for the keys of states, results and arguments, which every interface shares.
 
 This is plain data, so that it can be sent as JSON. It imports nothing that is slow to load.
 """
@@ -177,5 +177,80 @@ VALUES = {
         "set": "setting its tuner",
         "recall": "setting its tuner",
         "bypass": "bypassing its tuner",
+        "follow": "starting to follow",
+        "lock": "locking its tuner",
+        "clear": "clearing",
+        "cancel": "cancelling",
+        "switch": "switching",
+        "level": "reading its level",
+        "import": "importing",
+        "forget": "forgetting",
     },
 }
+
+# What a refusal calls an argument, where its key, less any unit, would not do. An argument's own
+# `title` comes first, for a key that means different things to different verbs.
+_LABELS = {
+    "mhz": "the frequency",
+    "from_mhz": "the start frequency",
+    "to_mhz": "the end frequency",
+    "from_bearing": "the sector's start",
+    "to_bearing": "the sector's end",
+    "target_swr": "the target SWR",
+    "swr": "the SWR",
+    "inductance_steps": "the change of inductance",
+    "capacitance_steps": "the change of capacitance",
+    "to": "the place",
+    "against": "what to compare with",
+    "before": "the run to list from",
+    "budget": "the budget of relay operations",
+    "minutes": "the duration",
+    "seconds": "the duration",
+    "points": "the number of points",
+    "rounds": "the number of rounds",
+    "rows": "the number of rows",
+    "steps": "the list of steps",
+    "memories": "the list of memories",
+    "angles": "the kind of angle",
+    "cut_at": "the cut's angle",
+    "phased_for": "the phasing's bearing",
+    "at_floor": "the list of angles at the meter's floor",
+    "at_ceiling": "the list of angles at the meter's ceiling",
+    "orphan": "the old name",
+    "s_unit_db": "the S-unit",
+    "wpm": "the speed",
+    **dict.fromkeys(["on", "down"], "the setting"),
+}
+# By the last word of a key.
+_UNITS = {
+    "mhz": " MHz",
+    "uh": " µH",
+    "pf": " pF",
+    "ohm": " Ω",
+    "db": " dB",
+    "w": " W",
+    "s": " s",
+    "seconds": " s",
+    "minutes": " minutes",
+    "percent": " %",
+    "degrees": "°",
+}
+_ANGLES = {"bearing", "from_bearing", "to_bearing", "span", "step", "cut_at", "phased_for"}
+
+
+def label_of(key: str) -> str:
+    """Name an argument in words: `interval_s` is "the interval"."""
+    *words, last = key.split("_")
+    return _LABELS.get(key) or " ".join(
+        ["the", *words, *[last] * (last not in _UNITS or not words)]
+    )
+
+
+def unit_of(key: str) -> str:
+    """Return what follows a number that is given for this argument."""
+    return "°" if key in _ANGLES else _UNITS.get(key.rpartition("_")[2], "")
+
+
+def doing(verb: str) -> str:
+    """Say what a name is doing while it runs a verb: `point` is "turning"."""
+    return VALUES["verb"].get(verb, "busy")

@@ -13,10 +13,11 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from drivers import DRIVERS
 from drivers.capabilities import Driver
-from drivers.errors import DeviceError, Refused
-from drivers.port import Port
+from drivers.errors import DeviceError, PortError, Refused
+from drivers.port import Port, wire_log
 from drivers.serial_line import LineSettings
 from stationd.config.fields import Section
+from stationd.core import causes
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.histogram import Histogram
@@ -217,7 +218,7 @@ class Device(Equipment, Generic[D]):
         try:
             answer = await operation(self._driver)
         except Refused as error:
-            raise Failure(Code.REFUSED, f"{self.name}: {error}") from error
+            raise Failure(Code.REFUSED, f"{self.name}: {self._describe_fault(error)}") from error
         except (Exception, asyncio.CancelledError) as error:
             if isinstance(error, asyncio.CancelledError) and _is_being_cancelled():
                 raise
@@ -244,13 +245,25 @@ class Device(Equipment, Generic[D]):
         self.changed()
 
     def _describe_fault(self, error: BaseException) -> str:
-        if isinstance(error, DeviceError):
-            return str(error)
-        reason = f"the driver failed: {error!r}"
-        if reason != self._logged_fault:
-            self._logged_fault = reason
-            log.error("%s: the driver failed", self.name, exc_info=error)
-        return reason
+        """Say it in an operator's words, and log what those leave out."""
+        if not isinstance(error, DeviceError):
+            if self._is_new_fault(repr(error)):
+                log.error("%s: the driver failed", self.name, exc_info=error)
+            return f"its driver failed; {causes.SEE_THE_LOG}"
+        if detail := without_logins(error.detail):
+            if self._config.trace:
+                wire_log.info("%s ! %s", self.name, detail)
+            elif self._is_new_fault(without_logins(str(error))):
+                log.info(
+                    "%s: %s (%s)", self.name, self._logged_fault, detail, extra=self._link_news
+                )
+        if isinstance(error, PortError):
+            return f"{error}: {causes.of_link(error.error, was_open=error.was_open)}"
+        return str(error)
+
+    def _is_new_fault(self, fault: str) -> bool:
+        last, self._logged_fault = self._logged_fault, fault
+        return fault != last
 
     def _lose_link(self, reason: str) -> None:
         self.link_errors += 1
