@@ -1,5 +1,6 @@
 """An antenna's tuner, and what is known of how to set it."""
 
+from stationd.devices.meter import Meter
 import asyncio
 import logging
 from collections.abc import Hashable
@@ -23,6 +24,7 @@ from stationd.store.memories import MOST_MEMORIES, Memories, Record, around
 
 log = logging.getLogger(__name__)
 
+_BEFORE_BYPASS = "before_bypass"  # the key of a tuner's preference
 
 Origin = Literal["tune", "memory", "estimate", "no memory", "manual"]
 
@@ -41,6 +43,9 @@ class Tunable(Protocol):
     @property
     def radio(self) -> Radio | None: ...
 
+    @property
+    def meter(self) -> Meter | None: ...
+
     def position_name(self) -> str: ...
 
 
@@ -56,6 +61,7 @@ class Matching(Target):
         self.has_changed = False
         self.stuck_relay: str | None = None
         self._origin: tuple[Origin, Setting | None] | None = None
+        self._pending: Json | None = None  # the setting that a job is waiting to make
         self._antenna = antenna
         self._site = site
         self._preferences = site.preferences
@@ -85,6 +91,12 @@ class Matching(Target):
     def is_locked(self) -> bool:
         return bool(self._preferences.get(self.tuner.name, "lock"))
 
+    @property
+    def before_bypass(self) -> Setting:
+        """The setting that the tuner had when stationd last bypassed it, or else no L and no C."""
+        parts = self._preferences.get(self.tuner.name, _BEFORE_BYPASS)
+        return self.tuner.banks.nearest(*parts) if parts else self.tuner.banks.empty
+
     def purpose(self) -> Hashable:
         """What a setting made now would be for. It raises if the position is not known."""
         radio = self._antenna.radio
@@ -92,10 +104,13 @@ class Matching(Target):
 
     def state(self) -> Json:
         origin, setting = self._origin or (None, None)
+        present, meter = self.tuner.describe(self.tuner.setting), self._antenna.meter
         return {
             "following": self.is_following,
             "locked": self.is_locked,
             "set_by": origin if self.tuner.online and self.tuner.setting == setting else None,
+            "pending": None if self._pending == present else self._pending,
+            "meter": meter.name if meter else None,
             "antenna_changed": self.has_changed,
             "stuck_relay": self.stuck_relay,
         }
@@ -106,6 +121,9 @@ class Matching(Target):
 
     async def lock(self, on: bool) -> None:
         await self._preferences.set(self.tuner.name, "lock", on)
+
+    async def release(self) -> None:
+        self._note_pending(None)
 
     async def halt(self) -> None:
         await self.follow(False)
@@ -134,14 +152,27 @@ class Matching(Target):
     async def set(self, job: Job, setting: Setting | None, origin: Origin | None = None) -> None:
         """Set the tuner, or bypass it with None, once no RF can reach it."""
         interlock = self._site.interlock
+        if origin:
+            self._note_pending(self.tuner.describe(setting))
         if await interlock.restores.forget(self.tuner.name):
             await interlock.owed.settle("tuner", self.tuner.name)
         with suppress(Failure):
             if self.tuner.set_for != self.purpose():
                 self.tuner.set_for = None
+        if self.tuner.is_bypass(setting):
+            await self._note_before_bypass(await self.tuner.read_setting())
         await interlock.set_tuner(job, self.tuner, setting)
         if origin:
             self.note_origin(origin)
+
+    async def _note_before_bypass(self, had: Setting | None) -> None:
+        if not self.tuner.is_bypass(had):
+            uh, pf, side, _ = self.tuner.describe(had).values()
+            await self._preferences.set(self.tuner.name, _BEFORE_BYPASS, [uh, pf, side])
+
+    def _note_pending(self, setting: Json | None) -> None:
+        self._pending = setting
+        self.changed()
 
     def note_origin(self, origin: Origin) -> None:
         self._origin = origin, self.tuner.setting

@@ -96,8 +96,7 @@ class RelayTuner(Tuner):
             board.require_online()
 
     def state(self) -> Json:
-        is_empty = not self.has_bypass and self.setting == self.banks.empty
-        readings = self.banks.describe(None if is_empty else self.setting)
+        readings = self.describe(self.setting)
         lost = [board.name for board in self.wired_to if not board.online]
         return {
             "kind": self._config.role,

@@ -60,6 +60,12 @@ class Tuner(Equipment):
     def setting(self) -> Setting | None:
         """As last read back."""
 
+    def is_bypass(self, setting: Setting | None) -> bool:
+        return setting is None or (not self.has_bypass and setting == self.banks.empty)
+
+    def describe(self, setting: Setting | None) -> Json:
+        return self.banks.describe(None if self.is_bypass(setting) else setting)
+
     @abstractmethod
     async def read_setting(self) -> Setting | None: ...
 

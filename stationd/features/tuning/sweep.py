@@ -45,6 +45,7 @@ class Sweep:
         self._station = station
         self._antenna = antenna
         self._position = antenna.position_name()
+        self._is_tuned = False
         self._span = span
         self._count = count
         self._points: list[list[float | None]] = []
@@ -69,8 +70,8 @@ class Sweep:
             return None
         return {
             "position": self._position or None,
-            "tuned": bool(self._antenna.tuner and not self._bypassed),
-            **figures_of(measured),
+            "tuned": self._is_tuned,
+            **figures_of(measured, tuned=self._is_tuned),
             "points": points,
         }
 
@@ -136,6 +137,7 @@ class Sweep:
     @asynccontextmanager
     async def _tuner_aside(self, job: Job) -> AsyncIterator[None]:
         if not self._bypassed:
+            self._is_tuned = await self._is_tuner_in_circuit()
             yield
             return
         tuner, restores = self._bypassed.tuner, self._station.tuner_restores
@@ -145,6 +147,14 @@ class Sweep:
             yield
         finally:
             await finish(restores.put_back(tuner, before))
+
+    async def _is_tuner_in_circuit(self) -> bool:
+        """One that cannot be read may be."""
+        tuner = self._antenna.tuner
+        try:
+            return tuner is not None and not tuner.is_bypass(await tuner.read_setting())
+        except Failure:
+            return True
 
     def _note(self, job: Job, mhz: float, sample: Sample) -> None:
         point = [mhz, sample.swr]

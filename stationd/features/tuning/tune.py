@@ -144,7 +144,7 @@ class Tune:
         await self._matching.set(job, None)
         async with self._swr_source(job, mhz) as source:
             sample = await source.read()
-        self._report(job, sample, None)
+        self._report(job, source.mhz, sample, None)
         return Memory(source.mhz, load, None, sample.swr)
 
     async def _hunt(self, job: Job, source: SwrSource) -> Search:
@@ -162,7 +162,7 @@ class Tune:
                 sample, setting = await source.read(), trial
                 search.record(sample.at(setting))
                 trial = await asyncio.to_thread(search.next_setting)
-                self._report(job, sample, setting, **describe_load(search.load()))
+                self._report(job, source.mhz, sample, setting, **describe_load(search.load()))
         except asyncio.CancelledError:
             # The operator's carrier may stay up, and should not be left on a bad trial.
             if self._best and self._carrier and not self._carrier.is_ours:
@@ -176,11 +176,13 @@ class Tune:
             raise Failure(Code.NO_MATCH, why_unmatched(search, circuit, meter, self._tuner.name))
         return search
 
-    def _report(self, job: Job, sample: Sample, setting: Setting | None, **load: float) -> None:
+    def _report(self, job: Job, mhz: float, sample: Sample, setting: Setting | None, **load: float) -> None:
         self._readings += 1
         job.report(
             f"reading {self._readings}: {sample.words}" + (" in bypass" if setting is None else ""),
             swr=sample.swr,
+            frequency_mhz=mhz,
+            position=self._position or None,
             **self._tuner.banks.describe(setting),
             **load,
         )

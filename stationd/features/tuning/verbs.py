@@ -1,5 +1,6 @@
 """Verbs that set a tuner or measure SWR, and the one that clears an antenna's alarm."""
 
+from stationd.features.tuning.adjustment import Change, plan_change, plan_move
 from collections.abc import Awaitable, Callable
 from typing import Self
 
@@ -58,39 +59,24 @@ class Parts(Arguments):
 
 @VERBS.add("set", Antenna, Parts)
 def set_parts(station: Station, antenna: Antenna, parts: Parts) -> Plan:
-    """Sets its tuner by hand, on receive. What is not given stays as it is."""
+    """Sets its tuner by hand, on receive. What is not given stays as it is, and steps add up."""
     matching = antenna.require_matching()
-    tuner, banks = matching.tuner, matching.tuner.banks
     matching.require_parts(parts.inductance_uh, parts.capacitance_pf, parts.side)
-
-    def mask(bank: Bank, present: int, value: float | None, steps: int) -> int:
-        return bank.stepped(present if value is None else bank.nearest(value), steps)
-
-    async def run(job: Job) -> Json:
-        was = await tuner.read_setting() or banks.empty
-        setting = Setting(
-            mask(banks.inductors_uh, was.inductors, parts.inductance_uh, parts.inductance_steps),
-            mask(
-                banks.capacitors_pf, was.capacitors, parts.capacitance_pf, parts.capacitance_steps
-            ),
-            parts.side or was.side,
-        )
-        await matching.set(job, setting, "manual")
-        return banks.describe(setting)
-
-    return _moving(matching, run)
+    return plan_change(station, matching, Change(**parts.model_dump()))
 
 
-@VERBS.add("bypass", Antenna, Arguments)
-def bypass(station: Station, antenna: Antenna, _: Arguments) -> Plan:
-    """Takes its tuner out of circuit, on receive."""
+@VERBS.add("bypass", Antenna, OnOrOff)
+def bypass(station: Station, antenna: Antenna, switch: OnOrOff) -> Plan:
+    """Takes its tuner out of circuit, on receive. `off` gives it back the setting that it had."""
     matching = antenna.require_matching()
+    if not switch.on:
+        return plan_change(station, matching, Change(ends_bypass=True))
 
     async def run(job: Job) -> Json:
         await matching.set(job, None, "manual")
         return matching.tuner.banks.describe(None)
 
-    return _moving(matching, run)
+    return plan_move(matching, run)
 
 
 @VERBS.add("recall", Antenna, Frequency)
@@ -100,7 +86,7 @@ def recall_once(station: Station, antenna: Antenna, frequency: Frequency) -> Pla
     async def run(job: Job) -> Json:
         return await recall(job, antenna, frequency.mhz or await antenna.transmit_mhz())
 
-    return _moving(antenna.require_matching(), run)
+    return plan_move(antenna.require_matching(), run)
 
 
 @VERBS.add("follow", Antenna, OnOrOff)
@@ -146,7 +132,7 @@ class Span(Arguments):
 
 @VERBS.add("sweep", Antenna, Span)
 def sweep(station: Station, antenna: Antenna, span: Span) -> Plan:
-    """Measures SWR across the radio's band, finds resonance, and stores that as a run."""
+    """Measures SWR across the radio's band, finds its dip, and stores that as a run."""
     station.store.require_room()
     procedure = Sweep(station, antenna, (span.from_mhz, span.to_mhz), span.points, tuned=span.tuned)
     return Plan(procedure.run, procedure.parts)
@@ -162,9 +148,3 @@ def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
         return {"cleared": cleared} | station.preferences.caveat(antenna.name, "alarm")
 
     return Plan(run)
-
-
-def _moving(matching: Matching, run: Callable[[Job], Awaitable[Json]]) -> Plan:
-    matching.require_movable()
-    matching.require_in_line()
-    return Plan(run, [matching, matching.tuner], Manner.STEER)

@@ -33,6 +33,10 @@ class Bank:
         totals: Reals = every_mask(len(self.parts)) @ np.array(self.parts)
         return totals
 
+    @cached_property
+    def _distinct_totals(self) -> Reals:
+        return np.sort([*{*self.totals.round(3)}])  # np.unique would load numpy.ma in mid-job
+
     def value(self, mask: int) -> float:
         return round(float(self.totals[mask]), 3)
 
@@ -41,7 +45,7 @@ class Bank:
 
     def stepped(self, mask: int, steps: int) -> int:
         """Return the mask that is `steps` distinct values up or down, stopping at the ends."""
-        values = np.sort([*{*self.totals.round(3)}])  # np.unique would load numpy.ma in mid-job
+        values = self._distinct_totals
         index = int(np.abs(values - self.totals[mask]).argmin()) + steps
         return self.nearest(values[min(max(index, 0), len(values) - 1)]) if steps else mask
 

@@ -1,5 +1,6 @@
 """The figures of an SWR curve: its dip, and how wide that is."""
 
+from typing import Any
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,23 +12,37 @@ _NEAR_THE_DIP = 0.08  # in reflected power over transmitted, above the least
 _SIGNIFICANT = 4  # times the scatter from point to point
 
 
-def figures_of(points: Sequence[tuple[float, float]]) -> dict[str, float | None]:
-    """Measure a curve of (MHz, SWR) points. A figure that lies outside the sweep is None."""
+def figures_of(
+    points: Sequence[tuple[float, float]], *, tuned: bool = False
+) -> dict[str, float | None]:
+    """Measure a curve of (MHz, SWR) points. A figure that lies outside the sweep is None.
+
+    A curve that is `tuned` dips wherever the tuner was set for, so it shows no resonance.
+    """
     mhz, swr = np.array(points).T
     lowest = int(swr.argmin())
-    is_usable = swr[lowest] <= _USABLE_SWR
+    is_usable, dip_mhz = swr[lowest] <= _USABLE_SWR, _dip(mhz, swr, lowest)
     return {
         "from_mhz": float(mhz[0]),
         "to_mhz": float(mhz[-1]),
         "lowest_swr": round(float(swr[lowest]), 2),
-        "resonance_mhz": _dip(mhz, swr, lowest),
+        "dip_mhz": dip_mhz,
+        "resonance_mhz": None if tuned else dip_mhz,
         "usable_from_mhz": _crossing(mhz[lowest::-1], swr[lowest::-1]) if is_usable else None,
         "usable_to_mhz": _crossing(mhz[lowest:], swr[lowest:]) if is_usable else None,
     }
 
 
+def with_dip(sweep: dict[str, Any]) -> dict[str, Any]:
+    """Correct a sweep that was stored when every dip, even a tuner's, was called resonance."""
+    if "dip_mhz" in sweep:
+        return sweep
+    dip_mhz = sweep.get("resonance_mhz")
+    return sweep | {"dip_mhz": dip_mhz, "resonance_mhz": None if sweep.get("tuned") else dip_mhz}
+
+
 def _dip(mhz: Reals, swr: Reals, lowest: int) -> float | None:
-    """Find resonance. Near it, reflected over transmitted power is a parabola in frequency."""
+    """Find the dip. Near it, reflected over transmitted power is a parabola in frequency."""
     if lowest in (0, len(mhz) - 1):
         return None
     mismatch = (swr - 1) ** 2 / (4 * swr)
