@@ -1,6 +1,5 @@
 """An antenna's tuner, and what is known of how to set it."""
 
-from stationd.devices.meter import Meter
 import asyncio
 import logging
 from collections.abc import Hashable
@@ -13,6 +12,7 @@ from stationd.antennas.site import Site
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.target import Json, Target
+from stationd.devices.meter import Meter
 from stationd.devices.radio import Radio
 from stationd.devices.tuner import Tuner
 from stationd.path.graph import Kind, Route

@@ -64,7 +64,8 @@ async def test_an_analyser_goes_anywhere_and_gives_impedance(start):
 async def test_can_look_through_the_tuner(demo):
     await demo.tune_at(3.55)
     result = await demo.send("dipole", "sweep", tuned=True).done()
-    assert result["tuned"] and result["resonance_mhz"] == pytest.approx(3.55, abs=0.02)
+    assert result["tuned"] and result["dip_mhz"] == pytest.approx(3.55, abs=0.02)
+    assert result["resonance_mhz"] is None
 
 
 async def test_a_stop_at_any_moment_gives_the_radio_back(demo):

@@ -176,7 +176,9 @@ class Tune:
             raise Failure(Code.NO_MATCH, why_unmatched(search, circuit, meter, self._tuner.name))
         return search
 
-    def _report(self, job: Job, mhz: float, sample: Sample, setting: Setting | None, **load: float) -> None:
+    def _report(
+        self, job: Job, mhz: float, sample: Sample, setting: Setting | None, **load: float
+    ) -> None:
         self._readings += 1
         job.report(
             f"reading {self._readings}: {sample.words}" + (" in bypass" if setting is None else ""),

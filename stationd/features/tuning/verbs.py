@@ -1,22 +1,20 @@
 """Verbs that set a tuner or measure SWR, and the one that clears an antenna's alarm."""
 
-from stationd.features.tuning.adjustment import Change, plan_change, plan_move
-from collections.abc import Awaitable, Callable
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from stationd.antennas.base import Antenna
-from stationd.antennas.matching import Matching
 from stationd.automation.tuner_follower import recall
 from stationd.core.failure import Code, Failure
-from stationd.core.jobs import Job, Manner, Plan
+from stationd.core.jobs import Job, Plan
 from stationd.core.target import Json
 from stationd.features.arguments import Frequency, OnOrOff
+from stationd.features.tuning.adjustment import Change, plan_change, plan_move
 from stationd.features.tuning.sweep import Sweep
 from stationd.features.tuning.tune import USUAL_TARGET_SWR, Tune
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
-from stationd.rf.matching.lnetwork import Bank, Setting, Side
+from stationd.rf.matching.lnetwork import Side
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 

@@ -1,7 +1,7 @@
 """The figures of an SWR curve: its dip, and how wide that is."""
 
-from typing import Any
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
