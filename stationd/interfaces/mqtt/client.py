@@ -1,13 +1,17 @@
 """Sends commands to a daemon and reads its states, over MQTT. The command line uses it."""
 
 import asyncio
+import getpass
 import json
+import re
+import socket
 import uuid
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import is_final
+from stationd.core.sender import Interface, Sender
 from stationd.core.target import Json
 from stationd.interfaces.mqtt.connection import (
     OWN_CLIENTS,
@@ -23,6 +27,8 @@ _PRESENCE_S = 3
 _ACCEPTANCE_S = 10
 _OTHER_DAEMON_S = 2
 _MAY_CARRY_ON = "the command may be carrying on"
+_SIGNED_ID = re.compile(r"[0-9a-f]{32} from (?P<who>.+)")
+_LONGEST_SIGNATURE = 80
 
 
 class Client:
@@ -45,7 +51,7 @@ class Client:
         self, name: str, verb: str, arguments: Json, on_reply: Callable[[Json], None]
     ) -> Json:
         """Send a command and return its final reply. `on_reply` is given each earlier one."""
-        command = {"id": uuid.uuid4().hex, **arguments}
+        command = {"id": _signed_id(), **arguments}
         ours = [command["id"], name, verb]
         await self._mqtt.subscribe(f"{self._prefix}/reply", within_s=TIMEOUT_S)
         self.awaits_reply = True
@@ -143,6 +149,19 @@ async def station_client(config: Settings, *, to_stop: bool = False) -> AsyncIte
         raise Failure(
             Code.OFFLINE, f"no stationd answers at {where} under the prefix {config.prefix!r}"
         ) from None
+
+
+def sender_of(command_id: object) -> Sender:
+    """MQTT does not say who published a message, so the command line signs its ids."""
+    signed = isinstance(command_id, str) and _SIGNED_ID.fullmatch(command_id)
+    return Sender(Interface.COMMAND_LINE, signed["who"]) if signed else Sender(Interface.MQTT)
+
+
+def _signed_id() -> str:
+    who = socket.gethostname()
+    with suppress(OSError, KeyError, ImportError):  # the account has no name
+        who = f"{getpass.getuser()}@{who}"
+    return f"{uuid.uuid4().hex} from {who[:_LONGEST_SIGNATURE]}"
 
 
 def _own_identifier() -> str:

@@ -12,6 +12,7 @@ from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.payload import read_payload
 from stationd.core.target import Json
+from stationd.interfaces.mqtt.client import sender_of
 from stationd.interfaces.mqtt.connection import Connection
 from stationd.interfaces.mqtt.outbox import Outbox
 from stationd.interfaces.mqtt.packets import Message
@@ -137,7 +138,8 @@ class Inbox:
         payload = read_payload(message.payload)
         if refusal:  # as a fault, so that an id seen before still gets its first answer
             payload = replace(payload, fault=refusal)
-        self._commands.submit(name, verb, payload, send, client=self._outbox.client)
+        sender, client = sender_of(payload.id), self._outbox.client
+        self._commands.submit(name, verb, payload, send, sender=sender, client=client)
 
     def _verb(self, message: Message) -> str:
         return self._address(message).partition("/")[2]

@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from stationd.config.programs import ProgramsConfig
 from stationd.core.concurrency import cancel, now
 from stationd.core.failure import Code, Failure, suggest
+from stationd.core.sender import Interface, Sender
 from stationd.core.validation import brief
 from stationd.interfaces.programs.packet import read_azimuth, read_number, read_packet
 from stationd.interfaces.programs.port import Port
@@ -48,7 +49,7 @@ class _Rotors:
         self._loggers = [str(each) for each in (named if config.allow else [config.host])]
 
     def receive(self, data: bytes, sender: str) -> None:
-        packet = read_packet(data)
+        packet, logger = read_packet(data), Sender(Interface.N1MM, sender)
         if packet.root != "n1mmrotor":
             raise Failure(Code.MALFORMED, "it is not an N1MM rotor packet")
         if sender not in self._loggers:
@@ -56,7 +57,7 @@ class _Rotors:
         names = packet.fields.get("rotor") or packet.fields.get("stop") or ""
         if re.search(r"<stop\s*/?>", packet.body, re.IGNORECASE):
             for adapter in self._called(names) or self._adapters.values():
-                adapter.stop()
+                adapter.stop(logger)
             return
         bearing = read_azimuth(packet.fields.get("goazi", ""))
         if read_number(packet.fields.get("offset") or "0", -360, 360):
@@ -64,7 +65,7 @@ class _Rotors:
             raise Failure(Code.BAD_ARGUMENT, "make the logger's offset 0, and set the rotator's")
         for adapter in self._to_turn(names, packet.fields.get("freqband", "")):
             try:
-                adapter.point(bearing)
+                adapter.point(logger, bearing)
             except Failure as failure:
                 self.port.complain(f"{adapter.name} was not turned for {sender}: {failure}")
 

@@ -3,6 +3,7 @@
 from contextlib import AbstractAsyncContextManager
 
 from stationd.core.failure import Code, Failure
+from stationd.core.sender import Interface, Sender
 from stationd.interfaces.programs.packet import read_azimuth, read_packet
 from stationd.interfaces.programs.port import Port
 from stationd.interfaces.programs.rotator_adapter import Adapter
@@ -10,15 +11,15 @@ from stationd.interfaces.programs.rotator_adapter import Adapter
 
 def serving(port: Port, adapter: Adapter) -> AbstractAsyncContextManager[None]:
     def receive(data: bytes, sender: str) -> None:
-        packet = read_packet(data)
+        packet, program = read_packet(data), Sender(Interface.PSTROTATOR, sender)
         if packet.root != "pst":
             raise Failure(Code.MALFORMED, "it is not a PstRotator packet")
         if packet.fields.get("stop") == "1":
-            adapter.stop()
+            adapter.stop(program)
         elif packet.fields.get("park") == "1":
-            adapter.park()
+            adapter.park(program)
         elif "azimuth" in packet.fields:
-            adapter.point(read_azimuth(packet.fields["azimuth"]))
+            adapter.point(program, read_azimuth(packet.fields["azimuth"]))
         elif "AZ?" in packet.body:
             port.send(f"AZ:{adapter.heading():.1f}\r", sender, port.number + 1)
         elif "EL?" in packet.body:

@@ -7,14 +7,15 @@ import asyncio
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, is_final
 from stationd.core.payload import Payload
+from stationd.core.sender import Sender
 from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.rf.geo.bearings import rounded
@@ -29,9 +30,11 @@ _STOP_GRACE_S = 0.25  # a stop that is followed this soon by an order was only i
 _REST_AFTER_FAULT_S = 60
 
 
-class _Order(NamedTuple):
+@dataclass(frozen=True)
+class _Order:
     verb: str
     arguments: Json
+    sender: Sender = field(compare=False)
 
 
 class RotatorAdapter:
@@ -65,33 +68,33 @@ class RotatorAdapter:
         self.antenna.require_online()
         return rounded(self.antenna.last_bearing or 0)
 
-    def point(self, bearing: float) -> None:
-        self._order(_Order("point", {"bearing": bearing % 360}))
+    def point(self, sender: Sender, bearing: float) -> None:
+        self._order(_Order("point", {"bearing": bearing % 360}, sender))
 
-    def park(self) -> None:
-        self._order(_Order("park", {}))
+    def park(self, sender: Sender) -> None:
+        self._order(_Order("park", {}, sender))
 
-    def jog(self, way: int) -> None:
+    def jog(self, sender: Sender, way: int) -> None:
         """Clockwise for 1, anticlockwise for -1: toward the limit, or to the next position."""
         self.antenna.require_online()
-        self.point(self.antenna.jog_bearing(way))
+        self.point(sender, self.antenna.jog_bearing(way))
 
-    def stop(self) -> None:
+    def stop(self, sender: Sender) -> None:
         """At once, unless the stop before it turned out to be only the preamble to an order."""
         self._drop_deferred()
         if not self._expects_preamble:
-            self._halt()
+            self._halt(sender)
         elif not self._stopping:
-            self._stopping = asyncio.get_running_loop().call_later(_STOP_GRACE_S, self._halt)
+            self._stopping = asyncio.get_running_loop().call_later(
+                _STOP_GRACE_S, self._halt, sender
+            )
 
     def close(self) -> None:
         self._drop_deferred()
         self._drop_stop()
 
     def _order(self, order: _Order) -> None:
-        if self._fault and now() < self._fault[1]:
-            raise self._fault[0].with_traceback(None)
-        self._commands.plan(self.antenna.name, order.verb, Payload(arguments=order.arguments))
+        self._check(order)
         if order == self._under_way:
             self._drop_deferred()
         elif now() >= self._next_order_at:
@@ -102,6 +105,16 @@ class RotatorAdapter:
             self._deferred = loop.call_at(self._next_order_at, self._steer_unheard, order)
         self._drop_stop()
         self._expects_preamble |= now() - self._halted_at < _STOP_GRACE_S
+
+    def _check(self, order: _Order) -> None:
+        payload = Payload(arguments=order.arguments)
+        try:
+            if self._fault and now() < self._fault[1]:
+                raise self._fault[0].with_traceback(None)
+            self._commands.plan(self.name, order.verb, payload)
+        except Failure as failure:
+            self._commands.refuse(self.name, order.verb, payload, order.sender, failure)
+            raise
 
     def _steer(self, order: _Order) -> None:
         failures = []
@@ -131,7 +144,7 @@ class RotatorAdapter:
             why = Failure(failure.code, f"{failure}; it is left alone for {_REST_AFTER_FAULT_S} s")
             self._fault = why, now() + _REST_AFTER_FAULT_S
 
-    def _halt(self) -> None:
+    def _halt(self, sender: Sender) -> None:
         """Only the motion: the antenna's own `stop` would also end its tuner's following."""
         self._stopping = self._under_way = None
         self._halted_at, self._expects_preamble = now(), False
@@ -139,12 +152,13 @@ class RotatorAdapter:
         if not names and self.antenna.state()["moving"]:
             names = [self.antenna.name]
         for name in names:
-            self._submit(name, _Order("stop", {}), lambda reply: None)
+            self._submit(name, _Order("stop", {}, sender), lambda reply: None)
 
     def _submit(self, name: str, order: _Order, hear: Callable[[Json], None]) -> Job | None:
+        payload = Payload(arguments=order.arguments)
         self._is_submitting = True
         try:
-            return self._commands.submit(name, order.verb, Payload(arguments=order.arguments), hear)
+            return self._commands.submit(name, order.verb, payload, hear, sender=order.sender)
         finally:
             self._is_submitting = False
 
@@ -184,20 +198,20 @@ class RadioAdapter:
             self._last_heading = adapter.heading()
         return self._last_heading
 
-    def point(self, bearing: float) -> None:
-        self._to_steer().point(bearing)
+    def point(self, sender: Sender, bearing: float) -> None:
+        self._to_steer().point(sender, bearing)
 
-    def park(self) -> None:
-        self._to_steer().park()
+    def park(self, sender: Sender) -> None:
+        self._to_steer().park(sender)
 
-    def jog(self, way: int) -> None:
-        self._to_steer().jog(way)
+    def jog(self, sender: Sender, way: int) -> None:
+        self._to_steer().jog(sender, way)
 
-    def stop(self) -> None:
+    def stop(self, sender: Sender) -> None:
         """Also an antenna that it set turning before the radio changed to another."""
         stopped, self._steered = {*self._steered, self._adapter()}, set()
         for adapter in filter(None, stopped):
-            adapter.stop()
+            adapter.stop(sender)
 
     def _adapter(self) -> RotatorAdapter | None:
         antenna = self._in_use()

@@ -9,6 +9,7 @@ from functools import partial
 from typing import cast
 
 from stationd.core.failure import Failure
+from stationd.core.sender import Interface, Sender
 from stationd.core.validation import brief
 from stationd.interfaces.programs.port import Port
 from stationd.interfaces.programs.rotator_adapter import Adapter
@@ -129,8 +130,11 @@ class _Client(asyncio.BufferedProtocol):
         if (request := read_request(line)).name == "quit":
             self.hang_up()
         else:
+            reply = answer(
+                request, self._adapter, Sender(Interface.ROTCTLD, self._sender), complain
+            )
             # In one write, because gpredict reads only once.
-            self._transport.write(answer(request, self._adapter, complain).encode())
+            self._transport.write(reply.encode())
 
     def _turn_away(self, said: object) -> None:
         """A web page can post to this port, with commands of its choice after the first line."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from stationd.core.failure import Code, Failure
+from stationd.core.sender import Sender
 from stationd.interfaces.programs.packet import read_azimuth, read_number
 from stationd.interfaces.programs.rotator_adapter import Adapter
 
@@ -51,9 +52,11 @@ def read_request(line: str) -> Request:
     return Request(name, (found["arguments"] or "").split(), separator)
 
 
-def answer(request: Request, adapter: Adapter, complain: Callable[[Failure], None]) -> str:
+def answer(
+    request: Request, adapter: Adapter, sender: Sender, complain: Callable[[Failure], None]
+) -> str:
     try:
-        values, status = _run(request, adapter), 0
+        values, status = _run(request, adapter, sender), 0
     except Failure as failure:
         complain(failure)
         values, status = [], _HAMLIB_ERRORS.get(failure.code, _REJECTED)
@@ -64,25 +67,25 @@ def answer(request: Request, adapter: Adapter, complain: Callable[[Failure], Non
     return "".join(f"{each.key}{each.text}\n" for each in values) or f"RPRT {status}\n"
 
 
-def _run(request: Request, adapter: Adapter) -> list[_Value]:
+def _run(request: Request, adapter: Adapter, sender: Sender) -> list[_Value]:
     if request.name not in _COMMANDS:
         raise Failure(Code.UNKNOWN_VERB, "stationd does not have this command")
     _, count, run = _COMMANDS[request.name]
     if count is not None and len(request.arguments) != count:
         raise Failure(Code.BAD_ARGUMENT, f"{request.name} takes {count} arguments")
-    return run(adapter, *request.arguments) or []
+    return run(adapter, sender, *request.arguments) or []
 
 
-def _get_pos(adapter: Adapter) -> list[_Value]:
+def _get_pos(adapter: Adapter, sender: Sender) -> list[_Value]:
     return [_Value(f"{adapter.heading():.2f}", "Azimuth: "), _Value("0.00", "Elevation: ")]
 
 
-def _set_pos(adapter: Adapter, azimuth: str, elevation: str) -> None:
+def _set_pos(adapter: Adapter, sender: Sender, azimuth: str, elevation: str) -> None:
     read_number(elevation, -90, 180)
-    adapter.point(read_azimuth(azimuth))
+    adapter.point(sender, read_azimuth(azimuth))
 
 
-def _move(adapter: Adapter, direction: str, speed: str) -> None:
+def _move(adapter: Adapter, sender: Sender, direction: str, speed: str) -> None:
     read_number(speed, -1, 100)
     if direction == "CW" and speed in ("0", "-1"):
         raise Failure(Code.BAD_ARGUMENT, "that sets a radio's mode; is this meant for rigctld?")
@@ -90,18 +93,18 @@ def _move(adapter: Adapter, direction: str, speed: str) -> None:
         raise Failure(Code.UNSUPPORTED, f"{adapter.name} has no elevation")
     if direction not in _WAYS:
         raise Failure(Code.BAD_ARGUMENT, "the direction is 8 for left or 16 for right")
-    adapter.jog(_WAYS[direction])
+    adapter.jog(sender, _WAYS[direction])
 
 
-def _stop(adapter: Adapter, *whatever: str) -> None:
-    adapter.stop()
+def _stop(adapter: Adapter, sender: Sender, *whatever: str) -> None:
+    adapter.stop(sender)
 
 
-def _get_info(adapter: Adapter) -> list[_Value]:
+def _get_info(adapter: Adapter, sender: Sender) -> list[_Value]:
     return [_Value(f"stationd {adapter.name}", "Info: ")]
 
 
-def _dump_state(adapter: Adapter) -> list[_Value]:
+def _dump_state(adapter: Adapter, sender: Sender) -> list[_Value]:
     """Clients keep to these limits, so they are a compass's and not the controller's.
 
     CQRLOG shifts its bearings if the least is negative, and Hamlib drops a tracker's whole
@@ -130,7 +133,7 @@ _COMMANDS = {
     "get_pos": _Command("p", 0, _get_pos),
     "set_pos": _Command("P", 2, _set_pos),
     "move": _Command("M", 2, _move),
-    "park": _Command("K", 0, lambda adapter: adapter.park()),
+    "park": _Command("K", 0, lambda adapter, sender: adapter.park(sender)),
     "stop": _Command("S", None, _stop),
     "reset": _Command("R", None, _stop),
     "get_info": _Command("_", 0, _get_info),

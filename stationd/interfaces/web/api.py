@@ -22,7 +22,7 @@ from stationd.interfaces.web.downloads import FORMS, Downloads
 from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.layout import layout_of
 from stationd.interfaces.web.openapi import describe_api
-from stationd.interfaces.web.requests import Requests
+from stationd.interfaces.web.requests import Requests, sender_of
 from stationd.interfaces.web.statuses import status_of
 from stationd.interfaces.web.websocket import LARGEST_FRAME_BYTES, WebSocketSession
 from stationd.station.commands import Commands
@@ -96,7 +96,14 @@ class Api:
         if self._access.must_hide_verdict(request):
             if self._access.has_control_token(request):
                 # Not before the answer has gone, or its delay would give the verdict away.
-                stop = partial(self._commands.submit, name, "stop", Payload(), lambda _: None)
+                stop = partial(
+                    self._commands.submit,
+                    name,
+                    "stop",
+                    Payload(),
+                    lambda _: None,
+                    sender=sender_of(request),
+                )
                 asyncio.get_running_loop().call_later(_AFTER_THE_ANSWER_S, stop)
             problem = (
                 "too many wrong passwords to say if this one is right; if it is, the stop runs"
@@ -123,7 +130,9 @@ class Api:
                 ended.set()
 
         try:
-            is_accepted = self.requests.submit(client, level, name, verb, payload, keep_reply)
+            is_accepted = self.requests.submit(
+                client, level, name, verb, payload, keep_reply, sender=sender_of(request)
+            )
             if is_accepted and request.query.get("wait") != "false":
                 with self.connections.using(request, Use.AWAITING_REPLY):
                     await ended.wait()

@@ -3,21 +3,33 @@
 import re
 from collections.abc import Callable
 
+from aiohttp import web
+
 from stationd.core.failure import Code, Failure
 from stationd.core.fair_queue import Client, FairQueue
-from stationd.core.jobs import failed
 from stationd.core.payload import Payload
+from stationd.core.sender import Interface, Sender
 from stationd.core.target import Json
 from stationd.interfaces.web.access import Level
 from stationd.station.commands import Commands
 
 _LONGEST_READ = 500  # characters; none needs more
+_UNNAMED = Sender(Interface.WEBSOCKET)
+
+
+def sender_of(request: web.Request) -> Sender:
+    """Only a browser says which page is asking, and no page but the panel is let in."""
+    if "Origin" in request.headers:
+        return Sender(Interface.PANEL, request.remote)
+    is_socket = "Upgrade" in request.headers and request.method == "GET"
+    return Sender(Interface.WEBSOCKET if is_socket else Interface.HTTP, request.remote)
 
 
 class Requests:
     def __init__(self, commands: Commands) -> None:
         self.queue = FairQueue()  # apart from the reads', so that a slow disk holds up no state
         self.reading_verbs = commands.reading_verbs
+        self.refuse = commands.refuse
         self._commands = commands
         self._reading_verb = re.compile(rf'"verb"\s*:\s*"({"|".join(self.reading_verbs)})"')
 
@@ -37,10 +49,13 @@ class Requests:
         verb: str,
         payload: Payload,
         send: Callable[[Json], None],
+        *,
+        sender: Sender = _UNNAMED,
     ) -> bool:
         """Submit a command if this level of access allows it. Return whether it was accepted."""
         if level is Level.CONTROL or verb in self.reading_verbs:
-            return self._commands.submit(name, verb, payload, send, client=client) is not None
+            job = self._commands.submit(name, verb, payload, send, sender=sender, client=client)
+            return job is not None
         refusal = Failure(Code.FORBIDDEN, "you are signed in only to look")
-        send({"id": payload.id, "name": name, "verb": verb, **failed(refusal)})
+        send(self.refuse(name, verb, payload, sender, refusal))
         return False

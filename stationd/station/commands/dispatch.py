@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from itertools import count, islice
 from typing import Any
@@ -14,11 +15,13 @@ from stationd.core.fair_queue import Client
 from stationd.core.jobs import Job, Plan, failed
 from stationd.core.payload import Payload
 from stationd.core.rate_limit import RateLimit
+from stationd.core.sender import STATIOND, Sender
 from stationd.core.target import Json, Target
 from stationd.core.validation import brief, faults_of
 from stationd.devices.radio import Radio
 from stationd.station.commands.answers import Answers
 from stationd.station.commands.reads import Reads
+from stationd.station.commands.received import Received
 from stationd.station.commands.verb import A, Verb
 from stationd.station.in_use import antenna_in_use, antennas_of
 from stationd.station.station import Station
@@ -53,7 +56,7 @@ class Commands:
             partial(RateLimit, _LOG_LINES_AT_ONCE, _LOG_LINES_A_SECOND)
         )
         self._watchers: list[Callable[[Job, bool], None]] = []
-        self._listeners: list[Callable[[int, Json], None]] = []
+        self._observers: list[Callable[[Received, Json], None]] = []
         self._numbers = count(1)
 
     def verbs_of(self, target: Target) -> dict[str, Verb[Any, Any]]:
@@ -67,7 +70,11 @@ class Commands:
 
     def listen(self, listener: Callable[[int, Json], None]) -> None:
         """Be told every reply, and its command's number, unless the verb only reads."""
-        self._listeners.append(listener)
+        self.observe(lambda command, reply: listener(command.number, reply))
+
+    def observe(self, observer: Callable[[Received, Json], None]) -> None:
+        """Be told every reply, and its command, unless the verb only reads."""
+        self._observers.append(observer)
 
     def watch(self, watcher: Callable[[Job, bool], None]) -> None:
         """Be told each accepted command that does more than read, and if an operator sent it."""
@@ -80,6 +87,7 @@ class Commands:
         payload: Payload,
         send: Callable[[Json], None],
         *,
+        sender: Sender = STATIOND,
         by_operator: bool = True,
         client: Client | None = None,
     ) -> Job | None:
@@ -95,7 +103,10 @@ class Commands:
         if answer := self._answers.to(key):
             send(answer)
             return None
-        number, is_news = next(self._numbers), verb not in self.reading_verbs
+        command, is_news = (
+            self._receive(name, verb, payload, sender),
+            verb not in self.reading_verbs,
+        )
         # Reading again does no harm, and what is read can be large.
         is_remembered = payload.id is not None and address and is_news and not always
 
@@ -108,13 +119,13 @@ class Commands:
                     self._answers.note(key, message)
             # Whoever has seen a reply can rely on the state being at least as new.
             self._station.publish_changes()
-            for listener in self._listeners if is_news else ():
-                listener(number, message)
+            self._tell_observers(command, message)
             send(message)
 
         try:
             self._require_pace(address, is_exempt=always or not (by_operator and is_news))
-            job = Job(self._recipient(name, verb).name, verb, self.plan(name, verb, payload), reply)
+            command.recipient = self._recipient(name, verb).name
+            job = Job(command.recipient, verb, self.plan(name, verb, payload), reply)
             job.sent_to = name
             job = self._start(job, payload, client or self._own_client)
         except Failure as failure:
@@ -128,6 +139,12 @@ class Commands:
             return job
         return None
 
+    def refuse(self, name: str, verb: str, payload: Payload, sender: Sender, why: Failure) -> Json:
+        """Note a command that its interface has turned away, and return the reply to it."""
+        reply = {"id": payload.id, "name": name, "verb": verb, **failed(why)}
+        self._tell_observers(self._receive(name, verb, payload, sender), reply)
+        return reply
+
     def plan(self, name: str, verb_name: str, payload: Payload) -> Plan:
         """Check a command without starting it."""
         target = self._recipient(name, verb_name)
@@ -139,6 +156,19 @@ class Commands:
                 problem = f"{target.name} is tuned and measured with {part.name}, not {name}"
                 raise Failure(Code.UNSUPPORTED, f"{problem}; its `radio` key says which")
         return plan
+
+    def _receive(self, name: str, verb: str, payload: Payload, sender: Sender) -> Received:
+        target = self._station.targets.get(name)
+        known = self.verbs_of(target).get(verb) if target else None
+        arguments = _as_given(known, payload)
+        return Received(next(self._numbers), payload.id, name, verb, arguments, sender, name)
+
+    def _tell_observers(self, command: Received, reply: Json) -> None:
+        for observer in self._observers if command.verb not in self.reading_verbs else ():
+            try:
+                observer(command, reply)
+            except Exception:  # the job, and its sender's reply, matter more
+                log.exception("a fault in stationd itself, in reporting a command")
 
     def _start(self, job: Job, payload: Payload, client: Client) -> Job:
         if job.verb not in self.reading_verbs:
@@ -187,6 +217,16 @@ class Commands:
         command = brief(f"{reply['name']}/{reply['verb']}")
         level = logging.INFO if is_news or error else logging.DEBUG
         log.log(level, "%s %s%s", command, reply["status"], why)
+
+
+def _as_given(verb: Verb[Any, Any] | None, payload: Payload) -> Json:
+    """Return a command's arguments unchecked, or none if its verb ignores them."""
+    if verb and verb.always:
+        return {}
+    with suppress(Failure):
+        if verb and payload.size <= verb.arguments.largest_bytes:
+            return dict(verb.arguments.given_in(payload))
+    return payload.arguments | ({} if payload.bare is None else {"bare": payload.bare})
 
 
 def _arguments(model: type[A], payload: Payload) -> A:
