@@ -87,11 +87,13 @@ function Panel({ children }) {
   `;
 }
 
-let frame = null;
+let isDrawDue = false;
 
 function draw() {
-  frame ??= requestAnimationFrame(() => {
-    frame = null;
+  if (isDrawDue) return;
+  isDrawDue = true;
+  requestAnimationFrame(() => {
+    isDrawDue = false;
     render(html`<${App} />`, document.body);
   });
 }

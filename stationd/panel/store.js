@@ -12,6 +12,7 @@ export const store = {
   states: {},
   lobes: {},
   jobs: new Map(), // the newest of each name and verb, whoever sent it, even through a radio
+  begun: {}, // the number of the newest job of each name
   log: [],
   time: null, // of the last beat, by the daemon's clock
   problems: [], // as /health names them, at the last beat
@@ -19,15 +20,15 @@ export const store = {
   runsVersion: 0,
 };
 
-let listener = () => {};
+const listeners = [];
 
-export function onChange(callback) {
-  listener = callback;
+export function onChange(listener) {
+  listeners.push(listener);
 }
 
 export function update(changes) {
   Object.assign(store, changes);
-  listener();
+  for (const listener of listeners) listener();
 }
 
 // A new connection's layout and states, held until its first beat: the station may have changed.
@@ -49,12 +50,16 @@ const handlers = {
   lobe: ({ name, levels_db }) => update({ lobes: { ...store.lobes, [name]: levels_db } }),
   log: ({ entry }) => update({ log: [...store.log, entry].slice(-LOG_ENTRIES) }),
   job(reply) {
+    const { jobs } = arriving ?? store;
     const key = `${reply.recipient}/${reply.verb}`;
-    if (reply.job > (store.jobs.get(key)?.number ?? 0)) {
-      store.jobs.set(key, { number: reply.job, reports: [], ending: null });
+    if (reply.job > (jobs.get(key)?.number ?? 0)) {
+      jobs.set(key, { number: reply.job, arguments: {}, reports: [], ending: null });
+      store.begun[reply.recipient] = reply.job;
     }
-    const job = store.jobs.get(key);
+    const job = jobs.get(key);
     if (reply.job !== job.number) return;
+    job.time = reply.sent_at * 1000;
+    job.arguments = reply.arguments ?? job.arguments;
     if (reply.status === "progress") job.reports = [...job.reports, reply].slice(-REPORTS_A_JOB);
     if (isFinal(reply)) job.ending = reply;
     const changesRuns = isFinal(reply) && VERBS_THAT_CHANGE_RUNS.includes(reply.verb);
@@ -75,6 +80,18 @@ export const wasInhibitFoundOn = () =>
   store.problems.includes("inhibited") &&
   Boolean(store.states.station.inhibit || radios().some((radio) => radio.inhibited));
 
+/** Worst first. */
+export const notices = () => store.states.station.notices ?? [];
+
+export const noticesOf = (name) => notices().filter((each) => each.name === name);
+
+/** A radio passes an antenna's verbs on to the one that it is using. */
+export function noticesBlocking(name, verb) {
+  const names = [name, store.states[name]?.kind === "radio" && store.states[name].antenna];
+  return notices().filter(({ blocks }) => names.some((each) => blocks[each]?.includes(verb)));
+}
+
+/** It has `arguments`, `reports`, an `ending` once it is over, and the `time` of its last reply. */
 export const jobOf = (name, verb) => store.jobs.get(`${name}/${verb}`);
 
 export const can = (name, verb) => store.layout.verbs[name].includes(verb);

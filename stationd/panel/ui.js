@@ -1,5 +1,6 @@
 // The pieces that every view is made of. Preact sets all text as text, never as markup.
 
+import { update } from "./store.js";
 import { useEffect, useLayoutEffect, useRef, useState } from "./vendor/hooks.js";
 import htm from "./vendor/htm.js";
 import { h } from "./vendor/preact.js";
@@ -83,24 +84,29 @@ export const Table = ({ label, headings, children, frame }) => html`
   </div>
 `;
 
-/** State that this browser keeps between visits, if it is allowed to. */
+const kept = new Map();
+
+/** State that outlives a change of view, and a reload too if this browser is allowed to keep it. */
 export function useKept(key, usual) {
-  const [value, setValue] = useState(() => {
-    try {
-      return JSON.parse(localStorage.getItem(key)) ?? usual;
-    } catch {
-      return usual;
-    }
-  });
+  if (!kept.has(key)) kept.set(key, stored(key));
   const keep = (newer) => {
-    setValue(newer);
+    kept.set(key, newer);
+    update();
     try {
       localStorage.setItem(key, JSON.stringify(newer));
     } catch {
       // It lasts until the page is closed.
     }
   };
-  return [value, keep];
+  return [kept.get(key) ?? usual, keep];
+}
+
+function stored(key) {
+  try {
+    return JSON.parse(localStorage.getItem(key));
+  } catch {
+    return null;
+  }
 }
 
 /** Which of `among` a view is about, and the control that changes it. It goes to the one in use. */
@@ -141,3 +147,22 @@ export function useKeys(onKey) {
     return () => removeEventListener("keydown", listener, true);
   }, []);
 }
+
+const DOUBLE_TAP_MS = 400;
+
+let click = null;
+let isSecond = false;
+
+addEventListener(
+  "click",
+  (event) => {
+    // Not every phone counts taps.
+    const isSoon = event.target === click?.target && event.timeStamp < click.time + DOUBLE_TAP_MS;
+    isSecond = event.detail > 1 || (event.pointerType === "touch" && isSoon);
+    click = { event, target: event.target, time: event.timeStamp };
+  },
+  true,
+);
+
+/** Whether the click that is being handled is the second of a double click. */
+export const isDoubleClick = () => isSecond && click.event.eventPhase !== Event.NONE;

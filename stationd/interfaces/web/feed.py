@@ -1,6 +1,7 @@
 """Sends states, events and jobs to every WebSocket, and keeps a log for those that open later."""
 
 import asyncio
+import time
 from collections import deque
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -14,13 +15,13 @@ from stationd.core.jobs import is_final
 from stationd.core.rate_limit import RateLimit
 from stationd.core.target import Json
 from stationd.devices.radio import Radio
+from stationd.interfaces.web.replay import Replay
 from stationd.station.commands import Commands
 from stationd.station.in_use import antenna_in_use
 from stationd.station.station import Station
 
 _MOST_QUEUED_BYTES = 4_000_000
 _LOG_ENTRIES = 200
-_REPLIES_A_JOB = 2000
 _LONGEST_NAME = 100
 
 
@@ -66,8 +67,8 @@ class Feed:
         self.log: deque[Json] = deque(maxlen=_LOG_ENTRIES)
         self._station = station
         self._commands = commands
-        self._running: dict[int, deque[str]] = {}  # each job's replies so far
-        self._recipients: dict[int, str] = {}
+        self._replay = Replay()
+        self._recipients: dict[int, str] = {}  # of the jobs that are running
         self._offline: set[str] = set()
         # A flood of refusals would push out of the log whatever matters.
         self._refusals = RateLimit(burst=_LOG_ENTRIES // 4, per_second=0.2)
@@ -79,14 +80,13 @@ class Feed:
 
     @contextmanager
     def subscribed(self) -> Iterator[Outbox]:
-        """Give a new client an outbox that holds every state, and the replies of running jobs."""
+        """Give a new client an outbox that holds every state, and the replies of recent jobs."""
         outbox = Outbox()
         for name, state in self._station.states.items():
             for key, text in self._messages_for(name, state):
                 outbox.replace(key, text)
-        for replies in self._running.values():
-            for text in replies:
-                outbox.append(text)
+        for text in self._replay:
+            outbox.append(text)
         self.outboxes.add(outbox)
         try:
             yield outbox
@@ -118,15 +118,18 @@ class Feed:
         self._add_to_log(**event)
 
     def _on_reply(self, number: int, reply: Json) -> None:
-        was_accepted = number in self._running
+        was_accepted = number in self._recipients
         if reply["status"] == "accepted" or was_accepted:
             if not was_accepted:
                 self._recipients[number] = self._recipient_of(reply)
             recipient = self._recipients[number]
-            self._broadcast(text := message("job", job=number, recipient=recipient, **reply))
-            self._running.setdefault(number, deque(maxlen=_REPLIES_A_JOB)).append(text)
+            sent_at = round(time.time(), 3)
+            text = message("job", job=number, recipient=recipient, sent_at=sent_at, **reply)
+            self._broadcast(text)
+            self._replay.add(number, text)
+            if is_final(reply):
+                self._replay.finish(number, recipient, reply["verb"])
         if is_final(reply) and (was_accepted or self._refusals.spend()):
-            self._running.pop(number, None)
             self._recipients.pop(number, None)
             self._add_to_log(**_summary(reply))
 

@@ -1,10 +1,11 @@
 // What is always in view: each radio, power and SWR, the interlock, the devices, and STOP.
 
-import { Note, useCommand } from "../command.js";
+import { Note } from "../command.js";
 import { stopEverything } from "../link.js";
+import { show, timeUp } from "../notes.js";
 import { devices, isUp, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
-import { Mark, classes, html, useKeys } from "../ui.js";
-import { UNKNOWN, fixed, sUnits, wordsFor } from "../words.js";
+import { Mark, classes, html, useKeys, useRef } from "../ui.js";
+import { UNKNOWN, capital, fixed, outcome, refusal, sUnits, wordsFor } from "../words.js";
 import { isUnanswering } from "./radio.js";
 
 const S0_DB = -54;
@@ -127,8 +128,14 @@ function Health() {
 }
 
 function Stop() {
-  const command = useCommand();
-  const stop = () => command.follow("stop", stopEverything);
+  const place = useRef({}).current;
+  const command = { note: place.note, dismiss: () => show(place, null) };
+  async function stop() {
+    show(place, { tone: "done", text: "Stopping…" });
+    const { result, error } = await stopEverything();
+    if (error) show(place, { tone: "refused", text: refusal(error) });
+    else show(place, { tone: "done", text: capital(outcome(result) || "stopped") }, timeUp());
+  }
   useKeys((event) => event.key === "Escape" && stop());
   return html`
     <div class="stop">
