@@ -12,6 +12,7 @@ from stationd.core.failure import Failure
 from stationd.core.jobs import failed
 from stationd.core.payload import is_misplaced_bare, read_words
 from stationd.core.target import Json
+from stationd.core.wording import command_line
 from stationd.interfaces.mqtt.client import station_client
 from stationd.interfaces.mqtt.settings import Settings
 
@@ -36,7 +37,8 @@ def send(settings: Settings, name: str, verb: str, words: list[str], as_json: bo
     if as_json:
         print(json.dumps(reply))
     elif problem:
-        fail("{} {} failed ({code}): {message}".format(name, verb, **problem))
+        headline = "{} {} failed ({code}): {message}".format(name, verb, **problem)
+        fail("\n  ".join([headline, *_help(problem)]))
     else:
         print(f"{name} {verb}: {describe.result(reply['result'])}")
     if problem:
@@ -55,6 +57,14 @@ def status(settings: Settings, as_json: bool) -> None:
     width = max(map(len, states))
     for name, state in states.items():
         print(f"{name:{width}}  {state['kind']:11}  {describe.state(state)}")
+
+
+def _help(error: Json) -> Iterator[str]:
+    """What the message says in words, as it is typed."""
+    if keys := error.get("arguments"):
+        yield f"Argument{'s' * (len(keys) > 1)}: {', '.join(keys)}"
+    for action in error.get("actions", []):
+        yield f"{action['label']}: {command_line(action)}"
 
 
 async def _send(settings: Settings, name: str, verb: str, arguments: Json) -> Json:

@@ -9,13 +9,13 @@ import socket
 import ssl
 from collections.abc import Iterator, Mapping
 
-SEE_THE_LOG = "stationd's log file has the details"
+SEE_THE_LOG = "stationd's own log has the details"
 
 _NO_PORT = "no such port; is it plugged in?"
 _IN_USE = "another program has it open"
 _UNPLUGGED = "its cable was unplugged, or it has lost power"
 _NOT_SERIAL = "it is not a working serial port"
-_NOT_LISTENING = "nothing is listening there; is it running, and is that its port number?"
+_NOT_LISTENING = "nothing is listening at that host and port"
 _HUNG_UP = "it hung up; it may have restarted, or take only one client at a time"
 _NO_ANSWER = "that host does not answer; check its power, its address and any firewall"
 _NO_NETWORK = "this computer has no network that leads there"

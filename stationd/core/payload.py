@@ -76,8 +76,12 @@ def _read(data: bytes) -> Payload:
         return Payload(bare=text or None)
     try:
         body = json.loads(text, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
+    except json.JSONDecodeError as error:
+        return _malformed(f"the command is not valid JSON, at character {error.pos + 1}")
+    except _Repeated as error:
         return _malformed(f"the command is not valid JSON: {error}")
+    except (ValueError, RecursionError):
+        return _malformed("the command is not valid JSON: it has too many brackets or digits")
     if isinstance(body, str):
         return Payload(bare=body or None)
     if not isinstance(body, dict):
@@ -89,10 +93,14 @@ def _read(data: bytes) -> Payload:
     return Payload(command_id, body, bare)
 
 
+class _Repeated(ValueError):
+    """A JSON object has a key twice."""
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
     body = dict(pairs)
     if len(body) != len(pairs):
-        raise ValueError("a key is given twice")
+        raise _Repeated("a key is given twice")
     return body
 
 

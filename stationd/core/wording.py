@@ -1,9 +1,12 @@
 """The words for the keys of states, results and arguments, which every interface shares.
 
-This is plain data, so that it can be sent as JSON. It imports nothing that is slow to load.
+The tables are plain data, so that they can be sent as JSON. Nothing slow is imported.
 """
 
-from typing import NamedTuple
+import json
+import shlex
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 
 class Phrase(NamedTuple):
@@ -254,3 +257,12 @@ def unit_of(key: str) -> str:
 def doing(verb: str) -> str:
     """Say what a name is doing while it runs a verb: `point` is "turning"."""
     return VALUES["verb"].get(verb, "busy")
+
+
+def command_line(action: Mapping[str, Any]) -> str:
+    """Write what to type for an action of a refusal or a notice."""
+    pairs = (
+        f"{key}={value if isinstance(value, str) else json.dumps(value)}"
+        for key, value in action["arguments"].items()
+    )
+    return shlex.join(["stationd", "send", action["name"], action["verb"], *pairs])

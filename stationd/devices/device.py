@@ -254,9 +254,8 @@ class Device(Equipment, Generic[D]):
             if self._config.trace:
                 wire_log.info("%s ! %s", self.name, detail)
             elif self._is_new_fault(without_logins(str(error))):
-                log.info(
-                    "%s: %s (%s)", self.name, self._logged_fault, detail, extra=self._link_news
-                )
+                subject = {"subject": f"faults of {self.name}"}
+                log.info("%s: %s (%s)", self.name, self._logged_fault, detail, extra=subject)
         if isinstance(error, PortError):
             return f"{error}: {causes.of_link(error.error, was_open=error.was_open)}"
         return str(error)

@@ -15,7 +15,7 @@ class Orphan(Arguments):
 
 
 class Adoption(Orphan):
-    to: str = Field(description="the new name")
+    to: str = Field(title="the new name", description="the new name")
 
 
 @VERBS.add("adopt", Station, Adoption)

@@ -121,7 +121,9 @@ class Carrier(SwrSource):
     async def _await_operator(self, job: Job) -> None:
         config, radio, meter = self._config, self.radio, self.meter
         deadline = now() + config.carrier_wait_s
-        remedy = "use rigctld" if config.allow_transmit else "set allow_transmit"
+        remedy = (
+            "use rigctld" if config.allow_transmit else "set allow_transmit in the station file"
+        )
         if not radio.has_cat:
             remedy = "check that its PTT is sensed"
         job.wait_for(f"key {radio.name} with a steady carrier of about {config.tune_power_w:g} W")

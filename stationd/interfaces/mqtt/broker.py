@@ -18,6 +18,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from stationd.config.general import MqttConfig
+from stationd.core import causes
 from stationd.core.failure import Code, Failure
 from stationd.core.fair_queue import Client, FairQueue
 from stationd.core.rate_limit import RateLimit
@@ -60,7 +61,9 @@ async def embedded_broker(config: MqttConfig) -> AsyncIterator[None]:
     try:
         server = await asyncio.start_server(broker.accept, host, port)
     except OSError as error:
-        problem = f"cannot start the embedded MQTT broker on port {port}: {error}"
+        problem = (
+            f"cannot start the embedded MQTT broker on port {port}: {causes.of_serving(error)}"
+        )
         if error.errno == errno.EADDRINUSE:
             problem = (
                 f"port {port} is in use, so the embedded MQTT broker cannot start; choose another "

@@ -5,6 +5,7 @@ acknowledgement, to hang up without DISCONNECT, or to see a hang-up while connec
 """
 
 import asyncio
+import logging
 import socket
 import ssl
 from collections.abc import AsyncIterator, Callable
@@ -18,12 +19,15 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
+from stationd.core import causes
 from stationd.interfaces.mqtt.packets import LARGEST_PACKET, Message
 from stationd.interfaces.mqtt.settings import Settings, password_of
 
 OWN_CLIENTS = "stationd-"  # how their identifiers begin
 HEAD_START_S = 0.003  # that a command is given to reach its device, before the broker is answered
 TIMEOUT_S = 5
+
+log = logging.getLogger(__name__)
 
 _KEEPALIVE_S = 10  # the will is published within one and a half of these
 _KEEPALIVE_CHECK_S = 1
@@ -75,7 +79,7 @@ class Connection:
             await self._answer_to(_CONNACK, TIMEOUT_S)
         except (OSError, ValueError) as error:
             self.abort()
-            raise MqttError(str(error)) from error
+            raise MqttError(causes.of_link(error)) from error
         except BaseException:
             # Or a frozen broker would accept the connection on waking, with nobody behind it.
             dialling.add_done_callback(lambda _: self.abort())
@@ -199,7 +203,8 @@ class Connection:
             while isinstance(self._socket, ssl.SSLSocket) and self._socket.pending():
                 self._client.loop_read()
         except Exception as error:  # what is not MQTT raises all sorts
-            self.abort(repr(error))
+            log.debug("the broker's data could not be read", exc_info=error)
+            self.abort("it does not answer as an MQTT broker does")
 
     def _keep_alive(self) -> None:
         if self._socket:
@@ -289,4 +294,4 @@ def _tls_context(settings: Settings) -> ssl.SSLContext:
     try:
         return ssl.create_default_context(cafile=settings.ca_file)
     except OSError as error:
-        raise MqttError(f"cannot use ca_file {settings.ca_file}: {error}") from error
+        raise MqttError(f"no certificate can be read from ca_file {settings.ca_file}") from error

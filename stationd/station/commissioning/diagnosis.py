@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from stationd.core import causes
 from stationd.devices.device import DeviceConfig
 from stationd.devices.lines import LinesConfig
 
@@ -43,15 +44,11 @@ def _busy(device: DeviceConfig) -> list[str]:
 
 def _refused(device: DeviceConfig) -> list[str]:
     server = device.driver if device.driver.endswith("ctld") else "its server"
-    return [f"Nothing is listening there. Start {server}, and check the host and port number."]
+    return [f"Start {server}, and check the host and port number."]
 
 
-def _unknown_host(device: DeviceConfig) -> list[str]:
-    return ["That host's name is not known. Check its spelling, or give its address."]
-
-
-def _unreachable(device: DeviceConfig) -> list[str]:
-    return ["The host does not answer. Check its power, its address, and any firewall."]
+def _unexplained(device: DeviceConfig) -> list[str]:
+    return ["Probe again with --trace, to see those details."]
 
 
 def _dropped(device: DeviceConfig) -> list[str]:
@@ -59,7 +56,7 @@ def _dropped(device: DeviceConfig) -> list[str]:
 
 
 def _not_serial(device: DeviceConfig) -> list[str]:
-    return ["That is not a working serial port. `stationd ports` lists those that are."]
+    return ["`stationd ports` lists those that are."]
 
 
 def _no_lines(device: DeviceConfig) -> list[str]:
@@ -125,18 +122,17 @@ def _other_users(device: DeviceConfig) -> str:
     return f"It is also open in {', '.join(users)}." * bool(users)
 
 
-# The first that fits. Windows says of a busy port that access is denied.
+# The first that fits. Most of these words are from core/causes.py.
 _REMEDIES = (
     ("no modem lines", _no_lines),
     ("no RadioInfo", _no_logger),
     ("unreadable reply|impossible", _garbled),
     ("no reply", _silent),
-    ("no such port|FileNotFoundError", _missing),
-    ("another program|PermissionError", _busy),
+    ("no such port", _missing),
+    ("another program", _busy),
     ("permission denied", _forbidden),
-    ("connection refused|actively refused", _refused),
-    ("name or service|name resolution|nodename|getaddrinfo|no address", _unknown_host),
-    ("timed out|no route|unreachable", _unreachable),
+    ("nothing is listening", _refused),
     ("connection lost", _dropped),
-    ("inappropriate ioctl|is a directory|input/output error", _not_serial),
+    ("not a working serial port", _not_serial),
+    (causes.SEE_THE_LOG, _unexplained),
 )
