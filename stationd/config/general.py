@@ -44,6 +44,7 @@ class StationConfig(Section):
     radio: RadioName | None = None
     state_dir: PathName | None = None
     cty_file: PathName | None = None
+    history_entries: int = Field(200_000, ge=1000, le=10_000_000)
 
     schedule_hold_s: float = Field(1800, ge=0, le=604_800)
     park_after_s: float | None = Field(None, ge=10, le=604_800)

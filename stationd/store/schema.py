@@ -97,11 +97,14 @@ def is_damage(error: Exception) -> bool:
     return isinstance(error, Damage) or primary_code(error) in codes
 
 
-def migrate(db: sqlite3.Connection, version: int = 0) -> None:
-    """Apply the migrations after `version`, in one transaction."""
-    if scripts := MIGRATIONS[version:]:
+def migrate(
+    db: sqlite3.Connection, version: int = 0, migrations: Sequence[str] | None = None
+) -> None:
+    """Apply the migrations after `version`, in one transaction. By default they are the store's."""
+    migrations = migrations or MIGRATIONS
+    if scripts := migrations[version:]:
         with db:
-            db.executescript(f"BEGIN; {''.join(scripts)} PRAGMA user_version = {len(MIGRATIONS)};")
+            db.executescript(f"BEGIN; {''.join(scripts)} PRAGMA user_version = {len(migrations)};")
 
 
 def columns_of(db: sqlite3.Connection) -> dict[str, list[str]]:
