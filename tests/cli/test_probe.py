@@ -81,7 +81,7 @@ async def test_one_that_does_not_answer_well_leaves_the_rest_readable(start, fau
         ("{folder}/ttyUSB9", "`stationd ports` lists"),
         ("COM3", "another kind of computer"),
         ("{folder}", "not a working serial port"),
-        ("socket://127.0.0.1:{free}", "Nothing is listening"),
+        ("socket://127.0.0.1:{free}", "Start its server"),
     ],
 )
 async def test_a_port_that_does_not_open_is_explained(port, words, tmp_path):
@@ -95,11 +95,11 @@ async def test_a_port_that_does_not_open_is_explained(port, words, tmp_path):
         (serial.SerialException(errno.EACCES, "could not open port"), "Run `sudo usermod -aG uucp"),
         (
             serial.SerialException(
-                f"could not open port 'COM3': {PermissionError(13, 'denied')!r}"
+                "could not open port 'COM3': PermissionError(13, 'Access is denied.', None, 5)"
             ),
             "Stop the other program",
         ),
-        (socket.gaierror(socket.EAI_NONAME, "Name or service not known"), "name is not known"),
+        (socket.gaierror(socket.EAI_NONAME, "Name or service not known"), "no host has that name"),
         (TimeoutError("timed out"), "host does not answer"),
     ],
 )

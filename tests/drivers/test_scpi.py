@@ -6,6 +6,7 @@ from drivers.errors import BadReply, LinkError, Refused
 from drivers.port import Port
 from drivers.scpi import PRESETS, Dialect, Scpi
 from drivers.serial_line import LineSettings
+from stationd.core import causes
 from tests.support.transcript import transcript
 
 VOLTMETER = r"""
@@ -67,5 +68,7 @@ async def test_a_serial_voltmeter_through_pyvisa_sim(tmp_path):
 
 
 async def test_a_back_end_that_is_not_installed_is_named():
-    with pytest.raises(LinkError, match="nothing"):
+    with pytest.raises(LinkError) as raised:
         await Port(LineSettings("ASRL1::INSTR", visa_library="@nothing")).open()
+    assert "nothing" in raised.value.detail
+    assert causes.of_link(raised.value.error) == "the VISA library is not installed"

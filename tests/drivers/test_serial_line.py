@@ -11,13 +11,14 @@ import pytest
 import serial
 from serial import rfc2217
 
-from drivers.errors import LinkError
+from drivers.errors import LinkError, PortError
 from drivers.port import Port
 from drivers.rotators.gs232 import Gs232
 from drivers.serial_line import LineSettings
 from simulators.rotators import gs232
 from simulators.wire import LoopbackCable, TerminalCable
 from simulators.world.rotator import Rotator
+from stationd.core import causes
 from tests.support.peers import free_port
 
 pytestmark = pytest.mark.real_time
@@ -117,17 +118,25 @@ async def test_a_write_that_stalls_ends_the_connection_and_frees_the_port(monkey
     assert port.closed.is_set() and await asyncio.to_thread(closed.wait, 10)
 
 
+async def why_it_will_not_open(url):
+    with pytest.raises(PortError, match="cannot open") as raised:
+        await Port(LineSettings(url)).open()
+    return causes.of_link(raised.value.error)
+
+
 async def test_a_port_has_one_owner(tmp_path):
     async with controller(TerminalCable, tmp_path) as (cable, _):
-        with pytest.raises(LinkError, match="another program has it open"):
-            await Port(LineSettings(cable.url)).open()
+        assert await why_it_will_not_open(cable.url) == "another program has it open"
 
 
 async def test_says_why_a_port_will_not_open(tmp_path):
-    with pytest.raises(LinkError, match="is it plugged in"):
-        await Port(LineSettings(str(tmp_path / "ttyUSB9"))).open()
-    with pytest.raises(LinkError, match="refused"):
-        await Port(LineSettings(f"socket://127.0.0.1:{free_port()}")).open()
+    assert "is it plugged in" in await why_it_will_not_open(str(tmp_path / "ttyUSB9"))
+    (tmp_path / "notes").touch()
+    for wrong in (tmp_path, tmp_path / "notes"):
+        assert "not a working serial port" in await why_it_will_not_open(str(wrong))
+    for scheme in ("socket", "rfc2217"):
+        url = f"{scheme}://127.0.0.1:{free_port()}"
+        assert "nothing is listening" in await why_it_will_not_open(url)
 
 
 async def test_a_wake_up_pulse_on_rts_ends_before_the_request(tmp_path):

@@ -162,7 +162,7 @@ def test_a_duty_that_a_relay_cannot_be_trusted_with_is_refused(example, changes,
     ("table", "words"),
     [
         (board("numato", inverted=[9]), "inverted: there is no relay 9"),
-        (board("numato", inverted=[0]), "inverted[1]: should be greater"),
+        (board("numato", inverted=[0]), "inverted[1]: should be at least 1"),
         (board("numato", address=2), "address: does not apply to a numato"),
         (board("kmtronic", read_back=False), "read_back: does not apply"),
         (board("modbus_tcp", parity="even"), "parity: does not apply"),

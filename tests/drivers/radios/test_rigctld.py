@@ -149,7 +149,7 @@ async def test_ptt_takes_one_round_trip_on_a_slow_link(bench):
 
 async def test_a_locked_mode_is_noticed(bench):
     bench.firmware.lock_mode = True
-    with pytest.raises(Refused, match="set_lock_mode 0"):
+    with pytest.raises(Refused, match="has locked the mode"):
         await bench.driver.set_mode(Mode("RTTY"))
 
 

@@ -127,7 +127,7 @@ async def test_an_unkey_is_repeated_until_the_client_that_keyed_no_longer_owns_p
 
 async def test_a_setting_that_is_ignored_is_refused(bench):
     bench.firmware.busy_until = now() + 60
-    with pytest.raises(Refused, match="tune_drive"):
+    with pytest.raises(Refused, match="will not take the setting"):
         await bench.driver.set_power(0.1)
 
 

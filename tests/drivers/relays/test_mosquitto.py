@@ -121,7 +121,7 @@ async def test_login_and_tls_and_a_password_that_is_never_shown(mosquitto, ca, c
         assert box.online
     for config, words in [
         (section(ca_file=str(ca), password="s3cret2"), "Not authorized"),
-        (section(), "certificate verify failed"),
+        (section(), "certificate is not trusted"),
         (section("mqtt"), "mqtts://"),
     ]:
         async with supervised(config) as box:

@@ -123,7 +123,7 @@ async def test_works_a_mast_through_a_real_rotctld(controller, model, reads, tmp
 @pytest.mark.real_time
 async def test_a_real_rotctld_with_no_read_back_is_refused(tmp_path):
     async with hamlib_before(dcu1.Dcu1, 403, tmp_path) as (rotator, _):
-        with pytest.raises(Refused, match="no get_pos"):
+        with pytest.raises(Refused, match="cannot read this rotator"):
             await rotator.read_position()
 
 

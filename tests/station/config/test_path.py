@@ -16,7 +16,7 @@ MUTE = {"driver": "lcus", "port": "/dev/ttyUSB7", "channels": 8, "read_back": Fa
         ({"path.sw.to.bean": ["remote.7"]}, "path.sw.to.bean", "did you mean 'beam'"),
         ({"path.sw.to.amp": ["remote.7"]}, "path.amp.to", "loop: amp to match to sw to amp"),
         ({"path.sw.to.warc": ["remote.1"]}, "path.sw.to", "beam and warc close the same"),
-        ({"path.sw.to": {}}, "path.sw.to", "at least 1"),
+        ({"path.sw.to": {}}, "path.sw.to", "cannot be empty"),
         ({"path.amp.kind": "amplifer"}, "path.amp.kind", "did you mean 'amplifier'"),
         ({"path.match.device": "tower"}, "path.match.device", "not a tuner"),
         ({"devices.rig.to": "match"}, "path.amp.to", "no radio leads to it"),
