@@ -110,18 +110,14 @@ class Orphans:
     def _require(self, name: str) -> list[_Item]:
         if name not in self._items:
             hint = suggest(name, self._items) if self._items else "there are none"
-            raise Failure(Code.BAD_ARGUMENT, f"there is no orphan {brief(name)}; {hint}")
+            raise Failure(Code.BAD_ARGUMENT, f"there is no old name {brief(name)}; {hint}")
         return self._items[name]
 
     def _advice(self, name: str) -> str:
         items = self._items[name]
         found = f"what is stored for {name} is not in use ({', '.join(_words(items))})"
-        remedies = [f"station/forget {name}"]
-        if choices := _could_be(items):
-            remedies.insert(
-                0, f"station/adopt {name} to={choices[0] if len(choices) == 1 else 'NAME'}"
-            )
-        return f"{found}; send {', or '.join(remedies)}"
+        heirs = " or ".join(_could_be(items))
+        return f"{found}; {f'give it to {heirs}, or ' * bool(heirs)}forget it"
 
     def _respelt(self) -> Iterator[tuple[str, str]]:
         for name, items in self._items.items():
