@@ -1,20 +1,23 @@
 """Sends the station file's commands at their times, unless an operator is at work."""
 
 import asyncio
-import math
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 
+from stationd.automation import schedule_notices
 from stationd.automation.activity import Activity, Use, touched_by
-from stationd.automation.timetable import Timetable
+from stationd.automation.outcomes import Outcome, Outcomes, outcome_of
+from stationd.automation.parking import Parker
+from stationd.automation.schedule_holds import ScheduleHolds, SteadyClock
+from stationd.automation.timetable import Timetable, is_on
 from stationd.config.schedule import Entry
 from stationd.core.clock import WallClock
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
+from stationd.core.notice import Notice
 from stationd.core.payload import Payload
 from stationd.core.target import Json, Target
 from stationd.core.validation import Fault
@@ -26,10 +29,6 @@ from stationd.station.station import Station
 _LOOK_S = 1  # a long sleep would not notice the clock being set
 _LONGEST_WAIT_S = 300
 _NEVER_WORKS = {Code.UNKNOWN_NAME, Code.UNKNOWN_VERB, Code.UNSUPPORTED, Code.BAD_ARGUMENT}
-
-
-def is_on(station: Station) -> bool:
-    return station.preferences.get("station", "schedule") is not False
 
 
 def schedule_faults(station: Station, commands: Commands) -> Iterator[Fault]:
@@ -68,51 +67,69 @@ class _Turn:
 
 class Schedule:
     def __init__(
-        self, station: Station, commands: Commands, activity: Activity, clock: WallClock
+        self,
+        station: Station,
+        commands: Commands,
+        activity: Activity,
+        outcomes: Outcomes,
+        parkers: Sequence[Parker],
+        clock: WallClock,
     ) -> None:
         self._station = station
         self._commands = commands
         self._activity = activity
+        self._outcomes = outcomes
+        self._parkers = parkers
         self._clock = clock
+        self._steady_clock = SteadyClock(clock)
         self._hold_s = station.config.station.schedule_hold_s
+        self._holds = ScheduleHolds(activity, self._steady_clock, self._hold_s)
         self._timetable = Timetable(station)
         self._turns: list[_Turn] = []  # waiting or running
-        self._clock_at_zero = clock() - timedelta(seconds=now())
+        self._planned: dict[str, frozenset[Target]] = {}  # by `send`, for a second at most
 
     def state(self) -> Json:
-        holds = sorted(self._holds(self._activity.uses), key=lambda use: use.ended_at)
-        ends = {use.job.name: self._end_of(use) for use in holds}
         return {
             "on": is_on(self._station),
-            "entries": [
-                {"at": str(entry.at), "days": entry.days, "send": entry.send, "next": _stamp(due)}
-                for entry, due in zip(self._timetable.entries, self._timetable.next, strict=True)
+            "entries": [self._state_of(entry, due) for entry, due in self._timetable.coming],
+            "holds": [
+                {"name": name, "verb": hold.job.verb, "until": _stamp(self._holds.end_of(hold))}
+                for name, hold in self._longest_holds().items()
             ],
-            "holds": [{"name": name, "until": _stamp(end)} for name, end in ends.items()],
+            "park_after_s": self._station.config.station.park_after_s,
+            "parking": [parker.state(self._steady_clock) for parker in self._parkers],
         }
 
-    def held_by_stopping(self, parts: Collection[Target]) -> Json:
-        holds = [use for use in self._holds(self._activity.of(parts)) if use.job.verb == "stop"]
-        used = {part for entry in self._timetable.entries for part in self._parts(*entry.command)}
-        if not (holds and self._hold_s and is_on(self._station)) or used.isdisjoint(parts):
-            return {}
-        return {"held_until": _stamp(self._clock_at_zero + timedelta(seconds=now() + self._hold_s))}
+    def notices(self) -> Iterator[Notice]:
+        """A hold is news only if it costs an entry its turn, or comes of a stop."""
+        if not is_on(self._station):
+            yield schedule_notices.paused(bool(self._timetable.entries), bool(self._parkers))
+            return
+        yield from self._outcomes.notices()
+        for name, hold in self._longest_holds().items():
+            skipped = [
+                (entry, due)
+                for entry, due in self._timetable.coming
+                if due and name in [each.job.name for each in self._holds_over(entry, due)]
+            ]
+            skipped.sort(key=lambda turn: turn[1])
+            if skipped or (hold.job.verb == "stop" and self._holds_any_entry(hold)):
+                yield schedule_notices.held(name, self._holds.end_of(hold), skipped)
 
-    def end_holds(self, parts: Collection[Target]) -> list[str]:
-        holds = self._holds(self._activity.of(parts))
-        for hold in holds:
-            hold.is_released = True
+    def held_by_stopping(self, parts: Collection[Target]) -> Json:
+        stops = [hold for hold in self._holds.on(parts) if hold.job.verb == "stop"]
+        if not (stops and self._hold_s and is_on(self._station)):
+            return {}
+        until = _stamp(self._holds.end_of(stops[-1]))
+        return {"held_until": until} if self._holds_any_entry(stops[-1]) else {}
+
+    def end_holds(self, name: str | None) -> None:
+        self._holds.end(name)
         self._station.changed()
-        return [*dict.fromkeys(hold.job.name for hold in holds)]
 
     async def run(self) -> None:
         while True:
-            moment = self._clock()
-            # Only when the clock is set, so that the end of a hold does not jitter in the state.
-            zero = moment - timedelta(seconds=now())
-            if abs(zero - self._clock_at_zero) > timedelta(seconds=1):
-                self._clock_at_zero = zero
-            fallen_due = list(self._timetable.advance(moment))
+            fallen_due = list(self._timetable.advance(self._clock()))
             if fallen_due:
                 await self._timetable.save()
             if is_on(self._station):
@@ -123,11 +140,42 @@ class Schedule:
                 self._take_turns()
             else:
                 self._turns.clear()
+            self._planned.clear()
             self._station.changed()
             await asyncio.sleep(_LOOK_S)
 
+    def _state_of(self, entry: Entry, due: datetime | None) -> Json:
+        holds = self._holds_over(entry, due) if due and is_on(self._station) else []
+        return {
+            "at": str(entry.at),
+            "days": entry.days,
+            "send": entry.send,
+            "next": _stamp(due),
+            "held_by": holds[-1].job.name if holds else None,
+            "last": self._outcomes.last(_key_of(entry)),
+        }
+
+    def _longest_holds(self) -> dict[str, Use]:
+        return {hold.job.name: hold for hold in self._holds.all()}
+
+    def _holds_over(self, entry: Entry, due: datetime) -> list[Use]:
+        """Those that will cost an entry this turn, as things stand."""
+        lasting = [hold for hold in self._holds.all() if due < self._holds.earliest_end_of(hold)]
+        return [hold for hold in lasting if hold.parts & self._parts_now(entry)]
+
+    def _holds_any_entry(self, hold: Use) -> bool:
+        return any(hold.parts & self._parts_now(entry) for entry in self._timetable.entries)
+
+    def _parts_now(self, entry: Entry) -> frozenset[Target]:
+        """States are asked for too often to plan each entry afresh every time."""
+        if entry.send not in self._planned:
+            self._planned[entry.send] = self._parts(*entry.command)
+        return self._planned[entry.send]
+
     def _pass_over(self, missed: list[Entry]) -> None:
         """One event for each name, however many of its entries were jumped."""
+        for entry in missed:
+            self._outcomes.note(_key_of(entry), Outcome.MISSED, "the clock jumped past it")
         for name in dict.fromkeys(entry.command[0] for entry in missed):
             entries = ", ".join(str(entry) for entry in missed if entry.command[0] == name)
             self._station.announce(name, "schedule_missed", f"the clock jumped past {entries}")
@@ -155,11 +203,12 @@ class Schedule:
     def _begin(self, entry: Entry) -> Job | None:
         name, verb, payload = entry.command
         parts = self._parts(name, verb, payload)
-        holds = self._holds(self._activity.of(parts))
+        holds = self._holds.on(parts)
         if not holds:
-            return self._send(entry, name, verb, payload)
+            hear = partial(self._hear, entry, parts)
+            return self._commands.submit(name, verb, payload, hear, by_operator=False)
         job = holds[-1].job
-        self._announce("held", entry, f"an operator sent {job.name}/{job.verb}")
+        self._announce(Outcome.HELD, entry, f"an operator sent {job.name} {job.verb}")
         if verb == "stop":
             self._stop_own_work(entry, parts)
         return None
@@ -172,44 +221,47 @@ class Schedule:
                 job.cancel(Failure(Code.STOPPED, "stopped by the schedule"))
         for name in dict.fromkeys(job.name for job in own):
             narrower = self._parts(name, "stop", Payload())
-            if narrower <= {*parts} and not self._holds(self._activity.of(narrower)):
-                self._send(entry, name, "stop", Payload())
+            if narrower <= {*parts} and not self._holds.on(narrower):
+                hear = partial(self._hear_failure, entry, narrower)
+                self._commands.submit(name, "stop", Payload(), hear, by_operator=False)
 
-    def _send(self, entry: Entry, name: str, verb: str, payload: Payload) -> Job | None:
-        hear = partial(self._hear, entry)
-        return self._commands.submit(name, verb, payload, hear, by_operator=False)
+    def _hear(self, entry: Entry, parts: Collection[Target], reply: Json) -> None:
+        outcome, why = outcome_of(reply)
+        if outcome is Outcome.FAILED:
+            self._hear_failure(entry, parts, reply)
+        elif reply["status"] != "progress":
+            self._outcomes.note(_key_of(entry), outcome, why)
 
-    def _hear(self, entry: Entry, reply: Json) -> None:
-        error = reply.get("error")
-        if error and error["code"] not in (Code.STOPPED, Code.SUPERSEDED):
-            self._announce("failed", entry, error["message"])
+    def _hear_failure(self, entry: Entry, parts: Collection[Target], reply: Json) -> None:
+        outcome, why = outcome_of(reply)
+        if outcome is Outcome.FAILED and why:
+            notice = schedule_notices.entry_failed(entry, self._clock(), why)
+            self._outcomes.stand(_key_of(entry), notice, parts)
+            self._announce(outcome, entry, why)
 
     def _parts(self, name: str, verb: str, payload: Payload) -> frozenset[Target]:
         # What is sent to a radio depends on its switch, so it waits for an earlier `connect`.
         named = self._station.site.find(name, Radio)
         is_passed_on = named and self._commands.passes_on(named, verb)
         radio = frozenset[Target]([named] if named and is_passed_on else [])
-        # What cannot be planned touches nothing else, and says why when it is sent.
-        with suppress(Exception):
-            plan = self._commands.plan(name, verb, payload)
-            return radio | touched_by(self._station.targets[name], verb, plan)
-        return radio
-
-    def _holds(self, uses: list[Use]) -> list[Use]:
-        operators = [use for use in uses if use.by_operator and not use.is_released]
-        return [use for use in operators if now() < use.ended_at + self._hold_s]
-
-    def _end_of(self, hold: Use) -> datetime | None:
-        if math.isinf(hold.ended_at):
-            return None
-        return self._clock_at_zero + timedelta(seconds=hold.ended_at + self._hold_s)
+        if (target := self._station.targets.get(name)) is None:
+            return radio
+        try:
+            return radio | touched_by(target, verb, self._commands.plan(name, verb, payload))
+        except Exception:  # it says why when it is sent
+            return radio | {*target.parts} if target is not self._station else radio
 
     def _give_up(self, turn: _Turn, why: str) -> None:
         self._turns.remove(turn)
-        self._announce("missed", turn.entry, why)
+        self._announce(Outcome.MISSED, turn.entry, why)
 
-    def _announce(self, fate: str, entry: Entry, why: str) -> None:
-        self._station.announce(entry.command[0], f"schedule_{fate}", f"{entry} {fate}: {why}")
+    def _announce(self, outcome: Outcome, entry: Entry, why: str) -> None:
+        self._outcomes.note(_key_of(entry), outcome, why)
+        self._station.announce(entry.command[0], f"schedule_{outcome}", f"{entry} {outcome}: {why}")
+
+
+def _key_of(entry: Entry) -> str:
+    return " ".join([str(entry), *(entry.days or ())])
 
 
 def _stamp(moment: datetime | None) -> str | None:

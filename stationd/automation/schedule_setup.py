@@ -2,6 +2,7 @@
 
 from stationd.antennas.steerable import Steerable
 from stationd.automation.activity import Activity
+from stationd.automation.outcomes import Outcomes
 from stationd.automation.parking import Parker
 from stationd.automation.schedule import Schedule
 from stationd.core.clock import WallClock
@@ -12,10 +13,14 @@ from stationd.station.station import Station
 def start_schedule(station: Station, commands: Commands, clock: WallClock) -> Schedule:
     activity = Activity(station)
     commands.watch(activity.note)
-    schedule = Schedule(station, commands, activity, clock)
-    station.background_tasks.append(schedule.run)
-    if after_s := station.config.station.park_after_s:
-        for antenna in station.parts:
-            if isinstance(antenna, Steerable):
-                station.background_tasks.append(Parker(station, antenna, activity, after_s).run)
+    outcomes = Outcomes(station, activity, clock)
+    commands.listen(outcomes.hear)
+    parkers = [
+        Parker(station, antenna, activity, outcomes, after_s)
+        for antenna in station.parts
+        if isinstance(antenna, Steerable) and (after_s := station.config.station.park_after_s)
+    ]
+    schedule = Schedule(station, commands, activity, outcomes, parkers, clock)
+    station.notices.add_source(schedule.notices)
+    station.background_tasks += [schedule.run, outcomes.keep_saved, *(e.run for e in parkers)]
     return schedule

@@ -11,6 +11,11 @@ _ON_TIME = timedelta(minutes=1)
 _REMEMBERED_TURNS = 31
 
 
+def is_on(station: Station) -> bool:
+    """False while an operator has paused the schedule, and parking with it."""
+    return station.preferences.get("station", "schedule") is not False
+
+
 class Timetable:
     def __init__(self, station: Station) -> None:
         self.entries = station.config.schedule
@@ -19,6 +24,10 @@ class Timetable:
         self._preferences = station.preferences
         self._seen: datetime | None = None
         self._turns: dict[str, list[str]] = {}  # the times at which each has had its turn
+
+    @property
+    def coming(self) -> list[tuple[Entry, datetime | None]]:
+        return list(zip(self.entries, self.next, strict=True))
 
     def advance(self, moment: datetime) -> Iterator[tuple[Entry, datetime, bool]]:
         """What has fallen due since the last call, in file order, and whether it is on time."""

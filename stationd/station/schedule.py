@@ -12,5 +12,5 @@ class ScheduleControls(Protocol):
     def held_by_stopping(self, parts: Collection[Target]) -> Json:
         """Return `held_until`, if an operator's stop of these is holding any entry."""
 
-    def end_holds(self, parts: Collection[Target]) -> list[str]:
-        """End every hold on any of these, and return the names whose commands began them."""
+    def end_holds(self, name: str | None) -> None:
+        """End the holds that began with a command to this name, or every hold."""

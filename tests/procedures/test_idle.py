@@ -83,3 +83,35 @@ async def test_schedule_off_pauses_it(station):
     await elapse(15)
     assert station.nothing_moved()
     await until(lambda: not station.nothing_moved())
+
+
+def parking(station):
+    return {each["name"]: each for each in station.state("station")["schedule"]["parking"]}["beam"]
+
+
+def codes(station):
+    return [each["code"] for each in station.state("station")["notices"] if each["name"] == "beam"]
+
+
+async def test_the_state_says_when_it_will_park_and_how_that_went(start):
+    station = await start("scheduled", {"station.park_after_s": 100, "schedule": None})
+    turn = station.send("beam", "point", 40)
+    await elapse(2)
+    assert (parking(station)["next"], parking(station)["in_use"]) == (None, True)
+    await turn.done()
+    await elapse(2)
+    promised = parking(station)["next"]
+    await until(lambda: parking(station)["last"], 200)
+    assert parking(station)["last"]["time"][:16] == promised[:16]
+    await until(lambda: parking(station)["last"]["outcome"] == "done")
+    assert (parking(station)["next"], parking(station)["in_use"]) == (None, False)
+
+
+async def test_a_failure_is_a_notice_until_the_antenna_is_parked(station, tower):
+    await station.fault("tower", "stall")
+    await until(lambda: "park_failed" in codes(station))
+    await station.send("beam", "park").failed("stalled")
+    assert "park_failed" in codes(station)
+    await station.fault("tower", "none")
+    await station.send("beam", "park").done()
+    assert "park_failed" not in codes(station)

@@ -252,3 +252,80 @@ def test_check_and_run_refuse_a_faulty_entry_and_a_toml_time_is_a_time(tmp_path)
     for words in (["check"], ["run", "--simulate", "--state-dir", tmp_path]):
         ended = stationd(*words, file)
         assert ended.returncode == 2 and "schedule[1].send: 'Tokio'" in ended.stderr
+
+
+def notices(station):
+    listed = station.state("station")["notices"]
+    return {each["code"]: each for each in listed if each["code"].startswith("schedule")}
+
+
+async def act_on(station, notice):
+    (action,) = notice["actions"]
+    return await station.send(action["name"], action["verb"], **action["arguments"]).done()
+
+
+def last_outcomes(station):
+    return [each["last"] and each["last"]["outcome"] for each in shown(station)["entries"]]
+
+
+async def test_a_hold_that_will_cost_a_turn_is_told_beforehand_and_can_be_ended(start):
+    station = await scheduled(
+        start, ("06:30", "beam point 60"), ("06:30", "beverage select NE"), ("09:00", "beam park")
+    )
+    await station.send("beam", "point", 10).done()
+    assert notices(station) == {}  # it will be over long before 06:30
+    await reach(station, "06:29:30")
+    assert [each["held_by"] for each in shown(station)["entries"]] == ["beam", None, None]
+    assert '"beam point 60" at 06:30 will be skipped' in notices(station)["schedule_held"]["remedy"]
+    await station.send("beverage", "select", "W").done()
+    await station.send("station", "unhold", "baem").failed("bad_argument")
+    await station.send("station", "unhold", "beam").done()
+    assert [each["held_by"] for each in shown(station)["entries"]] == [None, "beverage", None]
+    await elapse(35)
+    assert await at_rest(station) == pytest.approx(60, abs=3)
+    assert station.state("beverage")["position"] == "W"
+    assert last_outcomes(station) == ["done", "held", None]
+    assert notices(station) == {}
+
+
+async def test_a_stop_says_that_it_held_the_schedule_and_a_cancel_holds_nothing(start):
+    station = await scheduled(start, ("06:30", "beam point 170"))
+    await reach(station, "06:30")
+    assert last_outcomes(station) == ["running"]
+    await station.send("beam", "cancel").done()
+    await station.send("rig", "calibrate", "clear").done()
+    assert (last_outcomes(station), shown(station)["holds"]) == (["stopped"], [])
+    assert "held_until" not in await station.send("beverage", "stop").done()
+    until_then = (await station.send("station", "stop").done())["held_until"]
+    assert until_then.startswith("2025-03-03T07:00:")
+    await elapse(120)
+    await station.send("station", "cancel").done()
+    assert shown(station)["holds"][-1] == {"name": "station", "verb": "stop", "until": until_then}
+    assert notices(station)["schedule_held"]["message"] == "the schedule is held until 07:00 UTC"
+    await act_on(station, notices(station)["schedule_held"])
+    assert notices(station) == {}
+    await station.send("station", "schedule", "off").done()
+    assert "held_until" not in await station.send("station", "stop").done()
+    assert [*notices(station)] == ["schedule_paused"]
+    await act_on(station, notices(station)["schedule_paused"])
+    assert [*notices(station)] == ["schedule_held"]
+
+
+async def test_a_failure_stands_until_it_is_made_good_and_outcomes_outlast_a_restart(start):
+    station = await scheduled(
+        start, ("06:30", "beam point London"), ("06:40", "beam point 170"), schedule_hold_s=0
+    )
+    await station.fault("tower", "unplug")
+    await station.online("tower", False)
+    await reach(station, "06:30")
+    await station.fault("tower", "none")
+    await station.online("tower")
+    await station.send("station", "stop").done()
+    await station.send("beverage", "select", "NE").done()
+    await act_on(station, notices(station)["schedule_failed"])
+    assert await at_rest(station) == pytest.approx(52, abs=3)
+    assert notices(station) == {}
+    await reach(station, "06:40")
+    await station.shut_down()
+    await station.boot()
+    assert last_outcomes(station) == ["failed", "stopped"]
