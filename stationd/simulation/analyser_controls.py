@@ -23,5 +23,12 @@ class Attachment(Arguments):
 def attach(station: Station, sim: Controls, attachment: Attachment) -> Plan:
     """Puts a calibration standard on the end of an analyser's cable."""
     analysers = sim.world.analysers
-    analyser = _find("analyser", attachment.analyser or next(iter(analysers), ""), analysers)
-    return sim.doing(lambda: setattr(analyser, "standard_ohms", _OHMS[attachment.standard]))
+    name, standard = attachment.analyser or next(iter(analysers), ""), attachment.standard
+    analyser = _find("analyser", name, analysers)
+
+    def put_on() -> None:
+        analyser.standard_ohms = _OHMS[standard]
+        what = None if standard == "antenna" else f"the {standard} is on its cable"
+        sim.note(name, "attach", what, analyser=name)
+
+    return sim.doing(put_on)

@@ -1,12 +1,10 @@
 """The name `sim`: verbs that work the simulated radio, the band and the cables."""
 
 from collections.abc import Awaitable, Callable, Mapping
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from pydantic import Field
 
-from simulators.rotators.gs232 import Gs232
-from simulators.rotators.k3ng import K3ng
 from simulators.wire import Cable
 from simulators.world import loads
 from simulators.world.antennas import Wave
@@ -25,6 +23,22 @@ T = TypeVar("T")
 
 VERBS = VerbList()
 
+_TRUE_S_UNIT_DB = 6
+_FAULTS = {
+    "silence": "silent",
+    "garbage": "garbled",
+    "unplug": "unplugged",
+    "stall": "stalled",
+    "none": None,
+}
+
+
+class Harm(NamedTuple):
+    """Something that a verb has done to the world, and that verb's arguments that undo it."""
+
+    what: str
+    undo: Json
+
 
 class Controls(Target):
     def __init__(self, shack: Shack) -> None:
@@ -33,13 +47,44 @@ class Controls(Target):
         self.world = shack.world
         self.faults: dict[str, str] = {}
         self.sound_loads = {name: each.load for name, each in self.world.antennas.items()}
+        self._harms: dict[tuple[str, str], Harm] = {}  # by name and verb
+        self._keyed: list[str] = []
+        for radio in self.world.radios.values():
+            radio.on_rf.append(self._note_keying)
 
     def state(self) -> Json:
+        receivers = self.world.receivers
         return {
             "kind": "simulation",
             "signal": {key: getattr(self.world.signal, key) for key in Source.model_fields},
             "faults": {**self.faults},
+            "in_force": [
+                {"name": name, "what": what, "undo": {"verb": verb, "arguments": undo}}
+                for (name, verb), (what, undo) in self._harms.items()
+            ],
+            "keyed": self._keyed,
+            "attenuation_db": {name: each.attenuator_db for name, each in receivers.items()},
         }
+
+    def note(self, name: str, verb: str, what: str | None, **undo: object) -> None:
+        """List what a verb has left in force on a name. With no words, that has ended."""
+        if what:
+            self._harms[name, verb] = Harm(what, undo)
+        else:
+            self._harms.pop((name, verb), None)
+
+    def note_fault(self, name: str, kind: str, relay: int = 1) -> None:
+        stuck = "sense wires off" if name in self.world.adapters else f"relay {relay} stuck"
+        self.note(name, "fault", stuck if kind == "stuck" else _FAULTS[kind], device=name)
+        self.faults[name] = kind
+        if kind == "none":
+            del self.faults[name]
+
+    def _note_keying(self) -> None:
+        keyed = [name for name, radio in self.world.radios.items() if radio.keyed_by_operator]
+        if keyed != self._keyed:
+            self._keyed = keyed
+            self.changed()
 
     def follow_jobs(self, station: Station) -> None:
         """Where there is no switch, the operator patches in whatever a job listens to."""
@@ -98,7 +143,12 @@ class Power(Arguments):
 def power(station: Station, sim: Controls, power: Power) -> Plan:
     """Works the radio's own power switch."""
     radio = sim.radio(power.radio)
-    return sim.doing(lambda: radio.switch(power.on))
+
+    def switch() -> None:
+        radio.switch(power.on)
+        sim.note(radio.name, "power", None if power.on else "switched off", radio=radio.name)
+
+    return sim.doing(switch)
 
 
 class Dial(Arguments):
@@ -151,8 +201,11 @@ def meter(station: Station, sim: Controls, bench: Bench) -> Plan:
     def adjust() -> None:
         if bench.attenuation_db is not None:
             receiver.attenuator_db = bench.attenuation_db
-        if bench.s_unit_db:
-            receiver.law = ((-bench.s_unit_db, -6), (0, 0), (1, 1))
+        if unit_db := bench.s_unit_db:
+            receiver.law = ((-unit_db, -_TRUE_S_UNIT_DB), (0, 0), (1, 1))
+            what = None if unit_db == _TRUE_S_UNIT_DB else f"S units of {unit_db:g} dB"
+            undo = {"receiver": receiver.name, "s_unit_db": _TRUE_S_UNIT_DB}
+            sim.note(receiver.name, "meter", what, **undo)
         receiver.follow_signal()
 
     return sim.doing(adjust)
@@ -189,9 +242,7 @@ def fault(station: Station, sim: Controls, fault: Fault) -> Plan:
             adapter.inputs_are_off = kind == "stuck"
         if cable:
             await _mistreat(cable, kind)
-        sim.faults[name] = kind
-        if kind == "none":
-            del sim.faults[name]
+        sim.note_fault(name, kind, fault.relay)
 
     return sim.doing(inflict)
 
@@ -204,45 +255,6 @@ async def _mistreat(cable: Cable, kind: str) -> None:
         await cable.plug_in()
 
 
-class Mast(Arguments):
-    device: str = Field(description="the rotator's name")
-    noise_degrees: float | None = Field(None, ge=0, le=10, description="in readings, either way")
-    wind_degrees: float | None = Field(None, ge=0, le=10, description="how far it rocks each way")
-    wind_period_s: float | None = Field(None, ge=0.5, le=60, description="of that rocking")
-    spike_chance: float | None = Field(None, ge=0, le=1, description="that a reading is wild")
-    coast_degrees: float | None = Field(None, ge=0, le=20, description="after the power is cut")
-    dead_band_degrees: float | None = Field(None, ge=0, le=20, description="how far short it stops")
-    missed_stops: int | None = Field(None, ge=0, description="how many of the next go unheard")
-    missed_stop_chance: float | None = Field(None, ge=0, le=1, description="that any does")
-    overruns: bool | None = Field(None, description="it does not stop at its target")
-    turns_backwards: bool | None = Field(None, description="its motor's leads are swapped")
-    takes_short_way: bool | None = Field(None, description="as an MD-01 can be set to")
-    misread_s: float = Field(0, ge=0, le=60, description="for so long from now, it reads its stop")
-    k3ng: bool = Field(False, description="make a GS-232 into K3NG's firmware, just reset")
-
-
-@VERBS.add("mast", Controls, Mast)
-def mast(station: Station, sim: Controls, mast: Mast) -> Plan:
-    """Gives a rotator the imperfections that are named, and leaves it any others."""
-    rotator, cable = (
-        _find("rotator", mast.device, sim.world.rotators),
-        sim.shack.cables[mast.device],
-    )
-    if mast.k3ng and not isinstance(cable.firmware, Gs232):
-        raise Failure(Code.BAD_ARGUMENT, f"{mast.device} is not a GS-232, which K3NG imitates")
-
-    def adjust() -> None:
-        if mast.k3ng:
-            cable.firmware = firmware = K3ng(rotator)
-            firmware.boot()
-        if mast.misread_s:
-            rotator.misread(rotator.travel[0], mast.misread_s)
-        settings = mast.model_dump(exclude={"device", "misread_s", "k3ng"}, exclude_none=True)
-        vars(rotator).update(settings)
-
-    return sim.doing(adjust)
-
-
 class Weather(Arguments):
     antenna: str = Field(description="its name")
     ice_percent: float = Field(0, ge=0, le=50, description="how far its resonance falls")
@@ -253,8 +265,15 @@ class Weather(Arguments):
 def load(station: Station, sim: Controls, weather: Weather) -> Plan:
     """Ices or breaks an antenna. With neither, mends it."""
     antenna = _find("antenna", weather.antenna, sim.world.antennas)
-    iced = loads.detuned(sim.sound_loads[weather.antenna], weather.ice_percent / 100)
-    return sim.doing(lambda: setattr(antenna, "load", loads.broken if weather.broken else iced))
+    name, ice = weather.antenna, weather.ice_percent
+    iced = loads.detuned(sim.sound_loads[name], ice / 100)
+
+    def spoil() -> None:
+        antenna.load = loads.broken if weather.broken else iced
+        what = "wire broken" if weather.broken else f"iced, {ice:g} % low" if ice else None
+        sim.note(name, "load", what, antenna=name)
+
+    return sim.doing(spoil)
 
 
 class Patch(Arguments):

@@ -24,5 +24,12 @@ def link(station: Station, sim: Controls, link: Link) -> Plan:
         cable.lost_replies = link.lost_percent / 100
         cable.trunk.late_replies = link.late_percent / 100
         cable.trunk.lag_s = link.lag_s
+        harms = [
+            link.lost_percent and f"{link.lost_percent:g} % of replies lost",
+            link.late_percent and f"{link.late_percent:g} % of replies late",
+            link.lag_s and f"{link.lag_s:g} s of lag",
+        ]
+        what = ", ".join(each for each in harms if isinstance(each, str))
+        sim.note(link.device, "link", what, device=link.device)
 
     return sim.doing(spoil)

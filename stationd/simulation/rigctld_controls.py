@@ -50,5 +50,14 @@ def rigctld(station: Station, sim: Controls, wanted: Server) -> Plan:
         cable.unplug()
         cable.firmware = server
         await cable.plug_in()
+        if sim.faults.get(wanted.device) == "unplug":
+            sim.note_fault(wanted.device, "none")
+        harms = [
+            wanted.program in IMITATORS and f"behind {wanted.program}",
+            wanted.ptt != "radio" and f"PTT from {wanted.ptt}",
+            wanted.lock_mode and "mode locked",
+        ]
+        what = ", ".join(each for each in harms if isinstance(each, str))
+        sim.note(wanted.device, "rigctld", what, device=wanted.device)
 
     return sim.doing(restart)
