@@ -12,7 +12,6 @@ from stationd.interfaces.mqtt.client import ask, station_client
 from stationd.interfaces.mqtt.settings import Settings
 
 _MOST_DB = 140
-_MOST_DRIFT = 0.03  # of the range that the readings cover
 
 _INSTRUCTIONS = """\
 Feed {receiver} a strong, steady signal through a step attenuator, with no antenna.
@@ -73,10 +72,7 @@ def _with_attenuator(mqtt: Settings, receiver: str, step: int) -> None:
     if len(steps) < 2:
         fail("it takes at least two steps; nothing was changed")
     _prompt("Set 0 dB again and press Enter")
-    readings = [reading for _, reading in steps]
-    if abs(drift := read() - readings[0]) > _MOST_DRIFT * (max(readings) - min(readings)):
-        fail(f"the first reading has moved by {drift:g}, so the signal drifts; nothing was changed")
-    result = run_or_fail(ask(mqtt, receiver, "calibrate", {"steps": steps}))
+    result = run_or_fail(ask(mqtt, receiver, "calibrate", {"steps": steps, "again": read()}))
     print(f"{_fate(result)}. In the station file it would be:")
     print(f"calibration = {result['calibration']}")
 

@@ -66,3 +66,21 @@ async def test_a_log_gives_the_radio_back_as_soon_as_its_dial_moves(start):
     station.radio.mhz = 7.1
     await elapse(1)
     assert log.finals and "kept as run 1" in await log.failed("frequency_changed")
+
+
+async def test_each_round_reports_the_figures_so_far(start):
+    station = await start("demo")
+    command = station.send("quad", "compare", against="dipole", rounds=3)
+    result = await command.done()
+    reports = [each for each in command.replies if "point" in each]
+    assert [each["low_db"] is None for each in reports] == [True, False, False]
+    assert all(reports[-1][key] == result[key] for key in ("a", "b", "difference_db", "high_db"))
+
+
+async def test_a_calibration_on_a_signal_that_drifted_is_refused(start):
+    station = await start("demo")
+    steps = [[0, 10], [20, -10], [40, -30]]
+    refusal = await station.send("rig", "calibrate", steps=steps, again=8).failed("refused")
+    assert "read 10 and now reads 8" in refusal and not station.state("rig")["calibrated"]
+    await station.send("rig", "calibrate", steps=steps, again=9).done()
+    assert station.state("rig")["calibrated"]

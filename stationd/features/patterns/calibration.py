@@ -20,6 +20,7 @@ VERBS = VerbList()
 
 _LAGS_TO_SETTLE = 6
 _READINGS = 16
+_MOST_DRIFT = 0.03  # of the range that the readings cover
 
 
 @VERBS.add("level", Receiver, Arguments)
@@ -55,6 +56,9 @@ class Steps(Arguments):
     steps: list[tuple[Number, Number]] | None = Field(
         None, min_length=2, description="pairs of an attenuator's dB and the `reading` there"
     )
+    again: Number | None = Field(
+        None, description="the first step's `reading`, taken again at the end to check for drift"
+    )
     clear: bool = Field(False, description="instead, go back to the station file's")
 
     @classmethod
@@ -72,6 +76,8 @@ class Steps(Arguments):
 def calibrate(station: Station, receiver: Receiver, given: Steps) -> Plan:
     """Keeps a calibration of its meter, made with a step attenuator."""
     steps = given.steps or []
+    if steps and given.again is not None:
+        _require_steady([reading for _, reading in steps], given.again)
     readings = {db: fmean(read for at, read in steps if at == db) for db, _ in steps}
     if isinstance(receiver, Radio):
         lowest, highest = receiver.meter_range_db
@@ -87,3 +93,12 @@ def calibrate(station: Station, receiver: Receiver, given: Steps) -> Plan:
         return {"calibration": in_use} | station.preferences.caveat(receiver.name, "calibration")
 
     return Plan(run, [receiver])
+
+
+def _require_steady(readings: list[float], again: float) -> None:
+    if abs(again - readings[0]) > _MOST_DRIFT * (max(readings) - min(readings)):
+        raise Failure(
+            Code.REFUSED,
+            f"the first step read {readings[0]:g} and now reads {again:g}, so the signal drifts "
+            "or the attenuator is not back where it was; nothing was changed",
+        )

@@ -21,6 +21,7 @@ from stationd.rf.patterns.levels import Block, interval
 from stationd.station.station import Station
 
 _LOOK_S = 0.5
+_REPORTED = ("a", "b", "difference_db", "low_db", "high_db")
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,8 @@ class Compare:
                 if failure.code != Code.INTERLOCK:  # a long over costs a point, not the log
                     raise
             if await self._recorder.save_so_far(self._result):
-                progress = round(min((now() - start) / duration_s, 1), 2)
-                job.report("logging", progress=progress, point=self._points[-1])
+                so_far = await asyncio.to_thread(self._result)
+                _report(job, "logging", (now() - start) / duration_s, so_far)
             due_s = ((now() - start) // interval_s + 1) * interval_s
 
     async def _sit(self, job: Job) -> None:
@@ -92,7 +93,7 @@ class Compare:
                 self._blocks.append(blocks[-1])
                 self._points[sitting:] = [[round(began - self._began_at, 1), *found]]
                 if not self._log:
-                    job.advance(len(blocks) / self._rounds, "comparing")
+                    _report(job, "comparing", len(blocks) / self._rounds, self._result())
 
     def _result(self) -> Json | None:
         """Rounds of one sitting share their conditions, so a log's interval is across sittings."""
@@ -112,6 +113,12 @@ class Compare:
             "limited": any(heard.limit for block in blocks for heard in block),
             "points": points,
         }
+
+
+def _report(job: Job, message: str, fraction: float, result: Json | None) -> None:
+    if result:
+        so_far = {key: result[key] for key in _REPORTED} | {"point": result["points"][-1]}
+        job.report(message, progress=round(min(fraction, 1), 2), **so_far)
 
 
 def _pair(antenna: Antenna, other: str) -> _Pair:
