@@ -17,12 +17,12 @@ from stationd.config.loader import Config, ConfigError
 from stationd.core.clock import WallClock, system_clock, watch_clock
 from stationd.core.target import Target
 from stationd.features.table import VERBS
-from stationd.interfaces.health import problems_of
 from stationd.interfaces.mqtt.contract import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
 from stationd.station.commands import Commands, Verb
 from stationd.station.instance_lock import locking_folder, locking_ports, require_unlocked
+from stationd.station.notices.sources import add_notice_sources
 from stationd.station.station import Station
 from stationd.store import Store
 
@@ -54,6 +54,7 @@ def assemble(
     commands = Commands(station, [*VERBS, *(verb for each in extras for verb in each.verbs)])
     if config.schedule or config.station.park_after_s:
         station.schedule = start_schedule(station, commands, clock)
+    add_notice_sources(station, commands, clock)
     for extra in extras:
         station.add(extra.target)
         extra.attach(station)
@@ -73,8 +74,7 @@ class Served:
     panel_address: str | None
 
     def status(self) -> str:
-        problems = problems_of(self.station, self.mqtt.connected)
-        return "; ".join(each.message for each in problems) or "all is well"
+        return "; ".join(each["message"] for each in self.station.notices.current) or "all is well"
 
 
 @asynccontextmanager

@@ -1,6 +1,6 @@
 """What every antenna has: a route from a radio, and the tuner and meters along it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import takewhile
 from typing import Self
@@ -23,6 +23,7 @@ from stationd.config.fields import (
 )
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
+from stationd.core.notice import Notice
 from stationd.core.target import Json, Target
 from stationd.devices.analyser import Analyser
 from stationd.devices.device import Equipment
@@ -250,6 +251,9 @@ class Antenna(Target):
             "receive_only": self.config.receive_only,
             **(self.matching.state() if self.matching else {}),
         }
+
+    def own_notices(self) -> Iterable[Notice]:
+        return self.matching.own_notices() if self.matching else ()
 
     def _live_routes(self, kind: type[Receiver]) -> list[Route]:
         homes = (each.home for each in self._switches if isinstance(each.receiver, kind))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+from stationd.core.jobs import Jobs
 from stationd.core.target import Target
 from stationd.path.graph import Kind, Route
 from stationd.safety.antenna_switch import AntennaSwitch
@@ -19,6 +20,7 @@ class Site:
     targets: Mapping[str, Target]
     switches: Mapping[str, AntennaSwitch]  # by receiver
     interlock: Interlock
+    jobs: Jobs
     store: Store
     preferences: Preferences
     announce: Callable[[str, str, str], None]  # a name, an event and a message

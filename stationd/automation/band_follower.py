@@ -14,6 +14,8 @@ from stationd.station.station import Station
 
 
 class BandFollower(DialFollower):
+    _remedy = "Free an antenna for this band, or connect one yourself."
+
     def __init__(self, station: Station, radio: Radio, switch: AntennaSwitch) -> None:
         super().__init__(station, switch.changed)
         self._radio = radio
@@ -30,6 +32,10 @@ class BandFollower(DialFollower):
     @property
     def _is_undone(self) -> bool:
         return self._station.inhibits.is_against(self._radio, Why.WRONG_BAND)
+
+    @property
+    def _is_put_right(self) -> bool:
+        return self._switch.is_operators_choice or self._switch.band in self._switch.home.end.bands
 
     async def _look(self) -> Spot | None:
         """Outside the bands, nothing changes. An antenna that comes free counts as news."""

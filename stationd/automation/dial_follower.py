@@ -2,13 +2,15 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 from stationd.core.concurrency import Signal, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Plan, is_final
+from stationd.core.notice import Action, Notice, Severity
 from stationd.core.target import Json
 from stationd.rf.matching.recall import SAME_FREQUENCY
 from stationd.station.station import Station
@@ -37,6 +39,8 @@ class DialFollower(ABC):
     What it finds at start, and what it has failed at, it leaves alone until the spot changes.
     """
 
+    _remedy: ClassVar[str]
+
     def __init__(self, station: Station, changed: Signal) -> None:
         self._station = station
         self._news = asyncio.Event()
@@ -44,7 +48,10 @@ class DialFollower(ABC):
         self._served: Spot | None = None
         self._leaves_alone = False
         self._job: Job | None = None
+        self._failure: str | None = None  # at the spot that was last served
+        self._is_at_failure = False
         changed.listen(self._news.set)
+        station.notices.add_source(self._notices)
 
     async def run(self) -> None:
         self._is_starting = self._is_following
@@ -67,12 +74,33 @@ class DialFollower(ABC):
             if spot and spot.mhz != dial_mhz:
                 dial_mhz, turned_at = spot.mhz, now()
             self._leaves_alone &= self._is_undone
+            self._review_failure(spot)
             is_wanted = self._is_undone and not self._leaves_alone
             is_ready = now() - turned_at >= _DIAL_REST_S and not self._job
             if spot and is_ready and (is_wanted or not spot.is_near(self._served)):
                 self._begin(spot)
             await asyncio.sleep(_LOOK_S)
         self._withdraw()
+        self._note_failure(None)
+
+    def _notices(self) -> Iterator[Notice]:
+        if self._is_at_failure and self._is_following:
+            name = self._name
+            message = f"{name} could not follow the dial: {self._failure}"
+            off = Action("Stop following", name, "follow", {"on": False})
+            yield Notice("follow_failed", name, Severity.WARNING, message, self._remedy, {}, [off])
+
+    def _note_failure(self, failure: str | None) -> None:
+        self._failure, self._is_at_failure = failure, bool(failure)
+        self._station.notices.refresh()
+
+    def _review_failure(self, spot: Spot | None) -> None:
+        """It stands while the dial is where it failed, unless the operator has put that right."""
+        if self._failure and self._is_put_right:
+            self._note_failure(None)
+        elif self._failure and self._is_at_failure != bool(spot and spot.is_near(self._served)):
+            self._is_at_failure = not self._is_at_failure
+            self._station.notices.refresh()
 
     def _adopt(self, spot: Spot | None) -> None:
         """Starting moves nothing. But a radio that is only switched on later is followed."""
@@ -84,6 +112,11 @@ class DialFollower(ABC):
     @abstractmethod
     def _is_undone(self) -> bool:
         """Whether things are not as it would have them, although the spot may be the same."""
+
+    @property
+    @abstractmethod
+    def _is_put_right(self) -> bool:
+        """Whether the operator has done by hand what it failed to do."""
 
     @property
     @abstractmethod
@@ -122,5 +155,6 @@ class DialFollower(ABC):
             self._served = None  # it may have moved all the same
             return
         self._served, self._leaves_alone = spot, error is not None
+        self._note_failure(error["message"] if error else None)
         if error and error["code"] != Code.STOPPED:
             self._station.announce(self._name, "follow_failed", error["message"])

@@ -38,6 +38,8 @@ class TunerFollower(DialFollower):
     From a change of antenna or band until it has done so, that antenna's radio may not transmit.
     """
 
+    _remedy = "Check the tuner. Then tune, or move the dial to have it tried again."
+
     def __init__(self, station: Station, tuner: Tuner) -> None:
         super().__init__(station, station.preferences.changed)
         self._tuner = tuner
@@ -45,6 +47,7 @@ class TunerFollower(DialFollower):
             each for each in station.antennas.values() if tuner.name in each.matchings
         ]
         self._was_following = False
+        self._setting_at_failure = tuner.setting
         self._dials: dict[Radio, float] = {}
         self._last_name = self._antennas[0].name
         groups = (antenna.relay_group.changed for antenna in self._antennas)
@@ -81,6 +84,14 @@ class TunerFollower(DialFollower):
     @property
     def _is_undone(self) -> bool:
         return self._unset_antenna() is not None
+
+    @property
+    def _is_put_right(self) -> bool:
+        return self._tuner.online and self._tuner.setting != self._setting_at_failure
+
+    def _note_failure(self, failure: str | None) -> None:
+        self._setting_at_failure = self._tuner.setting
+        super()._note_failure(failure)
 
     async def _look(self) -> Spot | None:
         antenna = self._antenna()
@@ -130,7 +141,7 @@ class TunerFollower(DialFollower):
         self._was_following = self._is_following
         nodes, reason, tuner = [], None, self._tuner
         if antenna := self._unset_antenna():
-            remedy = f"; it is offline, so mend it or send {antenna.name}/lock" * (not tuner.online)
-            message = f"{tuner.name} is not set for {antenna.name}{remedy}"
+            cause = ", and is offline" * (not tuner.online)
+            message = f"{tuner.name} is not set for {antenna.name}{cause}"
             nodes, reason = [antenna.name], Reason(Why.TUNER_NOT_SET, message)
         self._station.inhibits.mark(self, nodes, reason)

@@ -39,6 +39,7 @@ class Plan:
     run: Callable[["Job"], Awaitable[Json]]
     owns: Collection[Target] = ()
     manner: Manner = Manner.EXCLUSIVE
+    includes: "Job | None" = None  # an older steer whose work it does too, and which it answers
 
 
 class Job:
@@ -55,7 +56,7 @@ class Job:
         self.interrupted: list[Job] = []  # those of them that it ended
         self.handed_over: Collection[Target] = ()  # the parts that a newer steer carries on with
         self.follows: Job | None = None  # a stop that this one waits for
-        self.sharers: list[Callable[[Json], None]] = []  # how to answer stops that joined it
+        self.sharers: list[Callable[[Json], None]] = []  # how to answer commands that joined it
         self.ended = asyncio.Event()
         self._reported = -1.0
         self._task: asyncio.Future[Json] | None = None
@@ -169,6 +170,9 @@ class Jobs:
             if not stops[-1].has_begun:
                 return _share(stops[-1], job)
             job.follows = stops[0]
+        if older := job.plan.includes:
+            job.sharers, older.sharers = [*older.sharers, older.reply], []
+            older.reply = lambda _: None
         job.displaced, job.interrupted = rivals, active
         job.changed.listen(self.changed)
         self._running[job] = asyncio.create_task(self._see_through(job))

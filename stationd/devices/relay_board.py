@@ -4,7 +4,7 @@ Here a relay is on when it does its job. The coil of an inverted one is then rel
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -18,6 +18,7 @@ from drivers.serial_line import LineSettings
 from stationd.config.fields import PathName, repeated
 from stationd.config.general import Secret
 from stationd.core.failure import Code, Failure
+from stationd.core.notice import Notice, Severity
 from stationd.core.target import Json
 from stationd.core.validation import brief
 from stationd.devices.device import HOST, DeviceConfig, checked_port
@@ -178,6 +179,9 @@ class RelayBoard(Switchgear[RelayBoardDriver]):
         self.settle_s = config.settle_s
         self.poll_interval_s = self._driver.poll_interval_s
         self._relays: list[bool | None] = []
+        self._stuck: dict[
+            int, bool
+        ] = {}  # each relay that did not go on, or off, and has not since
 
     def is_on(self, channel: int) -> bool | None:
         return self._relays[channel - 1] if self.online else None
@@ -188,6 +192,7 @@ class RelayBoard(Switchgear[RelayBoardDriver]):
             None if coil is None else coil != (channel in self.config.inverted)
             for channel, coil in enumerate(coils, 1)
         ]
+        self._stuck = self._unlike(self._stuck)
         self._note_reading()
 
     async def differences(self, wanted: Mapping[int, bool]) -> dict[int, bool]:
@@ -198,12 +203,23 @@ class RelayBoard(Switchgear[RelayBoardDriver]):
     async def verify(self, wanted: Mapping[int, bool]) -> None:
         await self.read()
         if wrong := self._unlike(wanted):
-            relays = [f"{self.name}.{n} is not {'on' if on else 'off'}" for n, on in wrong.items()]
-            raise Failure(Code.READBACK, f"{self.name} does not read back: {', '.join(relays)}")
+            self._stuck |= wrong
+            self.changed()
+            raise Failure(Code.READBACK, self._does_not_read_back(wrong))
+
+    def own_notices(self) -> Iterator[Notice]:
+        if self._stuck:
+            remedy = "Check that relay and its supply. This clears once it is seen to move."
+            message = self._does_not_read_back(self._stuck)
+            yield Notice("relay_failed", self.name, Severity.WARNING, message, remedy)
 
     async def write(self, permit: Permit, channel: int, on: bool) -> None:
         coil = on != (channel in self.config.inverted)
         await self._command(permit, lambda driver: driver.set_relay(channel, coil))
+
+    def _does_not_read_back(self, wrong: Mapping[int, bool]) -> str:
+        relays = [f"{self.name}.{n} is not {'on' if on else 'off'}" for n, on in wrong.items()]
+        return f"{self.name} does not read back: {', '.join(relays)}"
 
     def _unlike(self, wanted: Mapping[int, bool]) -> dict[int, bool]:
         return {channel: on for channel, on in wanted.items() if self._relays[channel - 1] != on}

@@ -2,12 +2,13 @@
 
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from drivers.errors import BadReply
 from drivers.rotators.base import RotatorDriver, possible
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
+from stationd.core.notice import Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device
 from stationd.devices.rotator_config import RotatorConfig
@@ -23,6 +24,7 @@ _WATCHING_S = 0.15  # the longest between readings of a turning mast
 _IDLE_S = 0.5
 _BAD_READINGS_S = 1  # for so long, an impossible position is asked for again
 _MOST_RUNS = 4  # to one goal
+_HAS_TURNED = 20  # degrees from where it stalled, which is more than wind or noise can do
 _STAGE = 170  # a controller that finds the nearest way itself is sent no further at once
 
 # Told of each reading during a turn: when it was taken, and the position.
@@ -47,8 +49,10 @@ class Rotator(Device[RotatorDriver]):
         self._looking = asyncio.Lock()
         self._reading_took_s = 0.0
         self._shown_position = 0.0
-        self._is_overdue = self._was_moving = False
+        self._is_overdue = self._was_moving = self._was_lost = False
         self._may_start_at = -math.inf
+        self._fault: str | None = None  # of the last turn
+        self._stalled_at: float | None = None
 
     @property
     def bearing(self) -> float | None:
@@ -71,6 +75,15 @@ class Rotator(Device[RotatorDriver]):
         if self.config.park is not None:
             return self.config.park
         return 0 if self.travel.positions_for(0) else self.travel.bearing_at(self.travel.low)
+
+    def own_notices(self) -> Iterator[Notice]:
+        if self.online and self._mast.is_lost:
+            remedy = "Its heading cannot be trusted until that is mended."
+            message = f"{self.name} {UNREADABLE}"
+            yield Notice("no_position", self.name, Severity.WARNING, message, remedy, after_s=2)
+        if self._fault:
+            remedy = "Look at the mast, its brake and its cables. This clears once it has turned."
+            yield Notice("stalled", self.name, Severity.WARNING, self._fault, remedy)
 
     def require_reach(self, bearing: float, mast_offset: float = 0) -> None:
         if not self.travel.positions_for(bearing - mast_offset, self.config.tolerance):
@@ -139,11 +152,25 @@ class Rotator(Device[RotatorDriver]):
                 run = await self._start(goal, is_nearest)
             await self._follow(run, watch)
             if fault := run.fault(before, self._driver.wrong_way_advice):
-                code = Code.STOPPED if run.ending is Ending.INTERRUPTED else Code.STALLED
-                raise Failure(code, f"{self.name} {fault}")
+                raise self._failed(run, fault)
+            if run.is_near:
+                self._forget_fault()
             run, before = None, run
         if before and not before.is_near:
-            raise Failure(Code.STALLED, f"{self.name} {before.why_it_missed()}")
+            raise self._failed(before, before.why_it_missed())
+
+    def _failed(self, run: Run, fault: str) -> Failure:
+        """Keep the fault for a notice, unless the turn was merely stopped."""
+        if run.ending is Ending.INTERRUPTED:
+            return Failure(Code.STOPPED, f"{self.name} {fault}")
+        self._fault = f"{self.name} {fault}"
+        self._stalled_at = run.rested_at if run.ending is Ending.STALLED else None
+        self.changed()
+        return Failure(Code.STALLED, self._fault)
+
+    def _forget_fault(self) -> None:
+        self._fault = self._stalled_at = None
+        self.changed()
 
     def _is_there(self, goal: float, after: Run | None) -> bool:
         """Whether it is as near as a start of its motor is worth."""
@@ -287,7 +314,11 @@ class Rotator(Device[RotatorDriver]):
     def _show(self, afresh: bool = False) -> None:
         """Neither noise nor wind is news."""
         mast = self._mast
+        if self._stalled_at is not None and abs(mast.position - self._stalled_at) > _HAS_TURNED:
+            self._forget_fault()
         is_news = abs(mast.position - self._shown_position) > max(1, mast.wander / 2)
+        is_news |= mast.is_lost != self._was_lost
+        self._was_lost = mast.is_lost
         if is_news or afresh or self.moving or self._was_moving:
             digits = 0 if self._dial.reading.is_integer() else 1  # no finer than its controller
             self._shown_position, self._was_moving = round(mast.position, digits) + 0.0, self.moving

@@ -1,11 +1,22 @@
-"""What would bring someone out to the site."""
+"""Picks out the notices that would bring someone out to the site."""
 
-import asyncio
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from stationd.station.debts import debts_of
 from stationd.station.station import Station
+
+# Each such notice's code, and the `problem` that /health calls it.
+_PROBLEMS = {
+    **dict.fromkeys(["may_be_transmitting", "may_be_turning"], "left_running"),
+    **dict.fromkeys(["declared_off", "supply_off"], "offline"),
+    "inhibit_found_on": "inhibited",
+    **{
+        code: code
+        for code in (
+            *("alarm", "change_over_failed", "disk_full", "no_broker", "no_position", "offline"),
+            *("put_back", "relay_failed", "stalled", "store", "unknown_ptt"),
+        )
+    },
+}
 
 
 class Problem(NamedTuple):
@@ -14,29 +25,11 @@ class Problem(NamedTuple):
     message: str
 
 
-def problems_of(station: Station, broker: asyncio.Event | None) -> Iterator[Problem]:
-    """The worst first. `broker` is set while MQTT is connected."""
-    for debt in debts_of(station.devices.values(), station.interlock.restores, station.owed):
-        problem = "put_back" if debt.what == "put_back" else "left_running"
-        yield Problem(debt.device, problem, debt.message)
-    yield from _unknown_ptt(station)
-    for name, state in station.states.items():
-        if state.get("alarm"):
-            yield Problem(name, "alarm", f"{name} has an alarm")
-    for name in station.alarms.orphaned:
-        yield Problem("station", "alarm", f"{name}, which is no longer an antenna, has an alarm")
-    for name, device in station.devices.items():
-        if not device.online:
-            yield Problem(name, "offline", f"{name} is offline")
-    if any(output.is_unexplained for output in station.inhibits.outputs):
-        yield Problem("station", "inhibited", "inhibit was found on")
-    if station.store.state()["error"]:
-        yield Problem("station", "store", "the store cannot be written")
-    if broker and not broker.is_set():
-        yield Problem("station", "no_broker", "the MQTT broker is not connected")
-
-
-def _unknown_ptt(station: Station) -> Iterator[Problem]:
-    for radio in station.radios if station.interlock.protection == "unknown_ptt" else ():
-        if radio.ptt_trouble:
-            yield Problem(radio.name, "unknown_ptt", radio.ptt_trouble)
+def problems_of(station: Station, broker: object = None) -> list[Problem]:
+    """The worst first."""
+    station.publish_changes()
+    return [
+        Problem(each["name"], _PROBLEMS[each["code"]], each["message"])
+        for each in station.notices.current
+        if each["code"] in _PROBLEMS
+    ]

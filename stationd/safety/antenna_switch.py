@@ -30,6 +30,7 @@ class AntennaSwitch(Target):
         self._path, self._graph = interlock.path, interlock.path.graph
         self._preferences = preferences
         self._claims: list[Route] = []  # that it is on its way to
+        self._target: Route | None = None  # that it is being connected by
         self._measuring: tuple[str, str | None] | None = None  # an antenna, and on which band
         self.routes: dict[str, list[Route]] = {}  # by antenna
         for route in self._graph.routes(self.name):
@@ -75,6 +76,8 @@ class AntennaSwitch(Target):
         return {
             "antenna": self.antenna,
             "antennas": [*self.routes],
+            "target_antenna": self._target.end.name if self._target else None,
+            "taken": self._takers(),
             "following": self.is_following,
             "route": [
                 n.name for n in self._path.read_back_routes[self.name].nodes if not n.is_implied
@@ -152,7 +155,12 @@ class AntennaSwitch(Target):
 
     async def _connect(self, job: Job, route: Route) -> None:
         async with self._claiming(route):
-            await self.relay_group.move(job, route.setting)
+            self._target = route
+            self.changed()
+            try:
+                await self.relay_group.move(job, route.setting)
+            finally:
+                self._target = None
 
     @asynccontextmanager
     async def _claiming(self, *routes: Route) -> AsyncIterator[None]:
@@ -161,11 +169,17 @@ class AntennaSwitch(Target):
         for route in routes:
             self._require_free(route)
         self._claims += routes
+        self._tell_of_claims()
         try:
             yield
         finally:
             for route in routes:
                 self._claims.remove(route)
+            self._tell_of_claims()
+
+    def _tell_of_claims(self) -> None:
+        for switch in (self, *self.rivals):
+            switch.changed()
 
     def _require_free(self, route: Route) -> None:
         for board in self._path.boards_of(route.setting):
@@ -186,6 +200,17 @@ class AntennaSwitch(Target):
                     )
                     return f"{rival.name}'s switch {known} {node.name.partition('/')[0]}"
         return None
+
+    def _takers(self) -> dict[str, str]:
+        """By antenna, the receiver that has it, or has a part of every route to it."""
+        holders = {node: rival.name for rival in self.rivals for node in rival._nodes_held()}
+
+        def taker(route: Route) -> str | None:
+            held = (holders.get(node.name) for node in route.nodes if node.kind is not Kind.GROUND)
+            return next(filter(None, held), None)
+
+        takers = {end: [*map(taker, routes)] for end, routes in self.routes.items() if holders}
+        return {end: first for end, (first, *others) in takers.items() if first and all(others)}
 
     def _nodes_held(self) -> set[str]:
         claimed = (name for route in (self.home, *self._claims) for name in route.names)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from stationd.config.fields import Cat, Relay, Wire
@@ -29,7 +30,7 @@ from stationd.safety.permission import (
 )
 
 _MOVING = Reason(Why.RELAYS_MOVING, "relays are moving")
-_FOUND_ON = Reason(Why.INHIBIT_FOUND_ON, "inhibit was found on; send station/clear")
+_FOUND_ON = Reason(Why.INHIBIT_FOUND_ON, "inhibit was found on, and has not been released")
 
 
 class Inhibits:
@@ -91,6 +92,15 @@ class Inhibits:
             self._operating[radio] = operating
             self._review()
 
+    def is_inhibited(self, radio: Radio) -> bool | None:
+        """As read back. None if it has no inhibit, or that cannot be read."""
+        return is_any_on(self.silencing(radio))
+
+    def reason_against(self, radio: Radio) -> Reason | None:
+        """The gravest reason why it may not transmit."""
+        held = filter(None, map(self._why_silencing, self.silencing(radio)))
+        return next(chain(self._reasons[radio], held), None)
+
     def is_against(self, radio: Radio, why: Why) -> bool:
         return any(reason.code is why for reason in self._reasons[radio])
 
@@ -138,13 +148,12 @@ class Inhibits:
             self._review()
 
     def _state_of(self, radio: Radio) -> Json:
-        outputs = self.silencing(radio)
-        reasons = [*self._reasons[radio], *filter(None, map(self._why_silencing, outputs))]
+        reason = self.reason_against(radio)
         return {
-            "may_transmit": not reasons,
-            "reason": reasons[0].message if reasons else None,
-            "reason_code": reasons[0].code.value if reasons else None,
-            "inhibited": is_any_on(outputs),
+            "may_transmit": not reason,
+            "reason": reason.message if reason else None,
+            "reason_code": reason.code.value if reason else None,
+            "inhibited": self.is_inhibited(radio),
         }
 
     def _why_silencing(self, output: InhibitOutput) -> Reason | None:

@@ -99,6 +99,11 @@ class Interlock:
         is_wired = self.inhibits.of(radio) and not isinstance(radio.config.inhibit, Cat)
         return bool(radio.off or (is_silent and is_wired))
 
+    def waits_for_silent(self, radio: Radio) -> bool:
+        """Whether relays wait for a radio for as long as it does not answer."""
+        is_harmless = self.config.unprotected or radio.config.receive_only
+        return not (self.can_do_without(radio) or (is_harmless and not radio.was_lost_keyed))
+
     async def switch(
         self,
         job: Job | None,

@@ -75,8 +75,7 @@ def _why_unknown(radio: Radio) -> str:
     if radio.online:
         return f"{radio.name} will not give its PTT, so it may be transmitting"
     return (
-        f"{radio.name} is offline, so it may be transmitting; "
-        f"if it is switched off, send {radio.name}/off"
+        f"{radio.name} is offline, so it may be transmitting; if it is switched off, declare it off"
     )
 
 

@@ -41,6 +41,7 @@ class RelayGroup:
         self.operations = 0
         self.receiving: Closed | None = None  # where it rests between transmissions
         self.away_from: Setting | None = None  # its home, while it is not simply there
+        self.change_over_trouble: str | None = None  # for as long as that fails
         self._interlock = interlock
         self._in_use = in_use or (lambda: relays)
         self._guarded: set[str] = set()  # the nodes that RF is being kept from
@@ -130,20 +131,22 @@ class RelayGroup:
 
     async def change_over(self, complain: Callable[[str], None]) -> None:
         """Bring it home for each transmission, and take it away again afterwards."""
-        backoff, has_complained = Backoff(longest_s=1), False
+        backoff = Backoff(longest_s=1)
         while True:
             await self._stirred.wait()
             try:
                 await self._change_over()
-                has_complained = False
+                if self.change_over_trouble:
+                    self.change_over_trouble = None
+                    self.changed()
             except Failure as failure:
                 if failure.code != Code.INTERLOCK:
-                    if not has_complained:
-                        has_complained = True
+                    if not self.change_over_trouble:
+                        self.change_over_trouble = failure.message
                         complain(f"it cannot change over, and keeps trying: {failure}")
                     await backoff.wait()
             await asyncio.sleep(_PTT_POLL_S)
-            if self.away_from is None:
+            if self.away_from is None and not self.change_over_trouble:
                 self._stirred.clear()
 
     async def _change_over(self) -> None:

@@ -19,7 +19,7 @@ async def watch_for_stray_inhibit(
     silenced = "no radio can" if output is interlock.inhibits.station_wide else f"{radios} cannot"
     message = (
         f"inhibit was found on, so {silenced} transmit; a move may have been cut short. "
-        "Check that the relays are where they should be, then move one or send station/clear"
+        "Check that the relays are where they should be, then move one or release the inhibit"
     )
     has_told = False
     while True:

@@ -13,6 +13,7 @@ class Debt(NamedTuple):
     device: str
     what: Literal["unkey", "stop", "put_back"]
     message: str
+    is_orphaned: bool = False  # its device has left the station file, so only a person can pay it
 
 
 def debts_of(
@@ -26,11 +27,7 @@ def debts_of(
     for note in owed.unclaimed:
         what = note.duty if note.duty == "unkey" or note.duty == "stop" else "put_back"
         left = {"unkey": "keyed", "stop": "turning", "put_back": "switched for a measurement"}[what]
-        yield Debt(
-            note.name,
-            what,
-            f"{note.name} may have been left {left}, and the station file no longer has it; "
-            "see to it, then send station/clear",
-        )
+        message = f"{note.name} may have been left {left}, and the station file no longer has it"
+        yield Debt(note.name, what, message, is_orphaned=True)
     for name in restores.names:
         yield Debt(name, "put_back", f"{name} is still to be put back")

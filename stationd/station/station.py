@@ -38,8 +38,9 @@ from stationd.safety.relay_group import RelayGroup
 from stationd.safety.stray_inhibit import watch_for_stray_inhibit
 from stationd.safety.tuner_restores import TunerRestores
 from stationd.safety.turn_notes import TurnNotes
-from stationd.station.debts import debts_of
+from stationd.station.debts import Debt, debts_of
 from stationd.station.elements import Element
+from stationd.station.notices.disk_space import DiskSpace
 from stationd.station.notices.standing import Notices
 from stationd.station.schedule import ScheduleControls
 from stationd.station.stored.alarms import Alarms
@@ -78,6 +79,7 @@ class Station(Target):
         self.notices = Notices()
         self.notices.wants_review.listen(self.changed)
         self.add(self)
+        self.disk_space = DiskSpace(store.path.parent, self.notices)
 
         self.devices = self._build_devices()
         self.radios = [*of_kind(Radio, self.devices).values()]
@@ -98,6 +100,7 @@ class Station(Target):
             self.targets,
             self.switches,
             self.interlock,
+            self.jobs,
             store,
             self.preferences,
             self.announce,
@@ -160,6 +163,7 @@ class Station(Target):
     def announce(self, name: str, event: str, message: str) -> None:
         """Tell of something that no command asked about."""
         log.warning("%s: %s", name, message)
+        self.notices.refresh()
         self.publish_changes()
         for listener in self._listeners:
             listener({"time": utc_now(), "name": name, "event": event, "message": message})
@@ -195,7 +199,7 @@ class Station(Target):
             try:
                 await finish(self.end_jobs())
                 await self.wait_until_stopped(within_s=_LAST_CHANCE_S)
-                for relay_group in self._relay_groups:
+                for relay_group in self.relay_groups:
                     await relay_group.receive_at_home()
                 await self.interlock.restores.close()
                 await self.inhibits.catch_up()
@@ -221,7 +225,7 @@ class Station(Target):
     async def _recall_put_backs(self) -> None:
         await self.tuner_restores.recall()
         await self.holds.recall(of_kind(Output, self.targets))
-        groups = {group.name: group for group in self._relay_groups}
+        groups = {group.name: group for group in self.relay_groups}
 
         def groups_meant(note: Note) -> list[str]:
             fitting = [name for name, group in groups.items() if group.is_meant_by(note)]
@@ -229,6 +233,10 @@ class Station(Target):
 
         for note in await self.owed.claim("relays", groups_meant):
             groups[note.name].recall(note)
+
+    @property
+    def debts(self) -> list[Debt]:
+        return list(debts_of(self.devices.values(), self.interlock.restores, self.owed))
 
     @property
     def left_running(self) -> list[Device[Any]]:
@@ -267,25 +275,26 @@ class Station(Target):
         self.background_tasks += [self.turn_notes.keep]
         announce = partial(self.announce, self.name)
         self.later_tasks += [partial(self.store.maintain, announce), self.orphans.announce]
-        self.later_tasks.append(self.calibrations.keep_equipment_noted)
+        self.later_tasks += [self.calibrations.keep_equipment_noted, self.disk_space.watch]
         for output in self.inhibits.outputs:
             self.background_tasks.append(output.maintain)
             self.later_tasks.append(
                 partial(watch_for_stray_inhibit, self.interlock, output, announce)
             )
         self.background_tasks += [antenna.background for antenna in self.antennas.values()]
-        for group in self._relay_groups if self.interlock.owns_change_over else ():
+        for group in self.relay_groups if self.interlock.owns_change_over else ():
             complain = partial(self.announce, group.name, "change_over_failed")
             self.background_tasks.append(partial(group.change_over, complain))
+            group.changed.listen(self.notices.refresh)
 
     @property
-    def _relay_groups(self) -> list[RelayGroup]:
+    def relay_groups(self) -> list[RelayGroup]:
         switches = [each.relay_group for each in self.switches.values()]
         return [*switches, *(each.relay_group for each in self.antennas.values())]
 
     def _safety_state(self) -> Json:
-        debts = debts_of(self.devices.values(), self.interlock.restores, self.owed)
-        return {"protection": self.interlock.protection, "owed": [d._asdict() for d in debts]}
+        owed = [{"device": d.device, "what": d.what, "message": d.message} for d in self.debts]
+        return {"protection": self.interlock.protection, "owed": owed}
 
     def _note_safety(self) -> None:
         shown = self.states.get(self.name, {})

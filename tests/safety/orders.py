@@ -39,7 +39,7 @@ def arguments_by_verb(antennas):
         "cancel": [{}],
         "tune": [{}, {"target_swr": 1}, {"mhz": 3.6}],
         "set": [{"inductance_steps": 3}, {"inductance_uh": 2, "capacitance_pf": 500}],
-        "bypass": [{}],
+        "bypass": [{}, {"on": False}],
         "recall": [{}],
         "follow": _ON_OR_OFF,
         "lock": [*_ON_OR_OFF, {"on": False}],

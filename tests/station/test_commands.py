@@ -32,7 +32,7 @@ BAD_COMMANDS = [
     ("foursquare/select", b"omny", "bad_argument", "did you mean 'omni'"),
     ("dipole/tune", b"0.9", "bad_argument", "target_swr"),
     ("quad/tune", b"", "unsupported", "no tuner"),
-    ("dipole/point", b"45", "unsupported", "choose from stop, tune"),
+    ("dipole/point", b"45", "unsupported", "choose from stop, cancel, tune"),
     ("quad/pont", b"45", "unknown_verb", "did you mean 'point'"),
     ("quod/point", b"45", "unknown_name", "did you mean 'quad'"),
     ("station/run", b"7", "bad_argument", "no stored run 7"),

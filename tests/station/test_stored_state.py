@@ -87,7 +87,7 @@ async def test_an_alarm_holds_inhibit_through_a_rename_until_it_is_reset(alarmed
     assert "station/adopt dipole to=doublet" in told(alarmed)[0]
     assert "ORPHAN dipole" in describe.state(alarmed.state("station"))
     assert [each.problem for each in problems_of(alarmed.station, None)] == ["alarm"]
-    assert "station/clear" in await alarmed.send("doublet", "tune").failed("interlock")
+    assert "has an alarm" in await alarmed.send("doublet", "tune").failed("interlock")
 
     await alarmed.send("station", verb, name).done()
     assert not await is_silenced(alarmed)

@@ -55,6 +55,8 @@ class Metrics:
         yield Series("healthy", "Whether /health says ok.", "", {(): not problems})
         found = {(each.name, each.problem): 1 for each in problems}
         yield Series("problem", "Each problem that /health lists.", "name problem", found)
+        notices = {(n["name"], n["code"], n["severity"]): 1 for n in self._station.notices.current}
+        yield Series("notice", "Each notice that stands.", "name code severity", notices)
         yield Series("commands_total", "Final replies.", "verb outcome", dict(self._outcomes))
         yield Series("events_total", "Events, such as alarms.", "name event", dict(self._events))
         yield Series("state_free_bytes", "Room in the state folder.", "", {(): free_bytes})

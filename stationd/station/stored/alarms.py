@@ -17,10 +17,15 @@ class Alarms:
         site.preferences.changed.listen(self._drive_inhibits)
 
     @property
+    def standing(self) -> dict[str, str]:
+        """Each name that has an alarm, and its cause."""
+        names = self._preferences.names_with(ALARM)
+        return {name: self._preferences.get(name, ALARM) for name in names}
+
+    @property
     def orphaned(self) -> list[str]:
         """The names that have an alarm, but are no longer antennas."""
-        names = self._preferences.names_with(ALARM)
-        return [name for name in names if not self._site.find(name, Antenna)]
+        return [name for name in self.standing if not self._site.find(name, Antenna)]
 
     async def set(self, antenna: Antenna, message: str) -> None:
         await self._set(antenna, message, inhibits=antenna.config.alarm_inhibit)
@@ -56,11 +61,13 @@ class Alarms:
         """Return where RF must not go, and why: everywhere, if the faulty antenna could be any."""
         everywhere = [*self._site.interlock.path.graph.nodes]
         if not (antenna := self._site.find(name, Antenna)):
-            problem = f"{name} has an alarm, and is no longer an antenna in the station file"
-            return everywhere, f"{problem}; send station/clear"
+            return (
+                everywhere,
+                f"{name} has an alarm, and is no longer an antenna in the station file",
+            )
         noted = self._preferences.get(name, _INHIBITS)
         is_rewired = noted and noted != _wiring_of(antenna)
-        return everywhere if is_rewired else [name], f"{name} has an alarm; send {name}/clear"
+        return everywhere if is_rewired else [name], f"{name} has an alarm"
 
 
 def _wiring_of(antenna: Antenna) -> Json:

@@ -54,7 +54,10 @@ async def test_wear_is_counted_as_it_happened(serve):
 
 async def test_a_lost_link_shows_in_both_until_it_is_mended(serve):
     site = await serve()
-    assert await site.ask("GET", "/health") == (200, {"status": "ok", "problems": []})
+    assert await site.ask("GET", "/health") == (
+        200,
+        {"status": "ok", "problems": [], "notices": []},
+    )
     site.station.send("quad", "point", 170)
     await until(lambda: site.world.rotators["tower"].powered)
     await site.station.fault("tower", "silence")

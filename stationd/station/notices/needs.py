@@ -1,0 +1,141 @@
+"""Works out which commands a device stands in the way of, for a notice's `blocks`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from stationd.antennas.base import Antenna
+from stationd.core.notice import Blocks
+from stationd.core.target import Target
+from stationd.devices.output import Output
+from stationd.devices.radio import Radio
+from stationd.devices.receiver import Receiver
+from stationd.safety.antenna_switch import AntennaSwitch
+from stationd.station.commands import Commands
+from stationd.station.in_use import antenna_in_use
+from stationd.station.station import Station
+
+
+class Need(NamedTuple):
+    devices: Iterable[Target | None] = ()  # that must answer
+    nodes: Iterable[str] = ()  # whose relays move, which takes the interlock
+
+
+def _turning(antenna: Antenna) -> Need:
+    return Need([*antenna.rotators, *antenna.relay_group.boards])
+
+
+def _switching(antenna: Antenna) -> Need:
+    return Need(nodes=[antenna.name] if antenna.relay_group.relays else [])
+
+
+def _parking(antenna: Antenna) -> Need:
+    return Need() if antenna.rotators else _switching(antenna)
+
+
+def _listening(antenna: Antenna) -> Need:
+    switch = antenna.receiver_switch
+    return Need([antenna.receiver, *(switch.relay_group.boards if switch else ())])
+
+
+def _matching(antenna: Antenna) -> Need:
+    tuners = [node.name for node in antenna.route.nodes if node.device == antenna.route.tuner]
+    return Need(antenna.tuner.wired_to, tuners) if antenna.tuner else Need()
+
+
+def _measuring(antenna: Antenna) -> Need:
+    switch = antenna.switch_to(antenna.radio_to_connect)
+    return Need([*antenna.instruments, *(switch.relay_group.boards if switch else ())])
+
+
+def _reading_the_dial(antenna: Antenna) -> Need:
+    return Need([antenna.radio])
+
+
+_STEERING = _turning, _switching
+_ANTENNA_VERBS: dict[str, Iterable[Callable[[Antenna], Need]]] = {
+    **dict.fromkeys(["point", "select", "receive", "step"], _STEERING),
+    **dict.fromkeys(["peak", "track", "null", "scan"], (*_STEERING, _listening)),
+    **dict.fromkeys(["tune", "sweep"], (_matching, _measuring)),
+    **dict.fromkeys(["set", "bypass"], (_matching,)),
+    "recall": (_matching, _reading_the_dial),
+    "park": (_turning, _parking),
+    "compare": (_listening,),
+}
+_OUTPUT_VERBS = "on", "off", "switch", "pulse"
+
+
+class Needs:
+    """The answers depend on each radio's route, so they are worked out anew when that changes."""
+
+    def __init__(self, station: Station, commands: Commands) -> None:
+        self._station = station
+        self._commands = commands
+        self._users: dict[Target, dict[str, list[str]]] = {}
+        self._waiters: dict[Target, dict[str, list[str]]] = {}
+        self._is_stale = True
+        station.interlock.path.changed.listen(self._forget)
+
+    def blocked_without(self, device: Target) -> Blocks:
+        """The commands that need a device to answer."""
+        self._work_out()
+        return self._users.get(device, {})
+
+    def held_up_by(self, radio: Radio) -> Blocks:
+        """The commands whose relays wait until a radio is known to be receiving."""
+        self._work_out()
+        return self._waiters.get(radio, {})
+
+    def _forget(self) -> None:
+        self._is_stale = True
+
+    def _work_out(self) -> None:
+        if not self._is_stale:
+            return
+        interlock = self._station.interlock
+        users: dict[Target, list[Blocks]] = defaultdict(list)
+        waiters: dict[Target, list[Blocks]] = defaultdict(list)
+        for name, verb, need in self._each_need():
+            radios = interlock.radios_reaching([*need.nodes]) if need.nodes else []
+            inhibits = interlock.inhibits.covering(radios) if need.nodes else []
+            boards = (self._station.targets[each.board.name] for each in inhibits)
+            for device in filter(None, (*need.devices, *boards)):
+                users[device].append({name: [verb]})
+            for radio in radios:
+                waiters[radio].append({name: [verb]})
+        self._users = {device: merged(*blocks) for device, blocks in users.items()}
+        self._waiters = {radio: merged(*blocks) for radio, blocks in waiters.items()}
+        self._is_stale = False
+
+    def _each_need(self) -> Iterator[tuple[str, str, Need]]:
+        for name, target in self._station.targets.items():
+            for verb in self._commands.verbs_of(target):
+                for need in self._needs_of(target, verb):
+                    yield name, verb, need
+
+    def _needs_of(self, target: Target, verb: str) -> Iterator[Need]:
+        if isinstance(target, Radio) and self._commands.passes_on(target, verb):
+            antenna = antenna_in_use(self._station, target)
+            if antenna and verb in self._commands.verbs_of(antenna):
+                yield from self._needs_of(antenna, verb)
+        elif isinstance(target, Antenna):
+            yield from (need(target) for need in _ANTENNA_VERBS.get(verb, ()))
+        elif isinstance(target, Output) and verb in _OUTPUT_VERBS:
+            yield Need([target.board])
+        elif isinstance(target, Receiver) and verb in ("connect", "disconnect"):
+            if switch := self._station.switches.get(target.name):
+                yield self._connecting(switch)
+        elif verb == "level" or (verb == "calibrate" and not isinstance(target, Receiver)):
+            yield Need([target])
+
+    def _connecting(self, switch: AntennaSwitch) -> Need:
+        group = switch.relay_group
+        return Need(group.boards, self._station.interlock.path.graph.nodes_with(group.relays))
+
+
+def merged(*several: Blocks) -> dict[str, list[str]]:
+    verbs: dict[str, dict[str, None]] = defaultdict(dict)
+    for blocks in several:
+        for name, each in blocks.items():
+            verbs[name] |= dict.fromkeys(each)
+    return {name: [*each] for name, each in verbs.items()}
