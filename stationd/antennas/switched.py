@@ -149,7 +149,9 @@ class Switched(Steerable):
             if each.bearing is not None
         ]
         if not ranked:
-            raise Failure(Code.UNSUPPORTED, f"no position of {self.name} has a bearing; use select")
+            raise Failure(
+                Code.UNSUPPORTED, f"no position of {self.name} has a bearing; select one by name"
+            )
         return self.positions[min(ranked)[-1]]
 
     def _note_position(self) -> None:

@@ -94,7 +94,7 @@ class SwrAlarm:
         name = self._antenna.name
         if self._over_limit >= _SAMPLES_FOR_AN_ALARM and not self._antenna.alarm:
             await self._station.alarms.set(self._antenna, message)
-            held = f"; transmitting is inhibited until {name}/clear"
+            held = "; transmitting is inhibited until the alarm is cleared"
             self._station.announce(
                 name, "alarm", message + held * self._antenna.config.alarm_inhibit
             )

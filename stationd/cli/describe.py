@@ -3,11 +3,23 @@
 from collections.abc import Iterator
 
 from stationd.core.target import Json
-from stationd.core.wording import PHRASES, VALUES, Phrase
+from stationd.core.wording import PHRASES, VALUES, Phrase, command_line, doing
 
 
 def state(state: Json) -> str:
     return ", ".join(_phrases(state)) or "online"
+
+
+def notices(notices: list[Json]) -> Iterator[str]:
+    """A few lines for each: what is so, what it blocks, and what to do."""
+    for notice in notices:
+        since = notice["since"][:16].replace("T", " ")
+        yield f"{notice['severity'].upper()}: {notice['message']} (since {since} UTC)"
+        if blocks := notice["blocks"]:
+            each = (f"{name} {', '.join(verbs)}" for name, verbs in blocks.items())
+            yield f"  It blocks: {'; '.join(each)}"
+        yield f"  {notice['remedy']}"
+        yield from (f"  {each['label']}: {command_line(each)}" for each in notice["actions"])
 
 
 def result(result: Json) -> str:
@@ -36,19 +48,10 @@ def _schedule(schedule: Json | None) -> Iterator[str]:
         yield f"{hold['name']} held" + (f" until {hold['until']}" if hold["until"] else "")
 
 
-def _storage(values: Json) -> Iterator[str]:
-    if store := values.get("store"):
-        yield from filter(None, [store["error"]])
-        yield from (f"a damaged store is kept as {name}" for name in store["set_aside"])
-    for orphan in values.get("orphans", []):
-        yield f"ORPHAN {orphan['name']} ({', '.join(orphan['has'])})"
-
-
 def _phrases(values: Json) -> Iterator[str]:
     """What the table of wording says of these values, and then the parts that are lists."""
     if values.get("online") is False:
         yield f"OFFLINE: {values.get('error') or 'one of its devices'}"
-    yield from (f"OWED: {each['message']}" for each in values.get("owed", []))
     yield from (_worded(each, values) for each in PHRASES if _applies(each, values))
     yield from _levels(values)
     yield from _relays(values.get("relays") or [])
@@ -56,9 +59,8 @@ def _phrases(values: Json) -> Iterator[str]:
         yield "on: " + (" ".join(line.upper() for line, on in lines.items() if on) or "none")
     for job in values.get("jobs", []):
         waiting = f" (waiting: {job['waiting']})" if job["waiting"] else ""
-        yield f"running {job['name']}/{job['verb']}{waiting}"
+        yield f"{job['name']} is {doing(job['verb'])}{waiting}"
     yield from _schedule(values.get("schedule"))
-    yield from _storage(values)
     if signal := values.get("signal"):
         yield f"signal from {signal['bearing']:g}°"
     yield from (f"{name}: {fault}" for name, fault in values.get("faults", {}).items())

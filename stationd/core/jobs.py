@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from stationd.core.concurrency import Signal
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, internal_fault
+from stationd.core.notice import Action
 from stationd.core.target import Json, Target
+from stationd.core.wording import doing
 
 log = logging.getLogger(__name__)
 
@@ -112,9 +114,9 @@ class Job:
             if self.cancelled is None:
                 raise
             return failed(self.cancelled)
-        except Exception as error:
+        except Exception:
             log.exception("%s %s failed unexpectedly", self.name, self.verb)
-            return failed(Failure(Code.INTERNAL, f"a fault in stationd itself: {error!r}"))
+            return failed(internal_fault())
 
     async def displaced_have_ended(self) -> None:
         while self.displaced:
@@ -123,9 +125,8 @@ class Job:
 
 
 def failed(failure: Failure) -> Json:
-    error = {"code": failure.code.value, "message": failure.message}
     measured = {"result": failure.result} if failure.result else {}
-    return {"status": "failed", "error": error, **measured}
+    return {"status": "failed", "error": failure.as_json(), **measured}
 
 
 class Jobs:
@@ -154,10 +155,11 @@ class Jobs:
         rivals = [other for other in self._running if {*other.plan.owns} & {*job.plan.owns}]
         active = interruptible(rivals)
         if job.plan.manner is Manner.STOP:
-            why = Failure(Code.STOPPED, f"stopped by {job.name}/{job.verb}")
+            what = "everything" if job.name == "station" else job.name
+            why = Failure(Code.STOPPED, f"{what} was stopped")
         else:
             _require_right_of_way(job, active)
-            why = Failure(Code.SUPERSEDED, f"superseded by a newer {job.verb}")
+            why = Failure(Code.SUPERSEDED, "a newer command took over")
         for rival in active:
             rival.cancel(why)
             if rival.plan.manner is job.plan.manner is Manner.STEER:
@@ -225,8 +227,9 @@ def _require_right_of_way(job: Job, rivals: Iterable[Job]) -> None:
         is_same = rival.name == job.name or any(part.is_steered_as_one for part in shared)
         if is_same and rival.plan.manner is job.plan.manner is Manner.STEER:
             continue
+        in_use = f"{shared[0].name} is in use: " * (shared[0].name != rival.name)
         raise Failure(
             Code.BUSY,
-            f"{shared[0].name} is busy with {rival.name}/{rival.verb}; wait, or send "
-            f"{rival.name}/stop",
+            f"{in_use}{rival.name} is {doing(rival.verb)}; wait, or cancel that first",
+            actions=[Action("Cancel that", rival.name, "cancel", {"verb": rival.verb})],
         )

@@ -2,12 +2,53 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import StrEnum, auto
 from typing import Any
 
 TRANSMIT = "transmit"  # in `blocks`, where it stands for a radio's own key and microphone
 
 Blocks = Mapping[str, Sequence[str]]  # each name's verbs
+
+
+class Condition(StrEnum):
+    """The `code` of a notice."""
+
+    MAY_BE_TRANSMITTING = auto()
+    MAY_BE_TURNING = auto()
+    STILL_TRANSMITTING = auto()
+    ALARM = auto()
+    MUST_NOT_TRANSMIT = auto()
+    INHIBITED = auto()
+    INHIBIT_FOUND_ON = auto()
+    UNKNOWN_PTT = auto()
+    DECLARED_OFF = auto()
+    SUPPLY_OFF = auto()
+    OFFLINE = auto()
+    STALLED = auto()
+    NO_POSITION = auto()
+    RELAY_FAILED = auto()
+    CHANGE_OVER_FAILED = auto()
+    PUT_BACK = auto()
+    NOT_PHASED = auto()
+    NOT_ALIGNED = auto()
+    NULL_ON = auto()
+    FOLLOW_FAILED = auto()
+    LOCKED = auto()
+    ANTENNA_CHANGED = auto()
+    STUCK_RELAY = auto()
+    NEEDS_CALIBRATION = auto()
+    SWR_DRIFT = auto()
+    SCHEDULE_PAUSED = auto()
+    SCHEDULE_HELD = auto()
+    SCHEDULE_FAILED = auto()
+    PARK_FAILED = auto()
+    STORE = auto()
+    STORE_DAMAGED = auto()
+    ORPHANED = auto()
+    DISK_FULL = auto()
+    CLOCK_UNSET = auto()
+    NO_BROKER = auto()
+    ALERTS_FAILING = auto()
 
 
 class Severity(StrEnum):

@@ -182,5 +182,5 @@ def _require_stopped(parts: Iterable[Target], troubles: Mapping[Target, BaseExce
             trouble = troubles.get(part)
             usual = Code.STILL_KEYED if isinstance(part, Radio) else Code.STALLED
             code = trouble.code if isinstance(trouble, Failure) else usual
-            cause = f" ({trouble})" if trouble else ""
+            cause = f" ({trouble})" if isinstance(trouble, Failure) else ""
             raise Failure(code, f"{part.name} may not have stopped{cause}; stationd keeps trying")

@@ -181,7 +181,8 @@ class Interlock:
                     return await check()
                 except NotClear as obstacle:
                     if now() >= deadline:
-                        raise Failure(Code.INTERLOCK, f"gave up waiting: {obstacle}") from None
+                        problem = f"gave up waiting: {obstacle}"
+                        raise Failure(Code.INTERLOCK, problem, actions=obstacle.actions) from None
                     if job:
                         job.wait_for(str(obstacle))
                 await asyncio.sleep(_RECHECK_S)

@@ -44,7 +44,9 @@ class Keying:
 
     async def require_may_key(self, radio: Radio) -> None:
         if not self._config.allow_transmit:
-            raise Failure(Code.UNSUPPORTED, "stationd may not key: allow_transmit is off")
+            raise Failure(
+                Code.UNSUPPORTED, "stationd may not key: allow_transmit is off in the station file"
+            )
         self._interlock.inhibits.require_permission(radio)
         if (mhz := await radio.read_split_mhz()) is not None:
             raise Failure(

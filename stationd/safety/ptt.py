@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from stationd.core.concurrency import now
 from stationd.core.failure import Failure
+from stationd.core.notice import Action
 from stationd.devices.radio import Radio
 
 _DISCHARGE_S = 1  # a power supply's capacitors keep a radio going for a moment
@@ -13,6 +14,10 @@ _DISCHARGE_S = 1  # a power supply's capacitors keep a radio going for a moment
 
 class NotClear(Exception):
     """RF may be about, so nothing may move yet."""
+
+    def __init__(self, message: str, actions: Sequence[Action] = ()) -> None:
+        super().__init__(message)
+        self.actions = actions
 
 
 class Ptt:
@@ -43,7 +48,8 @@ class Ptt:
         )
         obstacles = [*obstacles, *(objection(radios) for objection in self.objections)]
         if obstacle := next(filter(None, obstacles), None):
-            raise NotClear(obstacle)
+            silent = [each for each in radios if not each.online and obstacle == _why_unknown(each)]
+            raise NotClear(obstacle, [declare_off(each) for each in silent])
         if radios and not self._unprotected:
             oldest = min(max(radio.ptt.asked_at, began) for radio in radios)
             if now() - oldest > max(radio.ptt.fresh_s for radio in radios):
@@ -74,9 +80,11 @@ def _why_unknown(radio: Radio) -> str:
         return f"{radio.name} may be transmitting: {trouble}"
     if radio.online:
         return f"{radio.name} will not give its PTT, so it may be transmitting"
-    return (
-        f"{radio.name} is offline, so it may be transmitting; if it is switched off, declare it off"
-    )
+    return f"{radio.name} is offline, so it may be transmitting; if it is off, declare it off"
+
+
+def declare_off(radio: Radio) -> Action:
+    return Action("Declare off", radio.name, "off", confirm="Yes, it is off")
 
 
 async def _is_off(radio: Radio) -> bool:

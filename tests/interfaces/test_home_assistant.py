@@ -22,7 +22,8 @@ _ANYWHERE = {"icon", "qos", "device_class", "state_topic", "value_template"}
 _PLATFORMS = {
     "sensor": (
         {"state_topic"},
-        {"unit_of_measurement", "state_class", "suggested_display_precision"},
+        {"unit_of_measurement", "state_class", "suggested_display_precision"}
+        | {"json_attributes_topic", "json_attributes_template"},
     ),
     "binary_sensor": ({"state_topic"}, {"payload_on", "payload_off"}),
     "button": ({"command_topic"}, {"payload_press"}),

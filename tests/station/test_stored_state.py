@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from stationd.cli import describe
 from stationd.config.loader import parse_config
 from stationd.interfaces.health import problems_of
 from stationd.store import FILE_NAME
@@ -85,7 +84,7 @@ async def test_an_alarm_holds_inhibit_through_a_rename_until_it_is_reset(alarmed
         assert await is_silenced(alarmed) and len(alarmed.world.operations) == operations
     assert orphans(alarmed) == {"dipole": ["an alarm that holds inhibit"]}
     assert "station/adopt dipole to=doublet" in told(alarmed)[0]
-    assert "ORPHAN dipole" in describe.state(alarmed.state("station"))
+    assert ("orphaned", "dipole") in alarmed.notices()
     assert [each.problem for each in problems_of(alarmed.station, None)] == ["alarm"]
     assert "has an alarm" in await alarmed.send("doublet", "tune").failed("interlock")
 

@@ -162,6 +162,17 @@ class Simulated:
         self.station.publish_changes()
         return self.station.states[name]
 
+    def notices(self):
+        """Those that stand, by code and name."""
+        return {(each["code"], each["name"]): each for each in self.state("station")["notices"]}
+
+    async def notice(self, code, name):
+        await until(lambda: (code, name) in self.notices())
+        return self.notices()[code, name]
+
+    async def no_notice(self, code, name):
+        await until(lambda: (code, name) not in self.notices())
+
     def key(self, down=True, watts=None):
         if watts:
             self.radio.power = watts / self.radio.max_w

@@ -35,7 +35,7 @@ class Arguments(BaseModel):
         """Return the payload's arguments, with the bare one under its name."""
         main = {} if payload.bare is None else cls.from_bare(payload.bare)
         if repeated := main.keys() & payload.arguments.keys():
-            raise Failure(Code.BAD_ARGUMENT, f"{repeated.pop()} {GIVEN_TWICE}")
+            raise Failure(Code.BAD_ARGUMENT, f"{brief(repeated.pop())} {GIVEN_TWICE}")
         return main | payload.arguments
 
     @field_validator("*", mode="before")

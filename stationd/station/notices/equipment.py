@@ -7,6 +7,7 @@ from typing import Any
 from stationd.core.notice import Action, Notice, Severity
 from stationd.devices.device import Device
 from stationd.devices.radio import Radio
+from stationd.safety.ptt import declare_off
 from stationd.station.debts import Debt
 from stationd.station.notices.needs import Needs, merged
 from stationd.station.station import Station
@@ -72,7 +73,7 @@ def _of_radio(station: Station, needs: Needs, radio: Radio) -> Notice:
         return Notice("supply_off", name, Severity.INFO, message, remedy, lost.blocks, [on])
     if radio.transmitting is not None:
         return lost
-    off = Action("Declare off", name, "off", confirm="Yes, it is off")
+    off = declare_off(radio)
     remedy = f"{lost.remedy} If you have switched it off, declare it off."
     if not station.interlock.waits_for_silent(radio):
         return replace(lost, remedy=remedy, actions=[off])

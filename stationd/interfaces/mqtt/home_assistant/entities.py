@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from stationd.antennas.base import Antenna
 from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
+from stationd.core.notice import Severity
 from stationd.core.target import Json, Target
 from stationd.devices.output import Output
 from stationd.devices.radio import Radio
@@ -16,6 +17,7 @@ from stationd.station.in_use import antennas_of
 from stationd.station.station import Station
 
 _WAITING = "(value_json.jobs | map(attribute='waiting') | select | first | default('nothing'))"
+_NOTICES = "(value_json.notices | map(attribute='message') | join('; ') or 'none')"
 _FAILURE = (
     "{{ (value_json.name ~ ' ' ~ value_json.verb ~ ': ' ~ value_json.error.message)[:255]"
     " if value_json.status == 'failed' and value_json.error.code not in ('superseded', 'stopped')"
@@ -29,7 +31,7 @@ class Entity:
     key: str  # Home Assistant hangs the user's settings and history on it, so it never changes
     name: str
     options: Json
-    needs_hardware: bool = True  # it is unavailable while make devices are offline
+    needs_hardware: bool = True  # it is unavailable while its devices are offline
 
 
 class _Builder:
@@ -104,6 +106,18 @@ def entities_of(station: Station, target: Target, prefix: str) -> Iterator[Entit
 def _station(station: Station, make: _Builder, prefix: str) -> Iterator[Entity]:
     yield make.button("stop", "Stop everything")
     yield Entity("sensor", "waiting", "Waiting for", make.shows(f"{_WAITING}[:255]"))
+    listed = {
+        "json_attributes_topic": f"{prefix}/state/station",
+        "json_attributes_template": "{{ {'notices': value_json.notices} | tojson }}",
+    }
+    yield Entity("sensor", "notices", "Notices", make.shows(f"{_NOTICES}[:255]") | listed)
+    for key, name, device_class, severities in (
+        ("danger", "Danger", "safety", [Severity.CRITICAL.value]),
+        ("trouble", "Trouble", "problem", [Severity.CRITICAL.value, Severity.WARNING.value]),
+    ):
+        any_such = f"value_json.notices | selectattr('severity', 'in', {severities}) | list"
+        options = make.shows(f"'ON' if {any_such} else 'OFF'") | {"device_class": device_class}
+        yield Entity("binary_sensor", key, name, options)
     replies = {"state_topic": f"{prefix}/reply", "value_template": _FAILURE}
     yield Entity("sensor", "failure", "Last failure", replies)
     if station.config.station.inhibit:
