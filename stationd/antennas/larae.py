@@ -1,24 +1,27 @@
 """A line of rotary Yagis that turn together, phased by boxes of delay lines."""
 
 import asyncio
+from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
 from stationd.antennas.kinds import antenna_kind
 from stationd.antennas.larae_config import LaraeConfig
+from stationd.antennas.larae_notices import not_aligned, not_phased
 from stationd.antennas.lobe import BEARINGS, beam_field
 from stationd.antennas.site import Site
 from stationd.antennas.steerable import Steerable
 from stationd.core.concurrency import all_or_none
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
+from stationd.core.notice import Notice
 from stationd.core.target import Json
 from stationd.devices.radio import Radio
 from stationd.rf.arrays.phasing_search import Phasing
 from stationd.rf.geo.bearings import mean_bearing, rounded, turn_between
 from stationd.rf.matching.chart import Reals
 
-_ALIGNED_WITHIN = 10  # Yagis further than this from their mean heading make no one beam
 _SAME_HEADING = 0.1
 
 
@@ -26,19 +29,59 @@ _SAME_HEADING = 0.1
 class Larae(Steerable):
     config: LaraeConfig
     is_tracking = False
+    is_between_looks = False  # while it is tracking
 
     def __init__(self, name: str, config: LaraeConfig, site: Site) -> None:
         super().__init__(name, config, site, [tower.rotator for tower in config.towers])
         self.stops = 0  # how many it has been sent, so that a long calculation can notice one
         self._shown: object = None
+        self._was_aligned = False
+        self._phased_at_mhz = config.design_mhz
+        self._was_pointed = False  # since it was parked; its park bearing is also a heading
         self._radio_lost = asyncio.Event()
+        self.changed.listen(self._note_alignment)
         for radio in self.feeders:
             radio.changed.listen(self._note_frequency)
 
     @property
-    def bearing(self) -> float | None:
+    def yagi_bearings(self) -> list[float] | None:
+        """None unless all can be read."""
         bearings = [each.bearing for each in self.rotators if each.bearing is not None]
-        return mean_bearing(bearings) if len(bearings) == len(self.rotators) else None
+        return bearings if len(bearings) == len(self.rotators) else None
+
+    @property
+    def is_aligned(self) -> bool | None:
+        """Whether its Yagis face one way. A job may fan them out, since none keeps exact pace."""
+        if (bearings := self.yagi_bearings) is None:
+            return None
+        spread = max(abs(turn_between(*pair)) for pair in combinations(bearings, 2))
+        is_fanned = self._was_aligned and spread <= self.config.yagi_beamwidth / 2 and self.is_busy
+        return spread <= 2 * self.slack or is_fanned
+
+    @property
+    def bearing(self) -> float | None:
+        """None while its Yagis face apart."""
+        return mean_bearing(self.yagi_bearings or ()) if self.is_aligned else None
+
+    @property
+    def last_bearing(self) -> float | None:
+        """If they face apart, that of the Yagi which is nearest the others."""
+        if self.is_aligned is not False:
+            return self.bearing
+        bearings = self.yagi_bearings or []
+        return min(bearings, key=lambda at: sum(abs(turn_between(at, to)) for to in bearings))
+
+    @property
+    def heading(self) -> float | None:
+        """What to predict the gain toward: the target, once the Yagis face it."""
+        bearing, target = self.bearing, self.target
+        if bearing is None or target is None:
+            return bearing
+        return target if abs(turn_between(bearing, target)) <= self.slack else bearing
+
+    @property
+    def is_busy(self) -> bool:
+        return super().is_busy and not self.is_between_looks
 
     @property
     def mhz(self) -> float | None:
@@ -55,6 +98,17 @@ class Larae(Steerable):
         closed = self.relay_group.closed
         return None if closed is None else self.config.phasing_with(closed)
 
+    def is_phased_at(self, mhz: float | None) -> bool | None:
+        """Whether its relays suit its heading, or during a turn its target. None if unknown."""
+        heading = self.target if self._steering else self.heading
+        if not mhz or self.relay_group.closed is None or self.is_aligned is None:
+            return None
+        if heading is None or (phasing := self._resting_phasing) is None:
+            return False
+        # A target is exact, but a mast stops a little off the bearing that it was phased for.
+        within = 0 if heading == self.target else self.rotators[0].config.tolerance + 1
+        return self.config.suits(phasing, heading, mhz, within)
+
     def require_reach(self, bearing: float) -> None:
         for rotator in self.rotators:
             rotator.require_reach(bearing)
@@ -67,21 +121,25 @@ class Larae(Steerable):
             # The dial may have moved while the towers turned, or while the relays waited.
             await self.phase(job, bearing)
 
+    async def park(self, job: Job) -> None:
+        self._was_pointed = False
+        await super().park(job)
+
     async def halt(self) -> None:
         self.stops += 1
         await super().halt()
 
     def state(self) -> Json:
-        mhz, heading = self.mhz, self.heading
+        mhz, phasing = self.mhz, self.phasing
         delays: list[float | None] = [None] * len(self.rotators)
-        loss_db = None
-        if mhz and (phasing := self.phasing):
+        if mhz and phasing:
             delays = [round(each, 1) for each in self.config.line.delays(phasing, mhz)]
-            if heading is not None:
-                loss_db = self.config.line.loss_db(phasing, heading, mhz)
+        loss_db = self._loss_db(phasing)
         return super().state() | {
             "frequency_mhz": mhz,
             "tracking": self.is_tracking,
+            "aligned": self.is_aligned,
+            "phased": self.is_phased_at(mhz),
             "gain_dbd": None if loss_db is None else round(self.config.gain_dbd(loss_db), 2),
             "loss_db": None if loss_db is None else round(loss_db, 2),
             "towers": [
@@ -114,8 +172,9 @@ class Larae(Steerable):
         """Set its delays for a bearing. This ends any null."""
         group = self.relay_group
         await group.receive_at_home()
-        phasing = self.config.phasing_for(bearing, await self.read_mhz())
+        phasing = self.config.phasing_for(bearing, mhz := await self.read_mhz())
         await group.move(job, group.setting(self.config.closed_relays(phasing)))
+        self._phased_at_mhz, self._was_pointed = mhz, True
 
     async def background(self) -> None:
         """Note the frequency of a radio that is switched off, in case stationd restarts."""
@@ -126,9 +185,8 @@ class Larae(Steerable):
                 await self._site.preferences.set(self.name, "last_mhz", self.radio.last_mhz)
 
     def field(self) -> Reals | None:
-        config, phasing, mhz = self.config, self.phasing, self.mhz
-        headings = [each.bearing for each in self.rotators if each.bearing is not None]
-        if not (mhz and phasing and len(headings) == len(self.rotators)):
+        config, phasing, mhz, headings = self.config, self.phasing, self.mhz, self.yagi_bearings
+        if not (mhz and phasing and headings):
             return None
         yagis = np.transpose([beam_field(heading, config.yagi_beamwidth) for heading in headings])
         errors = config.line.needed(BEARINGS, mhz) - np.radians(config.line.delays(phasing, mhz))
@@ -136,7 +194,7 @@ class Larae(Steerable):
 
     async def row_after(self, rows: int) -> float:
         """The heading of its steering table that is so many rows clockwise of the present one."""
-        here = self.bearing if self.target is None else self.target
+        here = self.last_bearing if self.target is None else self.target
         if here is None:
             problem = f"{self.name} cannot report its heading, so point it before a step"
             raise Failure(Code.UNSUPPORTED, problem)
@@ -147,18 +205,48 @@ class Larae(Steerable):
         headings.sort(key=lambda heading: (way * (heading - here) - slack) % 360)
         return headings[(abs(rows) - 1) % len(headings)]
 
+    def _faults(self) -> Iterator[Notice]:
+        if (bearings := self.yagi_bearings) is None:
+            return
+        is_in_use, heading = self.is_in_line, self.heading
+        is_parked = not self._was_pointed and all(
+            abs(turn_between(bearing, rotator.park_bearing)) <= self.slack
+            for rotator, bearing in zip(self.rotators, bearings, strict=True)
+        )
+        if heading is None:
+            yagis = {each.name: at for each, at in zip(self.rotators, bearings, strict=True)}
+            way_back = (self.last_bearing or 0) if self.target is None else self.target
+            yield not_aligned(self.name, yagis, way_back, is_parked=is_parked, is_in_use=is_in_use)
+        elif self._needs_phasing(is_in_use):
+            loss_db = self._loss_db(self._resting_phasing)
+            yield not_phased(self.name, heading, loss_db, is_parked=is_parked, is_in_use=is_in_use)
+
+    def _needs_phasing(self, is_in_use: bool) -> bool:
+        group = self.relay_group
+        if group.closed is None:  # a board with no read-back is unknown until it has been set
+            return all(board.online for board in group.boards)
+        if self.is_phased_at(self.mhz) is not False:
+            return False
+        if self.null and not self.null.is_only_to_listen:  # that loss was chosen
+            return is_in_use and not self.null.is_for(self.mhz)
+        # The dial of a radio that is on another antenna is no fault of this one's.
+        return is_in_use or not self.is_phased_at(self._phased_at_mhz)
+
     @property
-    def heading(self) -> float | None:
-        """What to predict the gain toward: the target, once the Yagis all face it."""
-        for heading in (self.target, self.bearing):
-            if heading is not None and all(
-                each.bearing is not None
-                and abs(turn_between(each.bearing, heading))
-                <= max(_ALIGNED_WITHIN, each.config.tolerance)
-                for each in self.rotators
-            ):
-                return heading
-        return None
+    def _resting_phasing(self) -> Phasing | None:
+        """What it transmits with, although a job or a null may have it listen with another."""
+        group = self.relay_group
+        closed = group.home if self.is_busy or group.receiving is not None else group.closed
+        return None if closed is None else self.config.phasing_with(closed)
+
+    def _loss_db(self, phasing: Phasing | None) -> float | None:
+        mhz, heading = self.mhz, self.heading
+        if not (mhz and phasing) or heading is None:
+            return None
+        return self.config.line.loss_db(phasing, heading, mhz)
+
+    def _note_alignment(self) -> None:
+        self._was_aligned = bool(self.is_aligned)
 
     def _can_do_without(self, radio: Radio) -> bool:
         return not radio.online and self._site.interlock.can_do_without(radio)

@@ -15,11 +15,11 @@ from stationd.antennas.steering_table import SteeringRows, read_steering_table
 from stationd.antennas.tower import Tower
 from stationd.config.fields import Bearing, Relay, path_in, repeated
 from stationd.rf.arrays.phasing_search import Phasing
-from stationd.rf.arrays.steering import MOST_PHASINGS, PhasedLine
+from stationd.rf.arrays.steering import MOST_PHASINGS, PhasedLine, array_power
 from stationd.rf.bands import HIGHEST_MHZ, LOWEST_MHZ
 from stationd.rf.geo.bearings import rounded
 
-_DOUBTFUL_DB = 1
+_DOUBTFUL_DB = 1  # a loss that matters, if the boxes could save it
 
 
 class LaraeConfig(RelayedConfig):
@@ -56,6 +56,20 @@ class LaraeConfig(RelayedConfig):
             return self.line.best_phasing(bearing, mhz)
         rows = np.fromiter(self.table, float)
         return self.table[rows[np.abs((bearing - rows + 180) % 360 - 180).argmin()]]
+
+    def suits(self, phasing: Phasing, bearing: float, mhz: float, within: float = 0) -> bool:
+        """Whether it is about as good as `phasing_for` some bearing that is so near this one."""
+        line = self.line
+        nearby = bearing + np.linspace(-within, within, 1 + round(20 * within))
+        powers = array_power(np.radians([line.delays(phasing, mhz)]), line.needed(nearby, mhz))
+        if powers.max() >= 10 ** (-_DOUBTFUL_DB / 10):
+            return True
+        # Coarse boxes, or a user's table, may be able to do no better.
+        return any(
+            line.loss_db(phasing, at, mhz) - line.loss_db(self.phasing_for(at, mhz), at, mhz)
+            <= _DOUBTFUL_DB
+            for at in nearby[:: 1 + len(nearby) // 7]
+        )
 
     def row(self, bearing: float, mhz: float) -> dict[str, Any]:
         """Of its steering table."""

@@ -7,14 +7,17 @@ from dataclasses import replace
 from functools import partial
 
 from stationd.antennas.base import Antenna, AntennaConfig
+from stationd.antennas.null import Null, Setting
 from stationd.antennas.site import Site
 from stationd.config.general import RotatorPorts
 from stationd.core.concurrency import all_or_none
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
+from stationd.core.notice import Action, Notice
 from stationd.core.target import Json
 from stationd.devices.device import Equipment
 from stationd.devices.rotator import Rotator
+from stationd.devices.rotator_run import NEAR
 from stationd.rf.geo.bearings import rounded
 from stationd.rf.geo.travel import Travel
 from stationd.rf.matching.chart import Reals
@@ -40,8 +43,13 @@ class Steerable(Antenna):
         self.rotators = [site.get(each, Rotator) for each in rotators]
         self._target: float | None = None
         self._steering = False
+        self._null: Null | None = None
+        self._was_busy = False
+        self._standing: set[str] = set()  # the codes of its faults, as last told
         for rotator in self.rotators:
             rotator.changed.listen(self.changed)
+        site.jobs.changed.listen(self._note_jobs)
+        self.changed.listen(self._drop_spoilt_null)
 
     @property
     def target(self) -> float | None:
@@ -75,6 +83,35 @@ class Steerable(Antenna):
     def last_bearing(self) -> float | None:
         """For a program that must have one, even while the antenna points nowhere."""
         return self.bearing
+
+    @property
+    def slack(self) -> float:
+        """How far from its goal a mast may read, once it has arrived."""
+        return max([NEAR, *(each.config.tolerance for each in self.rotators)]) + 1
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a job has it, and so it may be between one setting and the next."""
+        return any(self in job.plan.owns for job in self._site.jobs.running)
+
+    @property
+    def null(self) -> Null | None:
+        return self._null
+
+    @property
+    def has_null(self) -> bool | None:
+        """As read back. None while a part of it cannot be read."""
+        if self._null is None:
+            return False
+        if self._null.is_only_to_listen:  # the change-over goes back to it, whatever has turned
+            return self.relay_group.receiving == self._null.setting.closed
+        return self._null.setting.is_like(self._setting, self.slack)
+
+    def keep_null(self, source: float | None, way_back: Action, mhz: float | None = None) -> None:
+        """It has just been set against an interferer."""
+        is_only_to_listen = self.relay_group.receiving is not None
+        self._null = Null(self._setting, source, mhz, is_only_to_listen, way_back)
+        self.changed()
 
     def travel_of(self, rotator: Rotator) -> Travel:
         """A rotator's travel, in this antenna's bearings."""
@@ -120,7 +157,19 @@ class Steerable(Antenna):
             "moving": self._steering or any(turning) or (None if None in turning else False),
             "read_back": all(rotator.config.reads_back for rotator in self.rotators)
             and all(board.config.has_read_back for board in self.relay_group.boards),
+            "null_on": self.has_null,
         }
+
+    def own_notices(self) -> Iterator[Notice]:
+        """Every move passes through faults, so none is raised until it has ended."""
+        yield from super().own_notices()
+        faults = list(self._faults())
+        if self.is_busy or any(rotator.moving for rotator in self.rotators):
+            faults = [each for each in faults if each.code in self._standing]
+        self._standing = {each.code for each in faults}
+        yield from faults
+        if self._null and self.has_null:
+            yield self._null.notice(self.name)
 
     async def halt(self) -> None:
         self.forget_target()
@@ -128,6 +177,25 @@ class Steerable(Antenna):
 
     def forget_target(self) -> None:
         self._set_target(None)
+
+    def _faults(self) -> Iterator[Notice]:
+        """What is wrong with the way that it is set, as read back."""
+        yield from ()
+
+    @property
+    def _setting(self) -> Setting:
+        group = self.relay_group
+        bearings = [r.bearing if r.config.reads_back else self.target for r in self.rotators]
+        return Setting(bearings, group.home if group.receiving is None else group.receiving)
+
+    def _drop_spoilt_null(self) -> None:
+        if self.has_null is False:
+            self._null = None
+
+    def _note_jobs(self) -> None:
+        if self._was_busy != self.is_busy:
+            self._was_busy = not self._was_busy
+            self.changed()
 
     def _set_target(self, target: float | None) -> None:
         self._target = target
@@ -155,6 +223,9 @@ class Steerable(Antenna):
             if not job.superseded:
                 self.forget_target()
             raise
+        else:
+            if self.relay_group.receiving is None:
+                self._null = None
         finally:
             self._steering = False
             self.changed()

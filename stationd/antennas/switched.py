@@ -1,5 +1,6 @@
 """Anything that relays switch between named positions: an array, a coax switch, a polarization."""
 
+from collections.abc import Iterator
 from unicodedata import normalize
 
 import numpy as np
@@ -13,6 +14,7 @@ from stationd.antennas.steerable import RelayedConfig, Steerable
 from stationd.config.fields import Relay, repeated
 from stationd.core.failure import Code, Failure, suggest
 from stationd.core.jobs import Job
+from stationd.core.notice import Action, Notice, Severity
 from stationd.core.target import Json
 from stationd.core.validation import brief
 from stationd.path.graph import Closed
@@ -57,6 +59,7 @@ class Switched(Steerable):
         self.positions = config.positions
         self._target_position: Position | None = None
         self._last_bearing: float | None = None
+        self._last_position: Position | None = None  # that it was left in
         self.changed.listen(self._note_position)
 
     @property
@@ -75,6 +78,12 @@ class Switched(Steerable):
     @property
     def last_bearing(self) -> float | None:
         return self._last_bearing if self.bearing is None else self.bearing
+
+    @property
+    def park_position(self) -> Position:
+        """Unless the file says otherwise, with as few coils energised as can be."""
+        restful = min(self.positions, key=lambda position: len(position.relays))
+        return self.position_called(self.config.park or restful.name)
 
     def jog_bearing(self, way: int) -> float:
         """That of the next position round."""
@@ -123,10 +132,8 @@ class Switched(Steerable):
         await self.select(job, self.nearest(bearing))
 
     async def park(self, job: Job) -> None:
-        """Unless the file says otherwise, with as few coils energised as can be."""
-        restful = min(self.positions, key=lambda position: len(position.relays))
         await self.relay_group.receive_at_home()
-        await self.select(job, self.position_called(self.config.park or restful.name))
+        await self.select(job, self.park_position)
 
     def state(self) -> Json:
         return super().state() | {
@@ -154,11 +161,28 @@ class Switched(Steerable):
             )
         return self.positions[min(ranked)[-1]]
 
+    def _faults(self) -> Iterator[Notice]:
+        group = self.relay_group
+        if self.position or not all(board.online for board in group.boards):
+            return
+        message = f"{self.name} is at none of its positions"
+        remedy = "Select a position. If that fails, look for a stuck relay."
+        if group.closed is None:
+            message = f"{self.name}'s position is not known"
+            remedy = "Its relays cannot be read back, and have not been set. Select a position."
+        # With every relay off, as when the station is switched on, nothing has gone wrong.
+        severity = Severity.WARNING if group.closed else Severity.INFO
+        name = (self._last_position or self.park_position).name
+        way_back = Action(f"Select {name}", self.name, "select", {"position": name})
+        yield Notice("no_position", self.name, severity, message, remedy, actions=[way_back])
+
     def _note_position(self) -> None:
         position = self.position
         # Between break and make, relays pass through other positions.
-        if position and position.bearing is not None and not self._steering:
-            self._last_bearing = position.bearing
+        if position and not self._steering:
+            self._last_position = self.transmit_position or position
+            if position.bearing is not None:
+                self._last_bearing = position.bearing
         if self.relay_group.closed is not None:  # one that is lost is taken to stay as it was
             is_grounded = position and position.grounded
             reason = Reason(Why.GROUNDED, f"{self.name} is grounded") if is_grounded else None

@@ -41,6 +41,7 @@ PHRASES = (
     Phrase("level_db", "{:g} dB"),
     # The RF path
     Phrase("antenna", "on {}", unless="run", brief=True),
+    Phrase("target_antenna", "changing to {}"),
     Phrase("route", "route {}"),
     Phrase("reason", "INHIBITED: {}", given="inhibited"),
     Phrase("reason", "WARNING: {}", unless="inhibited"),
@@ -124,6 +125,9 @@ PHRASES = (
     Phrase("inhibit", "INHIBIT ON", equals=True),
     Phrase("following", "following", equals=True),
     Phrase("tracking", "tracking", equals=True),
+    Phrase("aligned", "NOT ALIGNED", equals=False),
+    Phrase("phased", "NOT PHASED", equals=False, given="aligned", unless="null_on"),
+    Phrase("null_on", "null on", equals=True),
     Phrase("overloaded", "OVERLOADED", equals=True),
     Phrase("needs_calibration", "NEEDS CALIBRATION", equals=True, brief=True),
     Phrase("remaining", "still to read: {}", brief=True),

@@ -78,7 +78,7 @@ class SkewFinder:
         await antenna.come_to_rest()
         antenna.require_online()
         if (heading := antenna.heading) is None:
-            await antenna.point(job, heading := antenna.bearing or 0)
+            await antenna.point(job, heading := antenna.last_bearing or 0)
         elif any(
             abs(turn_between(each.bearing or 0, heading)) > _ALIGNED for each in antenna.rotators
         ):

@@ -78,6 +78,15 @@ class Track:
         return antenna.state() | {"relay_operations": self._operations - first}
 
     async def _await_turn(self, job: Job, due: float, end: float) -> bool:
+        self._antenna.is_between_looks = True
+        self._antenna.changed()
+        try:
+            await self._rest(job, due, end)
+        finally:
+            self._antenna.is_between_looks = False
+        return now() < end
+
+    async def _rest(self, job: Job, due: float, end: float) -> None:
         while now() < end:
             self._require_same_band()
             if now() < due:
@@ -90,7 +99,6 @@ class Track:
                 break
             await asyncio.sleep(0.5)
         job.wait_for(None)
-        return now() < end
 
     async def _look(self, job: Job, care: Care) -> bool:
         """Whether it found the signal."""

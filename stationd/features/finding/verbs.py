@@ -1,6 +1,7 @@
 """Verbs that steer by what is heard."""
 
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from functools import partial
 from typing import Self, TypeVar
 
@@ -10,7 +11,9 @@ from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
 from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
+from stationd.core.failure import bad_argument
 from stationd.core.jobs import Job, Manner, Plan
+from stationd.core.notice import Action
 from stationd.core.target import Json
 from stationd.features.finding import seek
 from stationd.features.finding.phased_null import PhasedNull
@@ -19,6 +22,7 @@ from stationd.features.finding.track import Track
 from stationd.features.steering.aim import aim_at
 from stationd.features.steering.verbs import steer
 from stationd.measure.level_reader import LevelReader
+from stationd.rf.geo.bearings import rounded
 from stationd.station.commands import Arguments, VerbList
 from stationd.station.station import Station
 
@@ -78,34 +82,66 @@ class InterfererAround(Around, Interferer):
     @model_validator(mode="after")
     def _searches_or_is_told(self) -> Self:
         if self.source is not None and self.span:
-            raise ValueError("span is for a search, so give no source with it")
+            raise bad_argument(
+                "a span is for a search, so give no source with it", "span", "source"
+            )
         return self
 
 
 @VERBS.add("null", Larae, Interferer)
 def null_line(station: Station, antenna: Larae, interferer: Interferer) -> Plan:
     """Phases it against an interferer until the next `point`. The Yagis stay where they are."""
-    procedure = PhasedNull(station, antenna, interferer.bearing(station))
-    return Plan(procedure.run, procedure.parts, Manner.STEER)
+    procedure = PhasedNull(station, antenna, bearing := interferer.bearing(station))
+    return _nulling(antenna, bearing, Plan(procedure.run, procedure.parts, Manner.STEER))
 
 
 @VERBS.add("null", Rotary, InterfererAround)
 def null_beam(station: Station, antenna: Rotary, interferer: InterfererAround) -> Plan:
     """Turns a null onto an interferer. A `bidirectional` one gives its bearing, and the twin."""
     if (bearing := interferer.bearing(station)) is None:
-        return _listening(station, antenna, partial(seek.null_by_turning, span=interferer.span))
+        search = partial(seek.null_by_turning, span=interferer.span)
+        return _nulling(antenna, None, _listening(station, antenna, search))
     heading = seek.turned_from(antenna, bearing)
     antenna.require_reach(heading)
-    return steer(antenna, lambda job: antenna.point(job, heading))
+    return _nulling(antenna, bearing, steer(antenna, lambda job: antenna.point(job, heading)))
 
 
 @VERBS.add("null", Switched, Interferer)
 def null_position(station: Station, antenna: Switched, interferer: Interferer) -> Plan:
     """Takes the position in which an interferer is weakest: with `separate_receive`, to listen."""
     if (bearing := interferer.bearing(station)) is None:
-        return _listening(station, antenna, seek.null_by_switching)
+        return _nulling(antenna, None, _listening(station, antenna, seek.null_by_switching))
     position = antenna.nearest((bearing + 180) % 360)
-    return steer(antenna, lambda job: antenna.listen_on(job, position))
+    return _nulling(antenna, bearing, steer(antenna, lambda job: antenna.listen_on(job, position)))
+
+
+def _nulling(antenna: Steerable, source: float | None, plan: Plan) -> Plan:
+    """Has the antenna remember its null, and the way back from it."""
+
+    async def run(job: Job) -> Json:
+        way_back = antenna.null.way_back if antenna.null else _way_back(antenna)
+        result = await plan.run(job)
+        if isinstance(antenna, Larae):  # its Yagis stay where they are, once they are aligned
+            antenna.keep_null(source, _way_back(antenna), antenna.mhz)
+        else:
+            antenna.keep_null(result.get("source_bearing", source), way_back)
+        return result | antenna.state()
+
+    return replace(plan, run=run)
+
+
+def _way_back(antenna: Steerable) -> Action:
+    """The command that would set it as it is now."""
+    ending = partial(Action, "End the null", antenna.name)
+    if isinstance(antenna, Switched):
+        if antenna.receives_apart:
+            return ending("receive")
+        position = antenna.transmit_position or antenna.park_position
+        return ending("select", {"position": position.name})
+    bearings = [antenna.heading] if isinstance(antenna, Larae) else []
+    bearings += [antenna.bearing, antenna.target]
+    bearing = next((each for each in bearings if each is not None), None)
+    return ending("park") if bearing is None else ending("point", {"bearing": rounded(bearing, 2)})
 
 
 def _listening(

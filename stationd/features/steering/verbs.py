@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from stationd.antennas.larae import Larae
 from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, bad_argument
 from stationd.core.jobs import Job, Manner, Plan
 from stationd.core.target import Json
 from stationd.features.arguments import Frequency
@@ -41,7 +41,7 @@ class Heading(Arguments):
     @model_validator(mode="after")
     def _is_given_one_way(self) -> Self:
         if (self.bearing is None) == (self.to is None):
-            raise ValueError("give either bearing or to")
+            raise bad_argument("give either a bearing or a place", "bearing", "to")
         return self
 
 
@@ -91,7 +91,7 @@ class Rows(Arguments):
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:
         if not self.rows:
-            raise ValueError("rows cannot be 0")
+            raise bad_argument("the number of rows cannot be 0", "rows")
         return self
 
 
