@@ -36,26 +36,17 @@ export const sUnits = known((overS9) =>
 
 export const isExpected = (error) => EXPECTED_ENDINGS.includes(error.code);
 
-/** The daemon words some advice for those who type commands. */
-export function refusal({ code, message }) {
-  const plain = message
-    .replace(
-      /is busy with (\S+)\/(\w+); wait, or send \S+/,
-      (_, name, verb) => `is in use: ${name} is ${doing(verb)}. Wait, or stop that first`,
-    )
-    .replace(/^stopped by station\/stop/, "everything was stopped")
-    .replace(/^stopped by (\S+)\/stop/, "$1 was stopped");
-  return `${HEADLINES[code] ?? "Not done"}: ${plain}`;
-}
+export const refusal = ({ code, message }) => `${HEADLINES[code] ?? "Not done"}: ${message}`;
 
-/** Likewise for an event. */
-export const news = (message) => capital(message.replace(/send station\/clear$/, "press Release"));
+export const news = capital;
 
 /** What a command's result says, in brief, if it has anything to say. */
 export const outcome = (result) =>
   phrases(
     ...store.layout.wording.phrases.filter((each) => each.brief).map((each) => said(each, result)),
+    ...(result.ended ?? []).map(({ name, verb }) => `${name} has stopped ${doing(verb)}`),
     result.unreachable?.length && `could not reach ${result.unreachable.join(", ")}`,
+    result.held_until && `the schedule is held until ${clock(result.held_until).slice(0, 5)} UTC`,
   );
 
 /** What the table says of one key of a state, or "" if it says nothing. */
