@@ -20,6 +20,7 @@ settings.load_profile("seeded")  # pytest applies --hypothesis-profile after thi
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+    parser.addoption("--browser", choices=["chromium", "firefox"], default="chromium")
 
 
 def pytest_collection_modifyitems(items):

@@ -1,35 +1,20 @@
-"""Debian's Chromium, at the panel of a simulated station that lives in this process."""
+"""A real browser, at the panel of a simulated station that lives in this process."""
 
 from contextlib import AsyncExitStack
 
 import pytest_asyncio
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
-from tests.support.peers import program
+from tests.support.browsers import launched, open_page
 from tests.support.station import simulated_station
 from tests.support.web import Site
-
-_OFF_THE_INTERNET = [
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    "--disable-quic",
-    "--disable-gpu",
-]
-# Chromium draws its address bar's pop-ups for every page, which takes a second of CPU.
-_POP_UPS = "PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
-# The flag replaces Playwright's own, so it must again name the features that use the network.
-_ONLINE = "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch"
-_FLAGS = [*_OFF_THE_INTERNET, f"--disable-features={_POP_UPS},{_ONLINE},PaintHolding"]
 
 expect.set_options(timeout=60_000)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def browser():
-    chromium = program("chromium")
-    async with (
-        async_playwright() as playwright,
-        await playwright.chromium.launch(executable_path=chromium, args=_FLAGS) as browser,
-    ):
+async def browser(pytestconfig):
+    async with launched(pytestconfig.getoption("browser")) as browser:
         yield browser
 
 
@@ -55,17 +40,9 @@ async def visit(browser, serve):
     troubles = []
     async with AsyncExitStack() as stack:
 
-        async def visit(url, width=1440, height=900, **options):
-            def note_request(request):
-                if not request.url.startswith(url.partition("#")[0]):
-                    troubles.append(request.url)
-
-            page = await browser.new_page(viewport={"width": width, "height": height}, **options)
+        async def visit(url, *size, **options):
+            page = await open_page(browser, url, troubles, *size, **options)
             stack.push_async_callback(page.close)
-            page.set_default_timeout(60_000)
-            page.on("pageerror", lambda error: troubles.append(error.stack))
-            page.on("request", note_request)
-            await page.goto(url)
             return page
 
         yield visit
