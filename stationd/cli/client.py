@@ -30,7 +30,7 @@ def send(settings: Settings, name: str, verb: str, words: list[str], as_json: bo
     except Failure as failure:
         reply = {"id": None, "name": name, "verb": verb, **failed(failure)}
     except KeyboardInterrupt:
-        fail(f"The command carries on. To end it: stationd send {name} stop", INTERRUPTED)
+        fail(f"The command carries on. To end it: stationd send {name} cancel", INTERRUPTED)
     problem = reply.get("error")
     if problem and is_misplaced_bare(problem["message"]):
         fail(problem["message"], BAD_INPUT)
@@ -57,6 +57,8 @@ def status(settings: Settings, as_json: bool) -> None:
     width = max(map(len, states))
     for name, state in states.items():
         print(f"{name:{width}}  {state['kind']:11}  {describe.state(state)}")
+    if lines := [*describe.notices(states.get("station", {}).get("notices", []))]:
+        print("", *lines, sep="\n")
 
 
 def _help(error: Json) -> Iterator[str]:

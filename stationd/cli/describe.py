@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stationd.core.target import Json
-from stationd.core.wording import PHRASES, VALUES, Phrase, command_line, doing
+from stationd.core.wording import PHRASES, VALUES, Phrase, command_line, doing, moment
 
 
 def state(state: Json) -> str:
@@ -13,8 +13,7 @@ def state(state: Json) -> str:
 def notices(notices: list[Json]) -> Iterator[str]:
     """A few lines for each: what is so, what it blocks, and what to do."""
     for notice in notices:
-        since = notice["since"][:16].replace("T", " ")
-        yield f"{notice['severity'].upper()}: {notice['message']} (since {since} UTC)"
+        yield f"{notice['severity'].upper()}: {notice['message']} (since {moment(notice['since'])})"
         if blocks := notice["blocks"]:
             each = (f"{name} {', '.join(verbs)}" for name, verbs in blocks.items())
             yield f"  It blocks: {'; '.join(each)}"
@@ -26,13 +25,17 @@ def result(result: Json) -> str:
     if "memories" in result:
         memories = [f"  {', '.join(_phrases(each))}" for each in result["memories"]]
         return "\n".join([f"memories: {len(memories)}", *memories])
+    if isinstance(result.get("ended"), list):
+        # A stop also halts what was started by hand, of which stationd may know nothing.
+        idle = "done" if "unreachable" in result else "nothing was running"
+        return ", ".join([*_stopping(result), *_phrases(result)]) or idle
     lines = [", ".join(_phrases(result)) or "done"]
     for row in result.get("rows", []):
         relays = " ".join(row["relays"]) or "none"
         lines.append(f"  {', '.join(_phrases(row | {'relays': None}))}, on: {relays}")
     simulated = result["antennas"] if "hot_switches" in result else []
     for entry in simulated + result.get("runs", []):
-        label = entry.get("name") or f"{entry['time']} {entry['antenna']}"
+        label = entry.get("name") or f"{moment(entry['time'])} {entry['antenna']}"
         lines.append(f"  {label}: {', '.join(_phrases(entry))}")
     return "\n".join(lines)
 
@@ -43,9 +46,20 @@ def _schedule(schedule: Json | None) -> Iterator[str]:
     yield "schedule on" if schedule["on"] else "schedule OFF"
     coming = [entry for entry in schedule["entries"] if entry["next"]]
     if schedule["on"] and coming:
-        yield "next {send} at {next}".format(**min(coming, key=lambda entry: entry["next"]))
+        first = min(coming, key=lambda entry: entry["next"])
+        yield f"next {first['send']} at {moment(first['next'])}"
     for hold in schedule["holds"]:
-        yield f"{hold['name']} held" + (f" until {hold['until']}" if hold["until"] else "")
+        yield f"{hold['name']} held" + (f" until {moment(hold['until'])}" if hold["until"] else "")
+
+
+def _stopping(result: Json) -> Iterator[str]:
+    """What a `stop` or a `cancel` has done."""
+    yield from (f"{each['name']} has stopped {doing(each['verb'])}" for each in result["ended"])
+    yield from (
+        f"{name} IS STILL TRANSMITTING: unkey it" for name in result.get("transmitting", [])
+    )
+    if until := result.get("held_until"):
+        yield f"the schedule is held until {moment(until)}"
 
 
 def _phrases(values: Json) -> Iterator[str]:

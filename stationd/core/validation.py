@@ -17,7 +17,7 @@ _LONGEST_QUOTED = 60
 # By the first word of pydantic's name for the error.
 _KINDS = {
     "bool": "true or false",
-    "datetime": "a time like 2025-03-03T12:00Z",
+    "datetime": 'a time like "2025-03-03T12:00Z"',
     "dict": "a table",
     "finite": "a finite number",
     "float": "a number",

@@ -263,6 +263,11 @@ def doing(verb: str) -> str:
     return VALUES["verb"].get(verb, "busy")
 
 
+def moment(time: str) -> str:
+    """Say an ISO time in UTC to the minute."""
+    return f"{time[:16].replace('T', ' ')} UTC"
+
+
 def command_line(action: Mapping[str, Any]) -> str:
     """Write what to type for an action of a refusal or a notice."""
     pairs = (

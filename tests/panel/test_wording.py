@@ -26,10 +26,6 @@ RADIO = {"route": ["rig", "sw", "ground"], "reason": "it is grounded"}
         ({"protection": "receive_only"}, "receive only"),
         ({"ptt_age_s": 0.5, "ptt_trouble": None}, "PTT up to 0.5 s late"),
         ({"ptt_age_s": 0, "ptt_trouble": "rig has none"}, "PTT UNKNOWN: rig has none"),
-        (
-            {"owed": [{"message": "rig may be keyed"}], "moving": True},
-            "OWED: rig may be keyed, moving",
-        ),
         ({"driver": "gs232b", "position": 360.0, "bearing": 0.0}, "at 0°"),
         ({"bypassed": True, "inductance_uh": 0, "forward_w": 0}, "bypassed"),
         ({"scatter_db": STEADY_DB}, "online"),
@@ -38,6 +34,26 @@ RADIO = {"route": ["rig", "sw", "ground"], "reason": "it is grounded"}
 )
 def test_a_state_in_words(state, words):
     assert describe.state(state) == words
+
+
+ENDED = {"ended": [{"name": "quad", "verb": "point"}, {"name": "rig", "verb": "follow"}]}
+HELD = {"unreachable": [], "held_until": "2025-03-03T12:30:00+00:00"}
+
+
+@pytest.mark.parametrize(
+    ("result", "words"),
+    [
+        ({"ended": []}, "nothing was running"),
+        ({"ended": [], "transmitting": [], "unreachable": []}, "done"),
+        (ENDED, "quad has stopped turning, rig has stopped following"),
+        (
+            HELD | {"ended": [], "transmitting": ["rig"]},
+            "rig IS STILL TRANSMITTING: unkey it, the schedule is held until 2025-03-03 12:30 UTC",
+        ),
+    ],
+)
+def test_what_a_stop_or_a_cancel_did(result, words):
+    assert describe.result(result) == words
 
 
 def test_the_table_loads_nothing_slow():

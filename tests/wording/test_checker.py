@@ -21,6 +21,7 @@ from tests.support.wording import Said, faults_in
         "points: should be greater than or equal to 3 (got 1)",
         "from_mhz should be below to_mhz",
         "give mhz",
+        "the copy made at 2025-06-15T15:06:40+00:00",
         "tuner is locked; send dipole/lock off",
         "stopped by station/stop",
         "rigctld refused get_ptt",

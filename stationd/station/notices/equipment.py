@@ -45,7 +45,9 @@ def _of_debt(debt: Debt) -> Notice:
 
 
 def _of_device(station: Station, needs: Needs, device: Device[Any]) -> Notice:
-    remedy = "Check its power and its cable. stationd reconnects by itself."
+    remedy = "stationd reconnects by itself."
+    if ";" not in (device.error or ""):  # after which an error gives advice of its own
+        remedy = f"Check its power and its cable. {remedy}"
     if any(output.board is device for output in station.inhibits.outputs):
         remedy = f"It carries the inhibit, without which relays will not move. {remedy}"
     return Notice(
