@@ -37,6 +37,7 @@ class Condition(StrEnum):
     ANTENNA_CHANGED = auto()
     STUCK_RELAY = auto()
     NEEDS_CALIBRATION = auto()
+    CALIBRATING = auto()
     SWR_DRIFT = auto()
     SCHEDULE_PAUSED = auto()
     SCHEDULE_HELD = auto()

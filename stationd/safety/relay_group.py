@@ -38,6 +38,7 @@ class RelayGroup:
         self.changed = Signal()
         self.relays = relays
         self.boards = interlock.path.boards_of(relays)
+        self.nodes = interlock.path.graph.nodes_with(relays)
         self.operations = 0
         self.receiving: Closed | None = None  # where it rests between transmissions
         self.away_from: Setting | None = None  # its home, while it is not simply there

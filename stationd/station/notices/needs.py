@@ -33,9 +33,23 @@ def _parking(antenna: Antenna) -> Need:
     return Need() if antenna.rotators else _switching(antenna)
 
 
+def _connecting(switch: AntennaSwitch | None) -> Need:
+    return Need(switch.relay_group.boards, switch.relay_group.nodes) if switch else Need()
+
+
+def _taking(antenna: Antenna, switch: AntennaSwitch | None) -> Need:
+    """A job first connects its antenna, which moves nothing if it is connected already."""
+    need = _connecting(switch)
+    return Need(need.devices) if switch and switch.antenna == antenna.name else need
+
+
 def _listening(antenna: Antenna) -> Need:
-    switch = antenna.receiver_switch
-    return Need([antenna.receiver, *(switch.relay_group.boards if switch else ())])
+    devices, nodes = _taking(antenna, antenna.receiver_switch)
+    return Need([antenna.receiver, *devices], nodes)
+
+
+def _alternating(antenna: Antenna) -> Need:
+    return _connecting(antenna.receiver_switch)
 
 
 def _matching(antenna: Antenna) -> Need:
@@ -44,8 +58,8 @@ def _matching(antenna: Antenna) -> Need:
 
 
 def _measuring(antenna: Antenna) -> Need:
-    switch = antenna.switch_to(antenna.radio_to_connect)
-    return Need([*antenna.instruments, *(switch.relay_group.boards if switch else ())])
+    devices, nodes = _taking(antenna, antenna.switch_to(antenna.radio_to_connect))
+    return Need([*antenna.instruments, *devices], nodes)
 
 
 def _reading_the_dial(antenna: Antenna) -> Need:
@@ -60,7 +74,7 @@ _ANTENNA_VERBS: dict[str, Iterable[Callable[[Antenna], Need]]] = {
     **dict.fromkeys(["set", "bypass"], (_matching,)),
     "recall": (_matching, _reading_the_dial),
     "park": (_turning, _parking),
-    "compare": (_listening,),
+    "compare": (_listening, _alternating),
 }
 _OUTPUT_VERBS = "on", "off", "switch", "pulse"
 
@@ -123,14 +137,9 @@ class Needs:
         elif isinstance(target, Output) and verb in _OUTPUT_VERBS:
             yield Need([target.board])
         elif isinstance(target, Receiver) and verb in ("connect", "disconnect"):
-            if switch := self._station.switches.get(target.name):
-                yield self._connecting(switch)
+            yield _connecting(self._station.switches.get(target.name))
         elif verb == "level" or (verb == "calibrate" and not isinstance(target, Receiver)):
             yield Need([target])
-
-    def _connecting(self, switch: AntennaSwitch) -> Need:
-        group = switch.relay_group
-        return Need(group.boards, self._station.interlock.path.graph.nodes_with(group.relays))
 
 
 def merged(*several: Blocks) -> dict[str, list[str]]:
