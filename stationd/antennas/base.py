@@ -1,5 +1,6 @@
 """What every antenna has: a route from a radio, and the tuner and meters along it."""
 
+from stationd.devices.relay_board import RelayBoard
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import takewhile
@@ -199,6 +200,12 @@ class Antenna(Target):
         parts = [*self.parts, self.tuner, *self.instruments, self.radio_to_connect]
         parts += [self._site.targets.get(name) for name in self.route.names[1:]]
         return [*dict.fromkeys(filter(None, parts))]
+
+    @property
+    def boards_on_route(self) -> list[RelayBoard]:
+        """Those that work anything between it and its radio, an amplifier's standby included."""
+        relays = [relay for node in self.route.nodes for relay in node.relays]
+        return self._site.interlock.path.boards_of(relays)
 
     @property
     def radio_to_connect(self) -> Radio | None:

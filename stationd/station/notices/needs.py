@@ -59,7 +59,7 @@ def _matching(antenna: Antenna) -> Need:
 
 def _measuring(antenna: Antenna) -> Need:
     devices, nodes = _taking(antenna, antenna.switch_to(antenna.radio_to_connect))
-    return Need([*antenna.instruments, *devices], nodes)
+    return Need([*antenna.instruments, *devices, *antenna.boards_on_route], nodes)
 
 
 def _reading_the_dial(antenna: Antenna) -> Need:
