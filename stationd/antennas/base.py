@@ -1,6 +1,5 @@
 """What every antenna has: a route from a radio, and the tuner and meters along it."""
 
-from stationd.devices.relay_board import RelayBoard
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import takewhile
@@ -31,6 +30,7 @@ from stationd.devices.device import Equipment
 from stationd.devices.meter import Meter
 from stationd.devices.radio import Radio
 from stationd.devices.receiver import Receiver
+from stationd.devices.relay_board import RelayBoard
 from stationd.devices.rotator import Rotator
 from stationd.devices.tuner import Tuner
 from stationd.path.graph import Kind, Node, Route
@@ -98,8 +98,6 @@ class Antenna(Target):
         self.rotators: list[Rotator] = []
         self.relay_group = RelayGroup(name, site.interlock, config.relays)
         self.analyser = site.find(config.meter, Analyser)
-        if self.analyser:
-            self.analyser.antennas.append(name)
         self.dump_meter = site.find(config.dump_meter, Meter)
         self.routes = site.interlock.path.graph.routes_to(name)
         self.feeders = site.interlock.radios_reaching([name], {})  # whatever the switches do

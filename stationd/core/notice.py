@@ -44,6 +44,7 @@ class Condition(StrEnum):
     SCHEDULE_FAILED = auto()
     PARK_FAILED = auto()
     STORE = auto()
+    HISTORY = auto()
     STORE_DAMAGED = auto()
     ORPHANED = auto()
     DISK_FULL = auto()

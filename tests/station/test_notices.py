@@ -157,7 +157,7 @@ async def test_a_silent_radio_can_be_declared_off_and_on_from_its_notices(start)
 
 async def test_an_inhibit_found_on_is_released_from_its_notice(start):
     station = await start(boot=False)
-    station.world.boards["box_c"].relays[7].set(True)
+    station.world.boards["box_c"].relays[7].drive(True)
     await station.boot()
     notice = await station.notice("inhibit_found_on", "station")
     assert notice["blocks"] == {"rig": ["transmit"]}
