@@ -1,5 +1,7 @@
 """The errors that a driver raises."""
 
+from urllib.parse import urlsplit
+
 CHECK_ITS_CABLE = "check its power and its cable"
 
 
@@ -47,7 +49,9 @@ class Busy(Refused):
 
 
 def cannot_open(url: str, error: BaseException) -> PortError:
-    return PortError(f"cannot open {url}", error, was_open=False)
+    address = urlsplit(url).netloc if "://" in url else None
+    what = f"cannot reach {address}" if address else f"cannot open {url}"
+    return PortError(what, error, was_open=False)
 
 
 def connection_lost(error: BaseException) -> PortError:

@@ -78,7 +78,7 @@ class MqttLine:
         self._loop.add_reader(self._watched, self._read_ready, link)
         await asyncio.wait([self._refusal], timeout=_CONNACK_S)
         if refusal := self._refusal.result() if self._refusal.done() else "no broker answers":
-            raise LinkError(f"cannot open {self._settings.url}: {refusal}")
+            raise LinkError(f"cannot use {self._settings.url}: {refusal}")
 
     async def write(self, data: bytes) -> None:
         if self._closed:

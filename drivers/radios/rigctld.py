@@ -149,7 +149,7 @@ class Rigctld(RadioDriver):
             )
         except (Silence, BadReply) as error:
             advice = (
-                "its port is the server's, such as socket://127.0.0.1:4532. rigctld is also silent "
+                "check that the port is rigctld's, such as socket://127.0.0.1:4532. rigctld is also silent "
                 "while it seeks a radio that is switched off"
             )
             raise await explain_silence(self._port, "rigctld", advice) from error

@@ -62,7 +62,7 @@ def test_the_daemon_reads_a_bare_value_beside_other_arguments(file):
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
-        ("larae point 70 bearing=80", 2, "bearing is given twice"),
+        ("larae point 70 bearing=80", 2, "'bearing' is given twice"),
         ("larae point 70 bare=80", 2, "given twice"),
         ("sim truth 5", 2, "takes no argument, but got '5'"),
         ("larae point 400", 1, "(bad_argument)"),

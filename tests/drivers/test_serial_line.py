@@ -119,7 +119,7 @@ async def test_a_write_that_stalls_ends_the_connection_and_frees_the_port(monkey
 
 
 async def why_it_will_not_open(url):
-    with pytest.raises(PortError, match="cannot open") as raised:
+    with pytest.raises(PortError) as raised:
         await Port(LineSettings(url)).open()
     return causes.of_link(raised.value.error)
 

@@ -40,7 +40,7 @@ async def test_from_ready_to_a_kill_and_the_stop_hook(service, tmp_path):
     assert service.is_safe()
 
     log = (tmp_path / "journal").read_text()
-    assert "cannot open socket://" in shown and "CANARY" not in shown + log + service.unit
+    assert "cannot reach 127.0.0.1" in shown and "CANARY" not in shown + log + service.unit
     assert "\n<4>absent is offline: " in f"\n{log}" and "\n<6>atu > " in log
     assert "forged" in log and "\n<0>" not in log
     assert log.endswith("Made safe: rig, tower.\n")

@@ -280,6 +280,6 @@ async def test_sim_mast_refuses_what_a_controller_cannot_be(tower):
 
 
 @pytest.mark.parametrize("port", ["/dev/ttyACM0", "socket://127.0.0.1:2000"])
-@pytest.mark.parametrize("error", ["no reply to b'AZ EL'", "unreadable reply"])
+@pytest.mark.parametrize("error", ["no reply in 0.5 s", "unreadable reply"])
 def test_the_diagnosis_gives_satnogs_baud_rate(port, error):
     assert "19200" in " ".join(advice(RotatorConfig(driver="easycomm2", port=port), error))

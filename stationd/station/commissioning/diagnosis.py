@@ -82,7 +82,7 @@ def _silent(device: DeviceConfig) -> list[str]:
     if isinstance(device, LinesConfig):
         return ["Plug it in again. A serial server must have RFC 2217 turned on for this port."]
     return [
-        "The port opens, but nothing answers. Check the power, the cable, and the port.",
+        "The port opens, but nothing answers. Is it the right port?",
         _baud(device),
         "A controller that resets as its port opens needs boot_s = 2; one that is powered by "
         "its port, dtr = true." * (_is_local(device) and not device.boot_s),
