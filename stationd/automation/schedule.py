@@ -1,7 +1,7 @@
 """Sends the station file's commands at their times, unless an operator is at work."""
 
 import asyncio
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -19,6 +19,7 @@ from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
 from stationd.core.notice import Notice
 from stationd.core.payload import Payload
+from stationd.core.sender import Interface, Sender
 from stationd.core.target import Json, Target
 from stationd.core.validation import Fault
 from stationd.devices.radio import Radio
@@ -48,7 +49,8 @@ def _problem_with(commands: Commands, name: str, verb: str, payload: Payload) ->
     try:
         commands.plan(name, verb, payload)
     except Failure as failure:
-        return failure.message if failure.code in _NEVER_WORKS else None
+        keys = f" ({', '.join(failure.arguments)})" if failure.arguments else ""
+        return failure.message + keys if failure.code in _NEVER_WORKS else None
     return None
 
 
@@ -206,9 +208,9 @@ class Schedule:
         holds = self._holds.on(parts)
         if not holds:
             hear = partial(self._hear, entry, parts)
-            return self._commands.submit(name, verb, payload, hear, by_operator=False)
+            return self._send(entry, name, verb, payload, hear)
         job = holds[-1].job
-        self._announce(Outcome.HELD, entry, f"an operator sent {job.name} {job.verb}")
+        self._announce(Outcome.HELD, entry, f"an operator has been using {job.name}")
         if verb == "stop":
             self._stop_own_work(entry, parts)
         return None
@@ -223,7 +225,13 @@ class Schedule:
             narrower = self._parts(name, "stop", Payload())
             if narrower <= {*parts} and not self._holds.on(narrower):
                 hear = partial(self._hear_failure, entry, narrower)
-                self._commands.submit(name, "stop", Payload(), hear, by_operator=False)
+                self._send(entry, name, "stop", Payload(), hear)
+
+    def _send(
+        self, entry: Entry, name: str, verb: str, payload: Payload, hear: Callable[[Json], None]
+    ) -> Job | None:
+        sender = Sender(Interface.SCHEDULE, f"at {entry.at}")
+        return self._commands.submit(name, verb, payload, hear, sender=sender, by_operator=False)
 
     def _hear(self, entry: Entry, parts: Collection[Target], reply: Json) -> None:
         outcome, why = outcome_of(reply)

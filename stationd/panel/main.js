@@ -7,6 +7,7 @@ import { Journal } from "./views/journal.js";
 import { Login, SignOut } from "./views/login.js";
 import { Path, hasPath } from "./views/path.js";
 import { Patterns, hasPatterns } from "./views/patterns.js";
+import { Schedule, hasSchedule } from "./views/schedule.js";
 import { Simulator } from "./views/simulator.js";
 import { Status } from "./views/status.js";
 import { Steering, hasSteering } from "./views/steering.js";
@@ -18,6 +19,7 @@ const VIEWS = [
   { path: "steer", title: "Steer", View: Steering, applies: hasSteering },
   { path: "tune", title: "Tune", View: Tuning, applies: hasTuning },
   { path: "patterns", title: "Patterns", View: Patterns, applies: hasPatterns },
+  { path: "schedule", title: "Schedule", View: Schedule, applies: hasSchedule },
   { path: "log", title: "Log", View: Journal, applies: () => true },
 ];
 const THEMES = [

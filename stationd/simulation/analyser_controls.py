@@ -28,6 +28,7 @@ def attach(station: Station, sim: Controls, attachment: Attachment) -> Plan:
 
     def put_on() -> None:
         analyser.standard_ohms = _OHMS[standard]
+        sim.standards[name] = standard
         what = None if standard == "antenna" else f"the {standard} is on its cable"
         sim.note(name, "attach", what, analyser=name)
 

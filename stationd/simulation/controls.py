@@ -47,6 +47,7 @@ class Controls(Target):
         self.world = shack.world
         self.faults: dict[str, str] = {}
         self.sound_loads = {name: each.load for name, each in self.world.antennas.items()}
+        self.standards = dict.fromkeys(self.world.analysers, "antenna")
         self._harms: dict[tuple[str, str], Harm] = {}  # by name and verb
         self._keyed: list[str] = []
         for radio in self.world.radios.values():
@@ -64,6 +65,7 @@ class Controls(Target):
             ],
             "keyed": self._keyed,
             "attenuation_db": {name: each.attenuator_db for name, each in receivers.items()},
+            "standards": {**self.standards},
         }
 
     def note(self, name: str, verb: str, what: str | None, **undo: object) -> None:

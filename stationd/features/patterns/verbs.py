@@ -11,6 +11,7 @@ from stationd.antennas.larae import Larae
 from stationd.antennas.rotary import Rotary
 from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
+from stationd.core.failure import bad_argument
 from stationd.core.jobs import Job, Plan
 from stationd.core.target import Json
 from stationd.features.patterns.compare import Compare
@@ -42,9 +43,12 @@ class Turn(Arguments):
     def _gives_a_whole_sector(self) -> Self:
         first, last = self.from_bearing, self.to_bearing
         if (first is None) != (last is None):
-            raise ValueError("from_bearing and to_bearing go together")
+            raise bad_argument(
+                "a sector needs both a start and an end", "from_bearing", "to_bearing"
+            )
         if first is not None and last is not None and ((last - first) % 360 or 360) < 10:
-            raise ValueError("a sector should be at least 10 degrees wide")
+            problem = "a sector should be at least 10 degrees wide"
+            raise bad_argument(problem, "from_bearing", "to_bearing")
         return self
 
 
@@ -55,7 +59,7 @@ class BeamTurn(Turn):
     @model_validator(mode="after")
     def _is_driven_or_not(self) -> Self:
         if self.passive and self.course() != Course():
-            raise ValueError("a passive scan takes no step, sector or reference")
+            raise bad_argument("a passive scan takes no step, sector or reference", "passive")
         return self
 
 
@@ -92,7 +96,8 @@ class Rival(Arguments):
     @model_validator(mode="after")
     def _is_a_log_of_some_length(self) -> Self:
         if self.minutes and self.minutes * 60 / self.interval_s > _MOST_POINTS:
-            raise ValueError(f"a log has at most {_MOST_POINTS} points; lengthen interval_s")
+            problem = f"a log has at most {_MOST_POINTS} points; lengthen the interval"
+            raise bad_argument(problem, "interval_s")
         return self
 
 

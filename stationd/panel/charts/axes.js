@@ -70,7 +70,6 @@ export function Grid({ label, width, height, across, up, draw }) {
   const [right, bottom] = [width - MARGINS.right, height - MARGINS.bottom];
   const x = (value) => left + across.place(value) * (right - left);
   const y = (value) => bottom - Math.min(1, Math.max(0, up.place(value))) * (bottom - top);
-  const words = (value) => String(Number(value.toFixed(4))).replace("-", "−");
   return html`
     <svg class="chart" width=${width} height=${height} role="img" aria-label=${label}>
       <g class="grid">
@@ -78,11 +77,11 @@ export function Grid({ label, width, height, across, up, draw }) {
         <path d=${up.ticks.map((at) => `M${left} ${y(at)}H${right}`).join("")} />
       </g>
       <g class="tick" text-anchor="middle">
-        ${across.ticks.map((at) => html`<text x=${x(at)} y=${bottom + 17}>${words(at)}</text>`)}
+        ${across.ticks.map((at) => html`<text x=${x(at)} y=${bottom + 17}>${tickWords(at)}</text>`)}
         <text x=${(left + right) / 2} y=${height - 4}>${across.label}</text>
       </g>
       <g class="tick" text-anchor="end" dominant-baseline="central">
-        ${up.ticks.map((at) => html`<text x=${left - 8} y=${y(at)}>${words(at)}</text>`)}
+        ${up.ticks.map((at) => html`<text x=${left - 8} y=${y(at)}>${tickWords(at)}</text>`)}
       </g>
       <text class="tick" x=${left} y="13">${up.label}</text>
       ${draw(([sideways, upward]) => [x(sideways), y(upward)])}
@@ -91,3 +90,17 @@ export function Grid({ label, width, height, across, up, draw }) {
 }
 
 export const linear = (low, high) => (value) => (value - low) / (high - low);
+
+export const tickWords = (value) => String(Number(value.toFixed(4))).replace("-", "−");
+
+/** An axis that takes in these values, with no more than about `most` round ticks. */
+export function axisOver(values, most) {
+  const lowest = values.reduce((a, b) => Math.min(a, b));
+  const highest = values.reduce((a, b) => Math.max(a, b));
+  const least = (highest - lowest || 1) / Math.max(1, most - 1);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * [1, 2, 5, 10].find((each) => each * power >= least);
+  const low = step * Math.floor(lowest / step + 1e-9);
+  const high = Math.max(low + step, step * Math.ceil(highest / step - 1e-9));
+  return { ticks: every(step, low, high), place: linear(low, high) };
+}

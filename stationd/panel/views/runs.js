@@ -3,39 +3,54 @@
 import { MOST_TRACES, Swatch } from "../charts/axes.js";
 import { Act, Confirmed, Note, useCommand } from "../command.js";
 import { send } from "../link.js";
-import { isUp, store } from "../store.js";
-import { Warning, html, useEffect, useRef, useState } from "../ui.js";
-import { moment, outcome, phraseFor, phrases, refusal } from "../words.js";
+import { isRunning, isUp, jobOf, store } from "../store.js";
+import { Warning, html, isDoubleClick, useEffect, useKept, useRef, useState } from "../ui.js";
+import { moment, outcome, phrases, refusal } from "../words.js";
 
 const PAGE = 100;
 
 export const titleOf = (run) => run.title ?? `${run.antenna}, run ${run.run}`;
 
-const canBeDrawn = (run) => run.kind !== "compare";
-
 /** Those that were ticked are `shown`; and so is the antenna's newest, unless one is being made. */
 export function useRuns(antenna, isListed, isLive) {
   const [pages, setPages] = useState(1);
-  const { all, hasOlder, error } = useListing(pages);
-  const [ticks, setTicks] = useState({});
-  const listed = all.filter(isListed);
-  const newest = !isLive && listed.find((run) => run.antenna === antenna && canBeDrawn(run));
-  const ticked = listed.filter((run) => ticks[run.run] ?? run === newest);
+  // By number, each with its run's `time`, since another store gives the same numbers.
+  const [ticks, setTicks] = useKept("ticked runs", {});
+  const oldest = Math.min(...Object.keys(ticks).filter((number) => ticks[number].isOn));
+  const { all, hasOlder, error } = useListing(pages, oldest);
+  const tickOf = (run) => (ticks[run.run]?.time === run.time ? ticks[run.run] : undefined);
+  const listed = all.filter((run) => isListed(run) && !isBeingMeasured(run));
+  const newest = !isLive && listed.find((run) => run.antenna === antenna);
+  const ticked = listed.filter((run) => tickOf(run)?.isOn ?? run === newest);
   const wanted = ticked
     .sort((a, b) => (b === newest) - (a === newest))
     .slice(0, MOST_TRACES - isLive);
-  const points = usePoints(wanted.map((run) => run.run));
+  const pointsOf = usePoints(wanted);
+
+  function tick(run, isOn) {
+    const stillStored = all.filter(tickOf).map((each) => [each.run, tickOf(each)]);
+    setTicks({ ...Object.fromEntries(stillStored), [run.run]: { isOn, time: run.time } });
+  }
+
   return {
     listed,
     error,
     wanted,
-    shown: wanted.map((run) => ({ ...run, points: points[run.run] ?? [] })),
-    tick: (run, isOn) => setTicks({ ...ticks, [run.run]: isOn }),
-    listOlder: hasOlder && (() => setPages(pages + 1)),
+    shown: wanted.map((run) => ({ ...run, points: pointsOf(run) })),
+    tick,
+    listOlder: hasOlder && (() => setPages(Math.ceil(all.length / PAGE) + 1)),
   };
 }
 
-function useListing(pages) {
+/** A run is stored as it grows. Until its job ends, the live trace stands for it. */
+function isBeingMeasured({ antenna, kind, complete, time }) {
+  if (complete !== false || !isRunning(antenna, kind)) return false;
+  const firstReport = jobOf(antenna, kind)?.reports[0];
+  return Date.parse(time) / 1000 >= Math.floor(firstReport?.sent_at);
+}
+
+/** So many pages, and as many more as it takes to reach the run numbered `oldest`. */
+function useListing(pages, oldest) {
   const [listing, setListing] = useState({ all: [] });
   useEffect(() => {
     let isWanted = isUp();
@@ -43,28 +58,30 @@ function useListing(pages) {
       const { result, error } = await send("station", "runs", { before: all.at(-1)?.run });
       if (error) return { all: listing.all, error };
       const more = { all: [...all, ...result.runs], hasOlder: result.runs.length === PAGE };
-      return more.hasOlder && more.all.length < pages * PAGE ? list(more.all) : more;
+      const isEnough = more.all.length >= pages * PAGE && more.all.at(-1).run <= oldest;
+      return more.hasOlder && !isEnough ? list(more.all) : more;
     }
     if (isWanted) list([]).then((found) => isWanted && setListing(found));
     return () => (isWanted = false);
-  }, [pages, isUp(), store.runsVersion]);
+  }, [pages, isUp(), store.connections, store.runsVersion]);
   return listing;
 }
 
-function usePoints(numbers) {
+/** An incomplete run may have grown since it was read, so it is read again. */
+function usePoints(runs) {
   const [points, setPoints] = useState({});
+  const keyOf = ({ run, time, complete }) => `${run} ${time} ${complete}`;
   useEffect(() => {
     let isWanted = true;
-    const read = async (run) => [
-      run,
-      points[run] ?? (await send("station", "run", { run })).result?.points,
-    ];
-    Promise.all(numbers.map(read)).then(
-      (found) => isWanted && setPoints(Object.fromEntries(found)),
-    );
+    async function read(run) {
+      const had = points[keyOf(run)];
+      if (had && run.complete !== false) return [keyOf(run), had];
+      return [keyOf(run), (await send("station", "run", { run: run.run })).result?.points ?? had];
+    }
+    Promise.all(runs.map(read)).then((found) => isWanted && setPoints(Object.fromEntries(found)));
     return () => (isWanted = false);
-  }, [numbers.join(), isUp()]);
-  return points;
+  }, [runs.map(keyOf).join(), isUp(), store.runsVersion]);
+  return (run) => points[keyOf(run)] ?? [];
 }
 
 export function RunList({ runs, firstTrace }) {
@@ -78,7 +95,7 @@ export function RunList({ runs, firstTrace }) {
           type="checkbox"
           aria-label="Draw ${titleOf(run)}"
           checked=${place >= 0}
-          disabled=${!canBeDrawn(run) || (isFull && place < 0)}
+          disabled=${isFull && place < 0}
           onChange=${(event) => runs.tick(run, event.target.checked)}
         />
         <${Swatch} trace=${place < 0 ? null : firstTrace + place} />
@@ -104,9 +121,8 @@ function Run({ run, command, children }) {
   const facts = phrases(
     run.title && `${run.antenna}, run ${run.run}`,
     `${moment(run.time)} UTC`,
-    outcome({ ...run, run: null, title: null, antenna: null }),
+    outcome({ ...run, run: null, title: null, antenna: null, complete: null }),
     run.tuned && "through the tuner",
-    phraseFor("complete", run),
   );
   useEffect(
     () => void (isRenaming && item.current.querySelector("[name=title]").select()),
@@ -123,13 +139,19 @@ function Run({ run, command, children }) {
 
   return html`
     <li ref=${item}>
-      <label>${children}<span><b>${name}</b><small>${facts}</small></span></label>
+      <label>
+        ${children}
+        <span>
+          <b>${name}${run.complete === false && html` <span class="tag">incomplete</span>`}</b>
+          <small>${facts}</small>
+        </span>
+      </label>
       <div class="actions">
         <${Act}
           kind="quiet"
           aria-label="Rename ${name}"
           aria-expanded=${isRenaming}
-          onClick=${() => setRenaming(!isRenaming)}
+          onClick=${() => isDoubleClick() || setRenaming(!isRenaming)}
         >
           Rename
         <//>
@@ -184,7 +206,7 @@ function Download({ run, forms, command }) {
       class="quiet"
       aria-label="Download ${titleOf(run)}"
       aria-expanded=${isOpen}
-      onClick=${() => setOpen(!isOpen)}
+      onClick=${() => isDoubleClick() || setOpen(!isOpen)}
     >
       Download
     </button>
@@ -192,7 +214,7 @@ function Download({ run, forms, command }) {
       isOpen &&
       forms.map(
         (form) =>
-          html`<button class="chip" onClick=${() => save(form)}>${form.toUpperCase()}</button>`,
+          html`<button class="chip" onClick=${() => isDoubleClick() || save(form)}>${form.toUpperCase()}</button>`,
       )
     }
   `;

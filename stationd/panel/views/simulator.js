@@ -2,18 +2,14 @@
 
 import { Act, Note, useCommand, useReading } from "../command.js";
 import { antennas, devices, isRunning, radios, store } from "../store.js";
-import { Card, Figure, Figures, Select, html, useState } from "../ui.js";
+import { Card, Figure, Figures, html, useState } from "../ui.js";
 import { UNKNOWN, degrees, fixed } from "../words.js";
+import { receivers } from "./calibration.js";
+import { Attenuator, Standards, analysers } from "./simulator_bench.js";
+import { DeviceFaults, InForce, Weather } from "./simulator_faults.js";
 
 const SKEW = 15;
 const BANDS_MHZ = { "160 m": 1.85, "80 m": 3.8, "40 m": 7.1, "20 m": 14.2 };
-const FAULTS = { unplug: "Unplugged", silence: "Silent", garbage: "Garbled" };
-const FAULTS_OF = {
-  rotator: { stall: "Stalled" },
-  "relay board": { stuck: "Relay 1 stuck" },
-  "line adapter": { stuck: "Sense wire off" },
-  tuner: { stuck: "Relay 1 stuck" },
-};
 
 export function Simulator({ onClose }) {
   return html`
@@ -21,10 +17,17 @@ export function Simulator({ onClose }) {
       <${Tour} radio=${radios()[0]} onClose=${onClose} />
       ${radios().map((radio) => html`<${Radio} key=${radio.name} radio=${radio} />`)}
       <${Signal} />
-      <${Faults} />
+      ${receivers().map((each) => html`<${Attenuator} key=${each.name} receiver=${each} />`)}
+      ${analysers().map((each) => html`<${Standards} key=${each.name} analyser=${each} />`)}
+      ${antennas().length > 0 && html`<${Weather} />`}
+      ${devices().length > 0 && html`<${DeviceFaults} />`}
+      <${InForce} />
     </aside>
   `;
 }
+
+/** By its operator, in the simulated world. The daemon may be unable to tell. */
+const isKeyed = (name) => store.states.sim.keyed.includes(name);
 
 function Tour({ radio, onClose }) {
   const command = useCommand();
@@ -55,7 +58,7 @@ function Tour({ radio, onClose }) {
         html`
         <p><b>The interlock.</b> No relay moves until the radio is back on receive.</p>
         ${
-          radio.transmitting
+          isKeyed(radio.name)
             ? html`<${Act} kind="primary" onClick=${() => key(false)}>Now unkey<//>`
             : html`<${Act} onClick=${switchUnderPower}>Transmit, and switch ${array.name}<//>`
         }
@@ -77,8 +80,9 @@ function Tour({ radio, onClose }) {
   `;
 }
 
-function Radio({ radio: { name, transmitting, frequency_mhz } }) {
+function Radio({ radio: { name, frequency_mhz } }) {
   const command = useCommand();
+  const transmitting = isKeyed(name);
   const dial = (mhz) => command.send("sim", "frequency", { mhz, radio: name });
   const key = () => command.send("sim", "key", { down: !transmitting, radio: name });
   function submit(event) {
@@ -88,7 +92,7 @@ function Radio({ radio: { name, transmitting, frequency_mhz } }) {
   return html`
     <${Card}
       title="Radio ${name}"
-      beside=${html`<${Act} on=${Boolean(transmitting)} onClick=${key}>Transmit<//>`}
+      beside=${html`<${Act} on=${transmitting} onClick=${key}>Transmit<//>`}
     >
       <form class="row" onSubmit=${submit}>
         <label class="field wide">
@@ -151,40 +155,5 @@ function Slider({ label, form, value, onChange, ...range }) {
         onChange=${drop}
       />
     </label>
-  `;
-}
-
-function Faults() {
-  const command = useCommand();
-  const [device, setDevice] = useState(devices()[0].name);
-  const [chosen, choose] = useState("unplug");
-  const kinds = { ...FAULTS, ...FAULTS_OF[store.states[device].kind] };
-  const kind = chosen in kinds ? chosen : "unplug";
-  const inflict = (name, fault) => () =>
-    command.send("sim", "fault", { device: name, kind: fault });
-  return html`
-    <${Card} title="Faults">
-      <div class="row even">
-        <${Select}
-          label="Device"
-          options=${devices().map((each) => [each.name])}
-          value=${device}
-          onChange=${setDevice}
-        />
-        <${Select}
-          label="Fault"
-          options=${Object.entries(kinds)}
-          value=${kind}
-          onChange=${choose}
-        />
-      </div>
-      <div class="row">
-        <${Act} onClick=${inflict(device, kind)}>Break it<//>
-        ${Object.keys(store.states.sim.faults).map(
-          (name) => html`<${Act} kind="primary" onClick=${inflict(name, "none")}>Mend ${name}<//>`,
-        )}
-      </div>
-      <${Note} of=${command} />
-    <//>
   `;
 }
