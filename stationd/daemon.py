@@ -99,9 +99,7 @@ async def serving(
         mqtt = Mqtt(station, commands)
         await stack.enter_async_context(mqtt.serving())
         if listener:
-            await stack.enter_async_context(
-                serving_web(station, commands, listener, mqtt.connected)
-            )
+            await stack.enter_async_context(serving_web(station, commands, listener))
         # Jobs end first, while their last replies can still be sent.
         stack.push_async_callback(station.end_jobs)
         yield Served(station, mqtt, panel_address(config.web, listener) if listener else None)

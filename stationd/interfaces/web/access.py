@@ -1,11 +1,14 @@
 """Passwords, sessions and origin checks: who may look, and who may command."""
 
+import asyncio
 import hmac
 import secrets
 import socket
 import time
+from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime
 from enum import StrEnum
+from functools import partial
 from ipaddress import ip_address
 
 from aiohttp import web
@@ -16,6 +19,7 @@ from stationd.core.clock import is_set
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.validation import brief
+from stationd.interfaces.web.sign_outs import SignOuts
 
 SESSION_S = 30 * 86_400
 
@@ -31,7 +35,7 @@ class Level(StrEnum):
 
 
 class Access:
-    def __init__(self, config: WebConfig, port: int, signing_key: str) -> None:
+    def __init__(self, config: WebConfig, port: int, signing_key: str, sign_outs: SignOuts) -> None:
         given = [
             (config.password, Level.CONTROL),
             (config.token, Level.CONTROL),
@@ -39,6 +43,7 @@ class Access:
         ]
         self._secrets = {_bytes(each.get_secret_value()): level for each, level in given if each}
         self._signing_key = signing_key.encode()
+        self._sign_outs = sign_outs
         self._run = secrets.token_hex(8)
         self._proxied = {_normalised(host) for host in config.allowed_hosts}
         own = _normalised(socket.gethostname())
@@ -78,12 +83,8 @@ class Access:
             return Level.CONTROL
         if (token := _token_of(request)) is not None:
             return self._secrets[self._check_secret(token, request, to_stop=to_stop)]
-        session = request.cookies.get(self.cookie, "")
-        stamp = session.partition(".")[0]
-        for secret, level in self._secrets.items():
-            is_ours = hmac.compare_digest(_bytes(session), _bytes(self._session(secret, stamp)))
-            if is_ours and self._is_current(stamp):
-                return level
+        if session := self._session_of(request):
+            return session[0]
         raise Failure(Code.UNAUTHORIZED, "sign in, or send Authorization: Bearer and the token")
 
     def must_hide_verdict(self, request: web.Request) -> bool:
@@ -95,10 +96,32 @@ class Access:
         secret = self._secret_like(_token_of(request) or "")
         return secret is not None and self._secrets[secret] is Level.CONTROL
 
-    def sign_in(self, password: str, request: web.Request) -> str:
+    async def sign_in(self, password: str, request: web.Request) -> str:
         """Return a session, which outlives a restart but not a change of that password."""
-        stamp = f"{int(time.time()) + SESSION_S}-{self._run}-{int(now()) + SESSION_S}"
-        return self._session(self._check_secret(password, request), stamp)
+        secret = self._check_secret(password, request)
+        await self.sign_out(request)  # or other tabs would keep one that no sign-out could reach
+        times = f"{int(time.time()) + SESSION_S}-{self._run}-{int(now()) + SESSION_S}"
+        return self._session(secret, f"{times}-{secrets.token_hex(4)}")
+
+    async def sign_out(self, request: web.Request) -> None:
+        if session := self._session_of(request):
+            await self._sign_outs.add(*session)
+
+    def end_of_session(self, request: web.Request) -> Callable[[], Awaitable[object]]:
+        """How to wait until whoever sent this signs out. A program with a token never does."""
+        if _token_of(request) is None and (session := self._session_of(request)):
+            return partial(self._sign_outs.wait_for, *session)
+        return asyncio.Event().wait
+
+    def _session_of(self, request: web.Request) -> tuple[Level, str] | None:
+        """The level and stamp of the request's cookie, if that is still good."""
+        session = request.cookies.get(self.cookie, "")
+        stamp = session.partition(".")[0]
+        for secret, level in self._secrets.items():
+            is_ours = hmac.compare_digest(_bytes(session), _bytes(self._session(secret, stamp)))
+            if is_ours and self._is_current(stamp) and not self._sign_outs.include(level, stamp):
+                return level, stamp
+        return None
 
     def _session(self, secret: bytes, stamp: str) -> str:
         signature = hmac.digest(self._signing_key, _bytes(f"{stamp}.") + secret, "sha256")
@@ -112,7 +135,7 @@ class Access:
         until, _, of_a_run = stamp.partition("-")
         run, _, steady_until = of_a_run.partition("-")
         if run == self._run:
-            return now() < int(steady_until)
+            return now() < int(steady_until.partition("-")[0])
         left_s = int(until) - time.time()
         is_known = is_set(datetime.fromtimestamp(time.time(), UTC))
         return is_known and 0 < left_s <= SESSION_S + _CLOCK_BEHIND_S

@@ -149,6 +149,7 @@ class Api:
 
     async def _websocket(self, request: web.Request) -> web.WebSocketResponse:
         level = self._access.level_of(request)
+        signed_out = self._access.end_of_session(request)
         # Each level has its own count, so that visitors cannot keep the operator out.
         if self._sockets[level] >= MOST_SOCKETS:
             raise Failure(Code.OVERLOADED, f"{MOST_SOCKETS} panels are open already")
@@ -160,8 +161,8 @@ class Api:
         self._sockets[level] += 1
         try:
             with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
-                session = WebSocketSession(self._station, socket, outbox, self.requests, level)
-                await session.run(hello)
+                session = WebSocketSession(socket, outbox, self.requests, level, sender_of(request))
+                await session.run(hello, signed_out)
         finally:
             self._sockets[level] -= 1
             if request.transport and not socket.closed:
@@ -191,7 +192,7 @@ class Api:
         response = web.Response(status=204)
         response.set_cookie(
             self._access.cookie,
-            self._access.sign_in(password, request),
+            await self._access.sign_in(password, request),
             max_age=SESSION_S,
             httponly=True,
             samesite="Strict",
@@ -200,6 +201,7 @@ class Api:
         return response
 
     async def _sign_out(self, request: web.Request) -> web.Response:
+        await self._access.sign_out(request)
         response = web.Response(status=204)
         response.del_cookie(self._access.cookie)
         return response

@@ -14,9 +14,7 @@ from stationd.station.station import Station
 
 
 class Monitoring:
-    def __init__(
-        self, station: Station, commands: Commands, access: Access, broker: asyncio.Event | None
-    ) -> None:
+    def __init__(self, station: Station, commands: Commands, access: Access) -> None:
         self.metrics = Metrics(station, commands)
         self._station = station
         self._reads = commands.reads.queue

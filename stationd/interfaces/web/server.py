@@ -13,6 +13,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from stationd.config.general import WebConfig
+from stationd.core import causes
 from stationd.core.concurrency import cancel
 from stationd.core.failure import Code, Failure
 from stationd.core.fair_queue import Client
@@ -24,6 +25,7 @@ from stationd.interfaces.web.connections import MOST_CONNECTIONS
 from stationd.interfaces.web.feed import Feed
 from stationd.interfaces.web.monitoring import Monitoring
 from stationd.interfaces.web.pages import page_routes
+from stationd.interfaces.web.sign_outs import SignOuts
 from stationd.interfaces.web.statuses import status_of
 from stationd.station.commands import Commands
 from stationd.station.station import Station
@@ -48,7 +50,7 @@ def listening_socket(config: WebConfig) -> socket.socket:
     except OSError as error:
         problem = f"cannot serve the panel on {config.host}, port {config.port}"
         if error.errno != errno.EADDRINUSE:
-            raise Failure(Code.REFUSED, f"{problem}: {error.strerror}") from error
+            raise Failure(Code.REFUSED, f"{problem}: {causes.of_serving(error)}") from error
         if "port" in config.model_fields_set:
             raise Failure(Code.REFUSED, f"{problem}: it is in use; choose another") from error
         log.warning("port %d is in use, so the panel takes another", config.port)
@@ -62,14 +64,12 @@ def panel_address(config: WebConfig, listener: socket.socket) -> str:
 
 @asynccontextmanager
 async def serving_web(
-    station: Station,
-    commands: Commands,
-    listener: socket.socket,
-    broker: asyncio.Event | None = None,
+    station: Station, commands: Commands, listener: socket.socket
 ) -> AsyncIterator[None]:
-    """Serve the panel and the API. `broker` is set while MQTT is connected."""
+    """Serve the panel and the API."""
     feed = Feed(station, commands)  # before any await, or it would miss what was found at start
-    access = Access(station.config.web, listener.getsockname()[1], await _signing_key(station))
+    port, key = listener.getsockname()[1], await _signing_key(station)
+    access = Access(station.config.web, port, key, SignOuts(station.preferences))
     api = Api(station, commands, access, feed)
 
     @web.middleware
@@ -88,7 +88,7 @@ async def serving_web(
 
     app = web.Application(middlewares=[guard], client_max_size=LARGEST_BYTES)
     app.add_routes([*api.routes, *await asyncio.to_thread(page_routes)])
-    monitoring = Monitoring(station, commands, access, broker)
+    monitoring = Monitoring(station, commands, access)
     app.add_routes(monitoring.routes)
     app.on_response_prepare.append(_add_headers)
     runner = web.AppRunner(

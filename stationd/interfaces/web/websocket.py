@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,12 +15,11 @@ from stationd.core.failure import Code, Failure
 from stationd.core.fair_queue import Client
 from stationd.core.jobs import failed
 from stationd.core.payload import LARGEST_BYTES, Payload, read_payload
+from stationd.core.sender import Sender
 from stationd.core.target import Json
-from stationd.interfaces.health import problems_of
 from stationd.interfaces.web.access import Level
 from stationd.interfaces.web.feed import Outbox, message
 from stationd.interfaces.web.requests import Requests
-from stationd.station.station import Station
 
 LARGEST_FRAME_BYTES = 4 * LARGEST_BYTES  # up to here, one that is too large is still answered
 
@@ -36,25 +36,25 @@ class WebSocketSession:
 
     def __init__(
         self,
-        station: Station,
         socket: web.WebSocketResponse,
         outbox: Outbox,
         requests: Requests,
         level: Level,
+        sender: Sender,
     ) -> None:
-        self._station = station
         self._socket = socket
         self._outbox = outbox
         self._requests = requests
         self._level = level
+        self._sender = sender
         self._wait_for_turn = partial(requests.queue.wait, Client())
         self._reads: asyncio.Queue[str] = asyncio.Queue(_MOST_READS_SET_ASIDE)
 
-    async def run(self, hello: Json) -> None:
-        """Serve the client until it leaves or falls too far behind. Its jobs then carry on."""
+    async def run(self, hello: Json, signed_out: Callable[[], Awaitable[object]]) -> None:
+        """Serve the client until it leaves, signs out or falls far behind. Its jobs carry on."""
         greeting = message("hello", **hello, **_timestamps())
         loops = self._send(greeting), self._send_beats(), self._receive(), self._submit_reads()
-        tasks = [asyncio.create_task(loop) for loop in loops]
+        tasks = [asyncio.ensure_future(each) for each in (*loops, signed_out())]
         try:
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             with suppress(ConnectionError, TimeoutError):
@@ -76,9 +76,7 @@ class WebSocketSession:
     async def _send_beats(self) -> None:
         while True:
             await self._wait_for_turn()
-            # Some problems arise with time alone, and so are in no state.
-            problems = [each.problem for each in problems_of(self._station, broker=None)]
-            self._outbox.replace((), message("beat", **_timestamps(), problems=problems))
+            self._outbox.replace((), message("beat", **_timestamps()))
             await asyncio.sleep(_BEAT_S)
 
     async def _receive(self) -> None:
@@ -103,26 +101,29 @@ class WebSocketSession:
 
     def _submit_command(self, envelope: Payload) -> None:
         name, verb, beat = map(envelope.arguments.get, ("name", "verb", "beat"))
-        arguments = envelope.arguments.get("arguments", {})
-        submit = partial(self._requests.submit, self._outbox.client, self._level)
 
         def reply(body: Json) -> None:
             self._outbox.append(message("reply", **body))
 
-        def refuse(failure: Failure) -> None:
-            reply({"id": envelope.id, "name": name, "verb": verb, **failed(failure)})
-
         if not (isinstance(name, str) and isinstance(verb, str)):
-            name = verb = None
-            refuse(envelope.fault or Failure(Code.MALFORMED, "a command needs a name and a verb"))
-        elif verb not in ("stop", *self._requests.reading_verbs) and _is_late(beat):
+            fault = envelope.fault or Failure(Code.MALFORMED, "a command needs a name and a verb")
+            reply({"id": envelope.id, "name": None, "verb": None, **failed(fault)})
+            return
+        payload, requests, sender = _payload_in(envelope), self._requests, self._sender
+        if verb not in ("stop", *requests.reading_verbs) and _is_late(beat):
             # A link that has only stalled delivers what it held, however much later.
-            refuse(Failure(Code.LATE, "it was held up on the way here, so it was not carried out"))
-        elif envelope.fault or envelope.size > LARGEST_BYTES:
-            submit(name, verb, envelope, reply)
+            late = Failure(Code.LATE, "it was held up on the way here, so it was not carried out")
+            reply(requests.refuse(name, verb, payload, sender, late))
         else:
-            given = read_payload(json.dumps(arguments, ensure_ascii=False).encode(errors="replace"))
-            submit(name, verb, replace(given, id=envelope.id), reply)
+            client = self._outbox.client
+            requests.submit(client, self._level, name, verb, payload, reply, sender=sender)
+
+
+def _payload_in(envelope: Payload) -> Payload:
+    if envelope.fault or envelope.size > LARGEST_BYTES:
+        return envelope
+    text = json.dumps(envelope.arguments.get("arguments", {}), ensure_ascii=False)
+    return replace(read_payload(text.encode(errors="replace")), id=envelope.id)
 
 
 def _envelope(data: bytes) -> Payload:

@@ -1,3 +1,4 @@
+import asyncio
 import time
 
 import aiohttp
@@ -156,3 +157,39 @@ async def test_another_page_can_neither_command_nor_look(serve, headers):
 async def test_its_own_page_is_known_by_any_of_its_names(serve, headers):
     site = await serve("demo", LOGINS | {"web.allowed_hosts": ["Shack.example"]})
     assert (await site.command("station/stop", **headers, **bearer("web.token")))[0] == 200
+
+
+async def test_signing_out_ends_that_browsers_sockets_and_cookie_for_good(serve):
+    site = await serve("demo", LOGINS)
+    shack, phone = [await sign_in(site, LOGINS["web.password"]) for _ in range(2)]
+    tabs = [await site.socket(**shack) for _ in range(2)]
+    others = [await site.socket(**phone), await site.socket(**shack, **bearer("web.token"))]
+    assert (await site.ask("DELETE", "/api/session", **shack))[0] == 204
+    for tab in tabs:
+        await until_closed(tab)
+    for socket in others:
+        await socket.send_json({"name": "station", "verb": "stop"})
+        await heard(socket, type="reply", status="done")
+    for _ in range(2):
+        assert (await site.command("foursquare/select", "SW", **shack))[0] == 401
+        assert (await site.ask("GET", "/api/state", **phone))[0] == 200
+        assert site.station.nothing_moved()
+        await site.restart()
+    assert (await site.ask("DELETE", "/api/session", **shack))[0] == 204
+
+
+async def test_signing_in_again_ends_the_session_whose_cookie_it_replaces(serve):
+    site = await serve("demo", LOGINS)
+    first = await sign_in(site, LOGINS["web.password"])
+    tab = await site.socket(**first)
+    assert (await site.ask("POST", "/api/session", {"password": "mistyped"}, **first))[0] == 401
+    assert (await site.ask("GET", "/api/state", **first))[0] == 200
+    await site.ask("POST", "/api/session", {"password": LOGINS["web.view_password"]}, **first)
+    await until_closed(tab)
+    assert (await site.ask("GET", "/api/state", **first))[0] == 401
+
+
+async def until_closed(socket):
+    async with asyncio.timeout(5):
+        async for _ in socket:
+            pass

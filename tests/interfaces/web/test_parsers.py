@@ -11,6 +11,8 @@ from hypothesis import given
 from stationd.config.general import WebConfig
 from stationd.core.failure import Failure
 from stationd.interfaces.web.access import Access
+from stationd.interfaces.web.sign_outs import SignOuts
+from stationd.store.preferences import Preferences
 from tests.support.damage import examples, mistyped, slips, spoil
 from tests.support.web import heard
 
@@ -34,9 +36,9 @@ async def test_a_spoilt_message_is_carried_out_or_refused(socket, text):
 @examples(0.5)
 @given(slips)
 async def test_a_spoilt_header_is_judged_and_a_spoilt_secret_refused(edits):
-    access = Access(WebConfig(password="correct-horse"), 8573, "key")
+    access = Access(WebConfig(password="correct-horse"), 8573, "key", SignOuts(Preferences(None)))
     request = SimpleNamespace(host="localhost:8573", remote="127.0.0.1", headers={}, cookies={})
-    session = access.sign_in("correct-horse", request)
+    session = await access.sign_in("correct-horse", request)
 
     request.headers = {"Origin": spoil("http://localhost:8573", edits)}
     with suppress(Failure):
