@@ -20,6 +20,7 @@ export function useCommand(key) {
   return {
     note: place.note,
     send: (...command) => give(place, ...command),
+    dismiss: () => show(place, null),
     // For what goes another way than the socket. `begin` is like link.js's `send`.
     follow: (verb, begin) => showIn(place, watch("station", verb, begin)),
   };
@@ -131,17 +132,24 @@ function causesOf(commands) {
   return [...causes].map((each) => each.message).join("; ");
 }
 
-/** For what cannot be undone. The second button appears beside the first, never under it. */
+/** For what cannot be undone. No double click gives both of its presses. */
 export function Confirmed({ what, verb, yes = `${verb} for good`, no = "Keep", onConfirm }) {
   const [isAsking, setAsking] = useState(false);
+  const both = useRef(null);
+  useEffect(() => {
+    if (isAsking) both.current.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }, [isAsking]);
   const word = isAsking ? no : verb;
   const toggle = () => isDoubleClick() || setAsking(!isAsking);
+  function confirm() {
+    if (isDoubleClick()) return;
+    setAsking(false);
+    onConfirm();
+  }
   return html`
-    <span class="confirm">
-      <${Act} kind="quiet" aria-label="${word} ${what}" onClick=${toggle}>
-        ${word}
-      <//>
-      ${isAsking && html`<${Act} kind="quiet danger" onClick=${onConfirm}>${yes}<//>`}
+    <span class="confirm" ref=${both}>
+      <${Act} kind="quiet" aria-label="${word} ${what}" onClick=${toggle}>${word}<//>
+      ${isAsking && html`<${Act} kind="quiet danger" onClick=${confirm}>${yes}<//>`}
     </span>
   `;
 }

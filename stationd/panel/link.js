@@ -5,6 +5,8 @@ import { isFinal, isUp, store, take, update } from "./store.js";
 const SILENCE_MS = 2500; // the daemon beats once a second
 const PATIENCE_MS = 8000;
 const RETRY_MS = 1000;
+const FIRST_RETRY_MS = 100; // the socket may have closed because another tab signed out
+const SOCKETS_TURN_MS = 150;
 
 const sender = Math.random().toString(36).slice(2);
 const unanswered = new Map();
@@ -24,6 +26,7 @@ export async function connect() {
   } catch {
     return drop();
   }
+  if (socket) return; // another call was quicker
   const address = new URL("api/ws", location.href);
   address.protocol = address.protocol.replace("http", "ws");
   socket = new WebSocket(address);
@@ -40,13 +43,31 @@ export function send(name, verb, args = {}, hear = () => {}) {
   return new Promise((resolve) => unanswered.set(id, { hear, resolve }));
 }
 
-/** By a request of its own, so that it may get through when the socket is down or choked. */
-export async function stopEverything() {
-  try {
-    return await (await request("POST", "api/cmd/station/stop")).json();
-  } catch {
-    return failure("unconfirmed", "the station did not answer; use the equipment's own controls");
+/**
+ * By the socket, since a request can queue behind downloads. Unless that is soon accepted, by a
+ * request too, since the socket can be down or choked. `hear` gets each answer, or one failure.
+ */
+export async function stopEverything(hear) {
+  const tries = [];
+  const firstWord = await new Promise((resolve) => {
+    tries.push(send("station", "stop", {}, resolve));
+    tries[0].then(resolve);
+    setTimeout(resolve, SOCKETS_TURN_MS, null);
+  });
+  const isAnswer = (reply) => reply && !["not_sent", "unconfirmed"].includes(reply.error?.code);
+  const byRequest = () => request("POST", "api/cmd/station/stop").then((each) => each.json());
+  if (!isAnswer(firstWord)) tries.push(byRequest().catch(() => null));
+  let isAnswered = false;
+  async function pass(attempt) {
+    const reply = await attempt;
+    // A refusal of the second try says nothing against the first.
+    if (!isAnswer(reply) || (isAnswered && reply.error)) return;
+    isAnswered = true;
+    hear(reply);
   }
+  await Promise.all(tries.map(pass));
+  if (isAnswered) return;
+  hear(failure("unconfirmed", "the station did not answer; use the equipment's own controls"));
 }
 
 /** Resolves with why it was refused, if it was. */
@@ -61,10 +82,17 @@ export async function signIn(password) {
   return null;
 }
 
+/** The daemon closes the sockets of this browser's other tabs. Resolves with why not, if not. */
 export async function signOut() {
-  await request("DELETE", "api/session").catch(() => {});
+  try {
+    const response = await request("DELETE", "api/session");
+    if (!response.ok) return (await response.json()).error.message;
+  } catch {
+    return "the station did not answer";
+  }
   drop();
   await connect();
+  return null;
 }
 
 function receive(message) {
@@ -92,8 +120,8 @@ function drop() {
     resolve(failure("unconfirmed", "the connection dropped before the station said how it ended"));
   }
   unanswered.clear();
+  after(isUp() ? FIRST_RETRY_MS : RETRY_MS, connect);
   update({ link: "lost" });
-  after(RETRY_MS, connect);
 }
 
 function after(milliseconds, action) {

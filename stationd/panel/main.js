@@ -1,17 +1,17 @@
 import { connect } from "./link.js";
 import { onChange, store } from "./store.js";
-import { Choice, classes, html, useEffect, useKept, useState } from "./ui.js";
+import { Choice, classes, html, isDoubleClick, useEffect, useKept, useState } from "./ui.js";
 import { render } from "./vendor/preact.js";
 import { Activity, LostLink } from "./views/activity.js";
 import { Journal } from "./views/journal.js";
 import { Login, SignOut } from "./views/login.js";
+import { Dock, pageTitle } from "./views/notices.js";
 import { Path, hasPath } from "./views/path.js";
 import { Patterns, hasPatterns } from "./views/patterns.js";
 import { Schedule, hasSchedule } from "./views/schedule.js";
 import { Simulator } from "./views/simulator.js";
 import { Status } from "./views/status.js";
 import { Steering, hasSteering } from "./views/steering.js";
-import { Troubles } from "./views/troubles.js";
 import { Tuning, hasTuning } from "./views/tuning.js";
 
 const VIEWS = [
@@ -63,8 +63,12 @@ function Panel({ children }) {
             ${
               isSimulated &&
               html`
-              <button aria-expanded=${isDrawerOpen} onClick=${() => openDrawer(!isDrawerOpen)}>
-                Simulator
+              <button
+                aria-label="Simulator"
+                aria-expanded=${isDrawerOpen}
+                onClick=${() => isDoubleClick() || openDrawer(!isDrawerOpen)}
+              >
+                <span>Sim<span class="roomy">ulator</span></span>
               </button>
             `
             }
@@ -76,7 +80,6 @@ function Panel({ children }) {
         ${isSimulated && isDrawerOpen && html`<${Simulator} onClose=${() => openDrawer(false)} />`}
         <main key=${shown.path}>
           <h1 class="unseen">${shown.title}</h1>
-          <${Troubles} />
           <${shown.View} />
           <div class="colophon">
             <span>stationd ${station.version}${isSimulated && ", simulated"}</span>
@@ -85,6 +88,7 @@ function Panel({ children }) {
           </div>
         </main>
       </div>
+      <${Dock} />
     </div>
   `;
 }
@@ -101,6 +105,10 @@ function draw() {
 }
 
 onChange(draw);
+// Not as part of drawing, which a browser puts off while the tab is hidden.
+onChange(() => {
+  if (document.title !== pageTitle()) document.title = pageTitle();
+});
 addEventListener("hashchange", draw);
 draw();
 connect();

@@ -1,6 +1,15 @@
 // How a command went, kept for as long as that is true and no longer.
 
-import { notices, noticesBlocking, onChange, radios, runningJobs, store, update } from "./store.js";
+import {
+  notices,
+  noticesBlocking,
+  onChange,
+  radios,
+  runningJobs,
+  store,
+  troubles,
+  update,
+} from "./store.js";
 
 const GOOD_NEWS_MS = 12000;
 const ABOUT_THE_COMMAND = ["malformed", "too_large", "bad_argument", "forbidden"];
@@ -25,21 +34,19 @@ onChange(() => {
 
 /** The tests for a command's final reply. One that `hasBegun` tells what happened, not what is. */
 export function endsOf(name, verb, error, { isGood, hasBegun }) {
-  const usual = [reconnection(), newerJob(name)];
+  const usual = [change(() => store.connections), newerJob(name)];
   if (isGood) return [...usual, timeUp()];
   if (ABOUT_THE_COMMAND.includes(error.code)) return usual;
   if (error.code === "busy") return [...usual, endOfJobs(error.message)];
-  const causes = () => causesOf(name, verb, error.message);
+  const causes = () => causesOf(name, verb, error);
   const isExplained = hasBegun || causes().length > 0;
   return [...usual, cleared(causes), isExplained ? () => false : changeOf(name, error.message)];
 }
 
-function change(read) {
+export function change(read) {
   const before = JSON.stringify(read());
   return () => JSON.stringify(read()) !== before;
 }
-
-export const reconnection = () => change(() => store.connections);
 
 export function timeUp() {
   let hasPassed = false;
@@ -65,21 +72,22 @@ function endOfJobs(message) {
   return change(() => inTheWay().map(({ name, verb }) => [name, verb]));
 }
 
-/** A cause may be noticed a moment after the failure that it led to. */
-function cleared(causes) {
-  let hadAny = causes().length > 0;
+/** Of any of the notices that `causes` gives. One may come a moment after its failure. */
+export function cleared(causes) {
+  const keys = () => causes().map(({ code, name }) => `${code} ${name}`);
+  let first = keys();
   return () => {
-    const hasAny = causes().length > 0;
-    hadAny ||= hasAny;
-    return hadAny && !hasAny;
+    const now = keys();
+    if (first.length === 0) first = now;
+    return first.some((key) => !now.includes(key));
   };
 }
 
-/** The notices about what the message names. */
-function causesOf(name, verb, message) {
-  const blocking = noticesBlocking(name, verb);
-  const troubles = notices().filter((each) => each.severity !== "info");
-  return [...blocking, ...troubles].filter((each) => mentions(message, each.name));
+/** The notices about what the message names: those with the failure's own code, if there are any. */
+function causesOf(name, verb, { code, message }) {
+  const isNamed = (each) => mentions(message, each.name);
+  const same = notices().filter((each) => each.code === code && isNamed(each));
+  return same.length > 0 ? same : [...noticesBlocking(name, verb), ...troubles()].filter(isNamed);
 }
 
 /** Of the dial, or of any setting of what the message names. Readings never hold still. */

@@ -13,9 +13,9 @@ export const store = {
   lobes: {},
   jobs: new Map(), // the newest of each name and verb, whoever sent it, even through a radio
   begun: {}, // the number of the newest job of each name
+  newestJob: 0, // likewise of all, but for the simulator's and those that only end others
   log: [],
   time: null, // of the last beat, by the daemon's clock
-  problems: [], // as /health names them, at the last beat
   connections: 0,
   runsVersion: 0,
 };
@@ -39,8 +39,8 @@ const handlers = {
     const connections = store.connections + 1;
     arriving = { access, layout, log, connections, states: {}, jobs: new Map() };
   },
-  beat({ time, problems }) {
-    update({ ...arriving, link: "up", time: time * 1000, problems });
+  beat({ time }) {
+    update({ ...arriving, link: "up", time: time * 1000 });
     arriving = null;
   },
   state({ name, state }) {
@@ -55,6 +55,7 @@ const handlers = {
     if (reply.job > (jobs.get(key)?.number ?? 0)) {
       jobs.set(key, { number: reply.job, arguments: {}, reports: [], ending: null });
       store.begun[reply.recipient] = reply.job;
+      if (reply.name !== "sim" && !endsOthers(reply.verb)) store.newestJob = reply.job;
     }
     const job = jobs.get(key);
     if (reply.job !== job.number) return;
@@ -71,17 +72,16 @@ export const take = (message) => handlers[message.type]?.(message);
 
 export const isFinal = (reply) => reply.status === "done" || reply.status === "failed";
 
+export const endsOthers = (verb) => verb === "stop" || verb === "cancel";
+
 export const isUp = () => store.link === "up";
 
 export const mayCommand = () => isUp() && store.access === "control";
 
-/** The problem comes with the beat, so it lags the inhibit's release by up to a second. */
-export const wasInhibitFoundOn = () =>
-  store.problems.includes("inhibited") &&
-  Boolean(store.states.station.inhibit || radios().some((radio) => radio.inhibited));
-
 /** Worst first. */
-export const notices = () => store.states.station.notices ?? [];
+export const notices = () => store.states.station.notices;
+
+export const troubles = () => notices().filter((each) => each.severity !== "info");
 
 export const noticesOf = (name) => notices().filter((each) => each.name === name);
 
@@ -112,6 +112,13 @@ const parts = () => store.states.station.names.map(named);
 export const devices = () => parts().filter((part) => part.driver);
 
 export const radios = () => devices().filter((each) => each.kind === "radio");
+
+/** Relays wait for such a radio, since it could be transmitting. */
+export const isUnanswering = (radio) => radio.transmitting == null && !radio.off;
+
+/** An inhibit's wire can have come off, so any meter that sees power is believed first. */
+export const isHeldOffTheAir = (radio) =>
+  radio.inhibited === true && !devices().some((each) => each.forward_w > 0);
 
 export const outputs = () => parts().filter((part) => part.kind === "output");
 

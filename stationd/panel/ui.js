@@ -1,11 +1,11 @@
 // The pieces that every view is made of. Preact sets all text as text, never as markup.
 
-import { update } from "./store.js";
+import { runningJobs, update } from "./store.js";
 import { useEffect, useLayoutEffect, useRef, useState } from "./vendor/hooks.js";
 import htm from "./vendor/htm.js";
 import { h } from "./vendor/preact.js";
 
-export { useEffect, useMemo, useRef, useState } from "./vendor/hooks.js";
+export { useEffect, useLayoutEffect, useMemo, useRef, useState } from "./vendor/hooks.js";
 
 export const html = htm.bind(h);
 
@@ -114,9 +114,14 @@ export function useAntenna(view, among, usual = among[0]) {
   const [name, choose] = useKept(view, null);
   const antenna = among.find((each) => each.name === name) ?? usual;
   const inUse = among.filter((each) => each.connected_to).map((each) => each.name);
+  const [followed, follow] = useKept(`${view} in use`, null);
+  // A measurement switches between antennas as it listens.
+  const isMeasuring = runningJobs().some(({ verb }) => verb === "scan" || verb === "compare");
   useLayoutEffect(() => {
+    if (isMeasuring || followed === inUse.join()) return;
+    follow(inUse.join());
     if (inUse.length > 0 && !inUse.includes(antenna.name)) choose(inUse[0]);
-  }, [inUse.join()]);
+  }, [inUse.join(), isMeasuring]);
   const options = among.map((each) => [each.name]);
   const chooser =
     among.length > 1 &&

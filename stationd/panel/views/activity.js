@@ -1,115 +1,95 @@
-// One line under the readouts. It never changes height, so nothing moves under a finger.
+// What is running, in one line that never changes height, so that nothing moves under a finger.
 
 import { Act, Note, useCommand } from "../command.js";
-import { antennas, jobOf, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
-import { Mark, classes, html } from "../ui.js";
-import { clock, doing, phraseFor } from "../words.js";
-import { DeclareOff, isUnanswering, standingReason } from "./radio.js";
-import { needsTheOperator } from "./troubles.js";
+import {
+  devices,
+  endsOthers,
+  isUnanswering,
+  jobOf,
+  notices,
+  radios,
+  runningJobs,
+  store,
+} from "../store.js";
+import { Mark, classes, html, isDoubleClick, useEffect, useState, useWidth } from "../ui.js";
+import { clock, doing } from "../words.js";
+import { NoticeCount } from "./notices.js";
 
-const OWN_NOTICE = ["alarm", "inhibit_found_on", "left_keyed"];
+const JOB_PX = 330;
+const BUTTONS_PX = 130;
+const LETTER_PX = 4.4; // of a job's width, since its words can take two lines
+const NOT_STOPPED = ["may_be_transmitting", "still_transmitting", "may_be_turning"];
 
 export function Activity() {
   const command = useCommand();
-  const alarms = [...eachAlarm((name) => command.send(name, "clear"))];
-  const jobs = [...runningJobs()].sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
-  // The most pressing first, since a phone shows only the start of the line.
-  const items = [
-    ...alarms.map((each) => html`<span class="job alarm" role="alert"><${Mark} />${each}</span>`),
-    ...radios().map((radio) => !radio.inhibited && reasonNotice(radio)),
-    ...jobs.map((job) => html`<${Job} ...${job} command=${command} />`),
-    ...owed(true).map((each) => html`<span class="job plain waiting">${each.message}</span>`),
-    ...radios().map((radio) => offNotice(radio, command)),
-    ...radios().map((radio) => radio.inhibited && reasonNotice(radio)),
-  ].filter(Boolean);
+  const [frame, width] = useWidth();
+  const [isOpen, setOpen] = useState(false);
+  const jobs = runningJobs().sort((a, b) => Boolean(b.waiting) - Boolean(a.waiting));
+  const inLine = jobs.slice(0, Math.max(1, Math.floor(width / JOB_PX)));
+  const rest = jobs.slice(inLine.length);
+  const chips = (list, room) =>
+    list.map((job) => html`<${Job} ...${job} room=${room} command=${command} />`);
+  useEffect(() => setOpen(false), [rest.length === 0]);
+  const isRefused = command.note?.tone === "refused";
   return html`
-    <div class="activity" role="region" aria-label="Activity" tabindex="0">
-      ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
-      ${items.length > 0 ? items : html`<span class="idle">Nothing is running</span>`}
+    <div class="activity" role="region" aria-label="Activity" ref=${frame}>
+      ${jobs.length > 0 ? chips(inLine, width / inLine.length) : html`<${WithoutJobs} />`}
+      ${
+        rest.length > 0 &&
+        html`
+        <button
+          class="count"
+          aria-label="${rest.length} more running"
+          aria-expanded=${isOpen}
+          onClick=${() => isDoubleClick() || setOpen(!isOpen)}
+        >
+          +${rest.length}
+        </button>
+      `
+      }
+      <div class="overflow">
+        ${isOpen && chips(rest, Infinity)}
+        ${isRefused && html`<${Note} of=${command}><${Dismiss} onClick=${command.dismiss} /><//>`}
+      </div>
     </div>
     ${store.access === "view" && html`<span class="tag">View only</span>`}
+    <${NoticeCount} />
     <time class="roomy">${clock(store.time)} UTC</time>
   `;
 }
 
-/** What stationd keeps trying to do: either its put-backs, or its unkeys and stops. */
-const owed = (isPutBack) =>
-  store.states.station.owed.filter(
-    (each) => (each.what === "put_back") === isPutBack && !needsTheOperator(each),
-  );
+export const Dismiss = ({ onClick }) =>
+  html`<button class="quiet" onClick=${onClick}>Dismiss</button>`;
 
-function* eachAlarm(clear) {
-  const button = (name, words) =>
-    html`<${Act} kind="quiet" onClick=${() => clear(name)}>${words}<//>`;
-  for (const { message } of owed(false)) yield html`<b>${message}.</b> Still trying to stop it.`;
-  for (const { name, alarm } of antennas()) {
-    if (alarm) yield html`<b>${name}</b> alarm: ${alarm} ${button(name, "Clear")}`;
+/** A motor or a carrier can be running although no job is. */
+function WithoutJobs() {
+  const notStopped = notices().find((each) => NOT_STOPPED.includes(each.code));
+  if (notStopped) {
+    return html`<span class="job alarm"><${Mark} /><span>${notStopped.message}</span></span>`;
   }
-  if (wasInhibitFoundOn()) {
-    const held = radios().filter((radio) => radio.inhibited);
-    const names = held.map((radio) => radio.name).join(" and ");
-    yield html`
-      <b>Inhibit found on.</b>
-      <span class="roomy">
-        ${store.states.station.inhibit ? "No radio can" : `${names} cannot`} transmit.
-      </span>
-      <span>Check relays.</span>
-      ${button("station", "Release")}
-    `;
-  }
-  for (const { name, has } of store.states.station.orphans) {
-    const alarm = has.find((each) => each.includes("alarm"));
-    if (alarm) yield html`<b>${name}</b> (old name) has ${alarm}. <a href="#log">See the log</a>`;
-  }
-  if (store.states.station.store.error) {
-    yield html`<b>The store</b> cannot be written. <a href="#log">See the log</a>`;
-  }
+  const saying = (words, parts) => parts.map(({ name }) => `${name} ${words}`);
+  const going = [
+    ...saying("is keyed", radios().filter((each) => each.transmitting)),
+    ...saying("is turning", devices().filter((each) => each.moving)),
+    ...saying("could be transmitting", radios().filter(isUnanswering)),
+  ];
+  return html`<span class="idle">${going.join(", ") || "Nothing is running"}</span>`;
 }
 
-/** Why a radio may not transmit. Some reasons have a notice of their own. */
-function reasonNotice(radio) {
-  const { name, inhibited, reason, reason_code } = radio;
-  if (!standingReason(radio) || OWN_NOTICE.includes(reason_code)) return null;
-  const words = reason.startsWith(`${name} `) ? `it${reason.slice(name.length)}` : reason;
-  return html`
-    <span key=${name} class="job plain ${inhibited ? "waiting" : "alarm"}" role="alert">
-      ${!inhibited && html`<${Mark} />`}
-      <b>${name} ${inhibited ? "is inhibited" : "must not transmit"}:</b> ${words}
-    </span>
-  `;
-}
-
-function offNotice(radio, command) {
-  const { name, off } = radio;
-  if (!off && (!isUnanswering(radio) || radio.ptt_trouble)) return null;
-  const kind = classes("job", off === "supply" && "plain", !off && "waiting");
-  return html`
-    <span key="${name} off" class=${kind}>
-      <b>${name}</b> ${off ? `is ${phraseFor("off", radio)}` : "does not answer"}
-      <${DeclareOff} radio=${radio} command=${command} />
-    </span>
-  `;
-}
-
-function Job({ name, verb, waiting, command }) {
+function Job({ name, verb, waiting, room, command }) {
   const job = jobOf(name, verb);
   const reports = job && !job.ending ? job.reports : [];
   const fraction = reports.findLast((each) => each.progress != null)?.progress;
+  const percent = fraction == null ? "" : ` ${Math.round(100 * fraction)} %`;
+  const fits = (words) => (name + words).length * LETTER_PX < room - BUTTONS_PX;
+  const why = fits(`is waiting: ${waiting}`) ? `: ${waiting}` : "";
+  const cancel = () => command.send(name, "cancel", { verb });
   return html`
     <span class=${classes("job", waiting && "waiting")}>
-      <b>${name}</b> ${waiting ? `is waiting: ${waiting}` : doing(verb)}
-      ${!waiting && fraction != null && ` ${Math.round(100 * fraction)} %`}
+      <span><b>${name}</b> ${waiting ? `is waiting${why}` : doing(verb) + percent}</span>
       ${
-        name !== "station" &&
-        html`
-        <${Act}
-          kind="quiet"
-          aria-label="Cancel ${name}"
-          onClick=${() => command.send(name, "stop")}
-        >
-          Cancel
-        <//>
-      `
+        !endsOthers(verb) &&
+        html`<${Act} kind="quiet" aria-label="Cancel ${name}" onClick=${cancel}>Cancel<//>`
       }
     </span>
   `;
@@ -118,6 +98,6 @@ function Job({ name, verb, waiting, command }) {
 export const LostLink = () => html`
   <p class="lost" role="alert">
     <${Mark} /><b>No connection.</b> Stale since ${clock(store.time)} UTC.
-    <span class="roomy">Commands are not sent or queued. Reconnecting…</span>
+    <span class="wide"> Commands are not sent or queued.</span>
   </p>
 `;

@@ -1,6 +1,8 @@
+import { Note } from "../command.js";
 import { signIn, signOut } from "../link.js";
+import { show } from "../notes.js";
 import { store } from "../store.js";
-import { Mark, html, useState } from "../ui.js";
+import { Mark, html, useRef, useState } from "../ui.js";
 import { capital } from "../words.js";
 
 export function Login() {
@@ -35,5 +37,14 @@ export function Login() {
   `;
 }
 
-export const SignOut = () =>
-  store.signedIn && html`<button class="quiet" onClick=${signOut}>Sign out</button>`;
+export function SignOut() {
+  const place = useRef({}).current;
+  async function leave() {
+    show(place, null);
+    const problem = await signOut();
+    const note = { tone: "refused", text: `You are still signed in: ${problem}` };
+    if (problem) show(place, note);
+  }
+  if (!store.signedIn) return null;
+  return html`<${Note} of=${place} /><button class="quiet" onClick=${leave}>Sign out</button>`;
+}

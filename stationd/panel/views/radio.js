@@ -1,26 +1,23 @@
 // A radio or a level meter: the antenna that it is on, and whether it may transmit.
 
-import { Act, Confirmed, Note, useCommand } from "../command.js";
-import { isRelayOn, nodeOf } from "../store.js";
+import { Act, Actions, Note, useCommand } from "../command.js";
+import { isRelayOn, nodeOf, noticesBlocking, noticesOf } from "../store.js";
 import { Card, Figure, Figures, Warning, html } from "../ui.js";
-import { news, phraseFor, phrases } from "../words.js";
-
-/** Relays wait for such a radio, since it could be transmitting. */
-export const isUnanswering = (radio) => radio.transmitting == null && !radio.off;
-
-/** Why it may not transmit, unless it is off, or that is only while relays move. */
-export const standingReason = ({ off, reason, reason_code }) =>
-  !off && reason_code !== "relays_moving" && reason;
+import { phrases } from "../words.js";
 
 export function Source({ source }) {
   const { name, kind, route, ends, hasSwitch, following, colour } = source;
-  const command = useCommand();
+  const command = useCommand(`source ${name}`);
   const isRadio = kind === "radio";
   const end = ends.length > 0 && nodeOf(route.at(-1));
-  const button = (words, verb, more, args) =>
-    html`<${Act} ...${more} onClick=${() => command.send(name, verb, args)}>${words}<//>`;
+  const button = (words, verb, more, args) => html`
+    <${Act} sends=${[name, verb]} ...${more} onClick=${() => command.send(name, verb, args)}>
+      ${words}
+    <//>
+  `;
   const hasTuner = end.kind === "antenna" && route.some((at) => nodeOf(at).kind === "tuner");
   const labels = phrases(...route.map((at) => nodeOf(at).label));
+  const verbs = ["transmit", hasTuner && "tune", hasSwitch && "connect"];
   const follow = button("Follow band", "follow", { on: following }, { on: !following });
   return html`
     <${Card} title=${name} kind="source ${colour}" beside=${isRadio && hasSwitch && follow}>
@@ -34,7 +31,7 @@ export function Source({ source }) {
         ${hasSwitch && button("Disconnect", "disconnect")}
       </div>
       <div class="remarks">
-        ${isRadio && html`<${Remarks} radio=${source} command=${command} />`}
+        <${Remarks} name=${name} verbs=${verbs} command=${command} />
         <${Note} of=${command} />
       </div>
     <//>
@@ -53,28 +50,12 @@ function permission({ may_transmit, inhibited, off }) {
   return may_transmit ? "Allowed" : html`<span class="danger">Do not</span>`;
 }
 
-function Remarks({ radio, command }) {
-  const heading = radio.inhibited ? "inhibited" : "not inhibited, so only a warning";
-  const doubt = radio.ptt_trouble ? "It gives no PTT that can be trusted" : "It does not answer";
-  return html`
-    ${standingReason(radio) && html`<${Warning}>${news(`${heading}: ${radio.reason}`)}.<//>`}
-    ${isUnanswering(radio) && html`<${Warning}>${doubt}, and could be transmitting.<//>`}
-    ${
-      radio.off &&
-      html`<p class="aside">It is ${phraseFor("off", radio)}, so relays do not wait for it.</p>`
-    }
-    <${DeclareOff} radio=${radio} command=${command} />
-  `;
-}
-
-/** It asks twice, because relays then move without waiting for the radio. */
-export function DeclareOff({ radio, command }) {
-  const { name, off } = radio;
-  const send = (verb) => () => command.send(name, verb);
-  if (off === "declared") {
-    return html`<${Act} kind="quiet" onClick=${send("on")}>It is on again<//>`;
-  }
-  const words = { what: name, verb: "Declare off", no: "Cancel", yes: "Yes, it is off" };
-  const mayBeOff = isUnanswering(radio) && !radio.ptt_trouble;
-  return mayBeOff && html`<${Confirmed} ...${words} onConfirm=${send("off")} />`;
+/** The notices that bear on it, in brief. Those that the dock keeps folded bring their buttons. */
+function Remarks({ name, verbs, command }) {
+  const blocking = verbs.flatMap((verb) => noticesBlocking(name, verb));
+  return [...new Set([...noticesOf(name), ...blocking])].map(({ severity, message, actions }) =>
+    severity === "info"
+      ? html`<p class="aside">${message} <${Actions} of=${actions} command=${command} /></p>`
+      : html`<${Warning}>${message}<//>`,
+  );
 }

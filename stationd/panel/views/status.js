@@ -1,12 +1,20 @@
 // What is always in view: each radio, power and SWR, the interlock, the devices, and STOP.
 
-import { Note } from "../command.js";
-import { stopEverything } from "../link.js";
-import { show, timeUp } from "../notes.js";
-import { devices, isUp, radios, runningJobs, store, wasInhibitFoundOn } from "../store.js";
-import { Mark, classes, html, useKeys, useRef } from "../ui.js";
-import { UNKNOWN, capital, fixed, outcome, refusal, sUnits, wordsFor } from "../words.js";
-import { isUnanswering } from "./radio.js";
+import {
+  antennas,
+  devices,
+  isHeldOffTheAir,
+  isUnanswering,
+  isUp,
+  notices,
+  radios,
+  runningJobs,
+  store,
+  troubles,
+} from "../store.js";
+import { Mark, classes, html } from "../ui.js";
+import { UNKNOWN, fixed, sUnits, wordsFor } from "../words.js";
+import { Stop } from "./stop.js";
 
 const S0_DB = -54;
 const FULL_SCALE_DB = 40;
@@ -34,28 +42,34 @@ const Readout = ({ label, kind, tone, children }) => html`
 
 function Radio({ radio }) {
   const { name, frequency_mhz, mode, antenna } = radio;
-  const [word, tone] = pttState(radio);
+  const [word, tone, remark] = pttState(radio);
   const level = radio.transmitting ? null : radio.signal_db;
+  // Room is kept for the longest name, so that a change of antenna moves nothing.
+  const [longest = ""] = antennas().map((each) => each.name).sort((a, b) => b.length - a.length);
   return html`
     <div class="radio" role="group" aria-label=${name}>
-      <span class=${classes("ptt", tone)} role="status">${word}</span>
-      <div class="readout dial">
-        <span class="label">${[name, mode, antenna].filter(Boolean).join(" · ")}</span>
-        <span class="value">${fixed(frequency_mhz, 4)}<small> MHz</small></span>
-      </div>
-      <${Readout} label="Signal" kind="s-meter">
-        <span>${sUnits(level)}</span>
+      <span class=${classes("ptt", tone)} role="status">
+        ${word}${remark && html` <small>${remark}</small>`}
+      </span>
+      <span class="label" data-longest="${name} · RTTY · ${longest}">
+        <span>${[name, mode, antenna].filter(Boolean).join(" · ")}</span>
+      </span>
+      <span class="dial value">${fixed(frequency_mhz, 4)}<small> MHz</small></span>
+      <span class="s-meter value" role="group" aria-label="Signal">
+        <span>${level == null ? html`<small>S ${UNKNOWN}</small>` : sUnits(level)}</span>
         <${Bar} fraction=${level == null ? 0 : (level - S0_DB) / (FULL_SCALE_DB - S0_DB)} />
-      <//>
+      </span>
     </div>
   `;
 }
 
-function pttState({ transmitting, off }) {
+function pttState(radio) {
+  const { transmitting, off, ptt_age_s } = radio;
   if (!isUp()) return ["TX?", "unsure"]; // an old RX must never be believed
-  if (transmitting) return ["TX", "on-air"];
+  if (transmitting) return isHeldOffTheAir(radio) ? ["Keyed", "held", "inhibited"] : ["TX", "on-air"];
   if (off) return ["OFF", "off"];
-  return transmitting == null ? ["TX?", "unsure"] : ["RX"];
+  if (transmitting == null) return ["TX?", "unsure"];
+  return ptt_age_s > 0 ? ["RX?", "late", `${ptt_age_s} s late`] : ["RX"];
 }
 
 const Bar = ({ fraction }) => html`
@@ -66,7 +80,7 @@ const Bar = ({ fraction }) => html`
 `;
 
 const LevelMeter = ({ meter: { name, level, unit, overloaded } }) => html`
-  <${Readout} label=${name} tone=${overloaded && "bad"}>
+  <${Readout} label=${name} kind="level" tone=${overloaded && "bad"}>
     ${overloaded ? "Overload" : html`${fixed(level)}<small> ${unit}</small>`}
   <//>
 `;
@@ -93,7 +107,7 @@ function Interlock() {
   const [words, tone] = isUp() ? interlockState() : [UNKNOWN];
   return html`
     <div class=${classes("readout interlock", tone)} role="group" aria-label="Interlock">
-      <span class="label">Interlock<span class="roomy"> · ${wordsFor("protection", protection)}</span></span>
+      <span class="label">Interlock<span class="wide"> · ${wordsFor("protection", protection)}</span></span>
       <span class="value">${tone === "bad" && html`<${Mark} />`}${words}</span>
     </div>
   `;
@@ -102,51 +116,38 @@ function Interlock() {
 function interlockState() {
   const { protection } = store.states.station;
   const waiting = runningJobs().filter((job) => job.waiting).length;
+  const noticed = (code) => notices().filter((each) => each.code === code);
+  const forbidden = noticed("must_not_transmit");
   if (protection === "unprotected") return ["Unprotected", "bad"];
   if (protection === "unknown_ptt") return ["No PTT", "bad"];
   if (store.layout.with_inhibit.some((name) => store.states[name].inhibited == null)) {
     return ["Inhibit offline", "bad"];
   }
-  if (wasInhibitFoundOn()) return ["Inhibited", "bad"];
-  if (protection === "no_relays") return ["Not needed"];
-  if (waiting || radios().some((radio) => radio.transmitting)) {
-    return [waiting ? `Holding ${waiting}` : "Relays held", "held"];
+  if (noticed("inhibit_found_on").length > 0) return ["Inhibited", "bad"];
+  // A second radio that was left on no antenna is no reason not to key the first.
+  if (forbidden[0] && (forbidden[0].severity !== "info" || forbidden.length === radios().length)) {
+    return ["Do not key", forbidden[0].severity === "critical" ? "bad" : "held"];
   }
+  if (waiting) return [`Holding ${waiting}`, "held"];
   if (radios().some((radio) => radio.inhibited)) return ["TX inhibited", "held"];
-  return radios().some(isUnanswering) ? ["PTT unknown", "held"] : ["Clear"];
+  if (protection === "no_relays") return ["Not needed"];
+  if (radios().some((radio) => radio.transmitting)) return ["Relays held", "held"];
+  if (radios().some(isUnanswering)) return ["PTT unknown", "held"];
+  const isAboutKeying = ({ name, code }) => code === "alarm" || store.states[name]?.kind === "radio";
+  return troubles().some(isAboutKeying) ? ["See notices", "held"] : ["Clear"];
 }
 
+/** It only counts, since names can be of any length. The notices name them. */
 function Health() {
   const all = devices().filter((each) => !each.off);
   const lost = all.filter((each) => !each.online);
-  const words = lost.length === 1 ? `${lost[0].name} offline` : `${lost.length} offline`;
+  // A notice about a radio that answers is not about the device, and Interlock shows it.
+  const isFaulty = ({ name, kind }) => kind !== "radio" && troubles().some((n) => n.name === name);
+  const bad = all.filter((each) => !each.online || isFaulty(each));
+  const words = `${bad.length} ${bad.length > lost.length ? "in trouble" : "offline"}`;
   return html`
-    <${Readout} label="Devices" kind="health" tone=${lost.length > 0 && "bad"}>
-      <a href="#log">${lost.length ? words : `${all.length} online`}</a>
+    <${Readout} label="Devices" kind="health" tone=${bad.length > 0 && "bad"}>
+      <a href="#log">${bad.length > 0 ? words : `${all.length} online`}</a>
     <//>
-  `;
-}
-
-function Stop() {
-  const place = useRef({}).current;
-  const command = { note: place.note, dismiss: () => show(place, null) };
-  async function stop() {
-    show(place, { tone: "done", text: "Stopping…" });
-    const { result, error } = await stopEverything();
-    if (error) show(place, { tone: "refused", text: refusal(error) });
-    else show(place, { tone: "done", text: capital(outcome(result) || "stopped") }, timeUp());
-  }
-  useKeys((event) => event.key === "Escape" && stop());
-  return html`
-    <div class="stop">
-      <button
-        class=${store.access !== "control" && "barred"}
-        aria-keyshortcuts="Escape"
-        onClick=${stop}
-      >
-        STOP<kbd aria-hidden="true">Esc</kbd>
-      </button>
-      <${Note} of=${command}><button class="quiet" onClick=${command.dismiss}>Dismiss</button><//>
-    </div>
   `;
 }

@@ -1,0 +1,73 @@
+// STOP, and what it ended.
+
+import { Note } from "../command.js";
+import { stopEverything } from "../link.js";
+import { change, cleared, show, timeUp } from "../notes.js";
+import { endsOthers, isUp, notices, runningJobs, store } from "../store.js";
+import { html, useKeys } from "../ui.js";
+import { capital, outcome, refusal } from "../words.js";
+import { Dismiss } from "./activity.js";
+
+const FIELDS = "select, textarea, input:not([type=checkbox], [type=radio], [type=range])";
+
+const place = {};
+
+export function Stop() {
+  useKeys((event) => {
+    if (event.key !== "Escape" || event.isComposing || document.querySelector("dialog[open]")) return;
+    if (event.target.matches(FIELDS)) event.target.blur();
+    else stop();
+  });
+  return html`
+    <div class="stop">
+      <button
+        class=${store.access !== "control" && "barred"}
+        aria-keyshortcuts="Escape"
+        onClick=${stop}
+      >
+        STOP<kbd aria-hidden="true">Esc</kbd>
+      </button>
+      <${Note} of=${place}><${Dismiss} onClick=${() => show(place, null)} /><//>
+    </div>
+  `;
+}
+
+/** Every press is sent. One that finds nothing left to end still shows what the last one ended. */
+function stop() {
+  if (!place.note) place.ended = new Map();
+  show(place, { tone: "busy", text: "Stopping…" });
+  stopEverything((reply) => (store.layout ? tell(reply) : show(place, null)));
+}
+
+function tell({ result, error }) {
+  const somethingNew = change(() => store.newestJob);
+  if (error) {
+    const causes = () => notices().filter((each) => each.code.startsWith("may_be_"));
+    const isPartial = causes().some(({ name }) => error.message.startsWith(name));
+    const note = { tone: "refused", text: isPartial ? error.message : refusal(error) };
+    const isSettled = error.code === "unconfirmed" ? nothingRunsAfterAll() : cleared(causes);
+    return show(place, note, somethingNew, isSettled);
+  }
+  for (const job of result.ended) place.ended.set(`${job.name}/${job.verb}`, job);
+  const ended = outcome({ ...result, ended: [...place.ended.values()] });
+  if (result.transmitting.length > 0) {
+    const keyed = result.transmitting.map((name) => `${name} is still transmitting: unkey it`);
+    const text = [...keyed, capital(ended)].filter(Boolean).join(". ");
+    const isUnkeyed = () => result.transmitting.every((name) => !store.states[name]?.transmitting);
+    return show(place, { tone: "refused", text }, isUnkeyed);
+  }
+  const note = { tone: "done", text: ended ? `Stopped: ${ended}` : "Stopped" };
+  show(place, note, somethingNew, anotherJobRuns, timeUp());
+}
+
+/** It began while the stop was under way. */
+const anotherJobRuns = () =>
+  isUp() &&
+  runningJobs().some(
+    ({ name, verb }) => !endsOthers(verb) && !place.ended.has(`${name}/${verb}`),
+  );
+
+function nothingRunsAfterAll() {
+  const hasReconnected = change(() => store.connections);
+  return () => hasReconnected() && runningJobs().length === 0;
+}
