@@ -31,6 +31,7 @@ async def test_a_stalled_link_is_noticed_queues_nothing_and_recovers(serve, visi
         network.flowing.set()
         await expect(page.get_by_text("3.5500")).to_have_css("text-decoration-line", "none")
         assert site.station.nothing_moved()
+        await expect(pad.get_by_role("status")).to_be_empty()
         await pad.get_by_role("button", name="SE 135°").click()
         await expect(pad.get_by_role("button", pressed=True)).to_contain_text("SE")
         await page.close()
@@ -51,10 +52,17 @@ async def test_a_wrong_password_is_refused_and_the_right_one_outlives_a_restart(
     await button(page, "STOP").click()
     await expect(page.get_by_role("banner")).to_contain_text("use the equipment's own controls")
     assert await violations(page) == ""
+    await button(page, "Sign out").click()
+    await expect(page.get_by_role("main")).to_contain_text("You are still signed in")
     await site.restart()
     await expect(readout(page, "rig")).to_contain_text("RX")
 
-    await button(page, "Sign out").click()
+    async with page.expect_popup() as opened:
+        await page.evaluate("void open('.')")
+    other_tab = await opened.value
+    await button(other_tab, "Sign out").click()
+    await expect(button(other_tab, "Sign in")).to_be_visible()
+    await other_tab.close()
     await sign_in(page, LOGINS["web.view_password"])
     await expect(page.get_by_text("View only")).to_be_visible()
     await card(page, "foursquare").get_by_role("button", name="SW").click()

@@ -162,6 +162,6 @@ async def test_a_newcomer_sees_the_interlock_the_tracker_and_a_fault(serve, visi
     await button(page, "Cancel larae").click()
     await page.get_by_role("combobox", name="Device").select_option("south")
     await button(page, "Break it").click()
-    await expect(readout(page, "Devices")).to_contain_text("south offline")
+    await expect(readout(page, "Devices")).to_contain_text("1 offline")
     await button(page, "Park").click()
     await expect(card(page, "Point larae")).to_contain_text("Not done: south is offline")
