@@ -21,6 +21,7 @@ from stationd.interfaces.mqtt.contract import Mqtt
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web import listening_socket, panel_address, serving_web
 from stationd.station.commands import Commands, Verb
+from stationd.station.history_recorder import HistoryRecorder
 from stationd.station.instance_lock import locking_folder, locking_ports, require_unlocked
 from stationd.station.notices.sources import add_notice_sources
 from stationd.station.station import Station
@@ -55,6 +56,7 @@ def assemble(
     if config.schedule or config.station.park_after_s:
         station.schedule = start_schedule(station, commands, clock)
     add_notice_sources(station, commands, clock)
+    HistoryRecorder(station, commands)
     for extra in extras:
         station.add(extra.target)
         extra.attach(station)

@@ -20,6 +20,7 @@ _FUNCTIONS = {
     "recover": "service:recover",
     "sim": "sim:sim",
     "status": "remote:status",
+    "history": "history:history",
     "table": "table:table",
     "match": "match:match",
     "memories": "memories:memories",

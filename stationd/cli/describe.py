@@ -22,6 +22,8 @@ def notices(notices: list[Json]) -> Iterator[str]:
 
 
 def result(result: Json) -> str:
+    if "events" in result:
+        return "\n".join(_history(result["events"])) or "the history has no such entries"
     if "memories" in result:
         memories = [f"  {', '.join(_phrases(each))}" for each in result["memories"]]
         return "\n".join([f"memories: {len(memories)}", *memories])
@@ -38,6 +40,19 @@ def result(result: Json) -> str:
         label = entry.get("name") or f"{moment(entry['time'])} {entry['antenna']}"
         lines.append(f"  {label}: {', '.join(_phrases(entry))}")
     return "\n".join(lines)
+
+
+def _history(entries: list[Json]) -> Iterator[str]:
+    width = max((len(entry["name"]) for entry in entries), default=0)
+    for entry in entries:
+        time, mark = entry["time"][:19].replace("T", " "), " !"[entry["severity"] != "info"]
+        figures = entry.get("result", {})
+        brief = [e for e in PHRASES if e.brief and entry.get("outcome") == "done"]
+        words = [entry["message"], *(_worded(e, figures) for e in brief if _applies(e, figures))]
+        sender = ", ".join(filter(None, [entry.get("interface"), entry.get("sender")]))
+        yield f"{time} {mark} {entry['name']:{width}}  {', '.join(words)}" + f" ({sender})" * bool(
+            sender
+        )
 
 
 def _schedule(schedule: Json | None) -> Iterator[str]:

@@ -8,7 +8,7 @@ from stationd.core.concurrency import now
 
 WallClock = Callable[[], datetime]
 
-_EARLIEST = datetime(2024, 1, 1, tzinfo=UTC)
+EARLIEST = datetime(2024, 1, 1, tzinfo=UTC)
 _CHECK_S = 5
 _LEAST_JUMP_S = 60
 
@@ -23,7 +23,7 @@ def utc_now() -> str:
 
 def is_set(moment: datetime) -> bool:
     """Whether the clock has been set. With no clock battery, a computer starts in the past."""
-    return moment >= _EARLIEST
+    return moment >= EARLIEST
 
 
 async def watch_clock(clock: WallClock, announce: Callable[[str, str], None]) -> None:

@@ -128,10 +128,16 @@ def unguarded(cell: str) -> str:
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([headings, *(map(_cell, row) for row in rows)])
+    text = csv_lines([headings, *rows])
     # Without the mark, Excel takes UTF-8 for its own code page.
-    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def csv_lines(rows: Iterable[Iterable[object]]) -> str:
+    """Write rows so that a spreadsheet takes no text for a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
 
 
 def _cell(value: object) -> object:

@@ -1,6 +1,6 @@
 """The command table. A verb's docstring and arguments are its entry in the reference."""
 
-from stationd.features import orphans, schedule, stopping
+from stationd.features import history, orphans, schedule, stopping
 from stationd.features.finding import verbs as finding
 from stationd.features.patterns import calibration, runs
 from stationd.features.patterns import verbs as patterns
@@ -22,6 +22,7 @@ _MODULES = (
     calibration,
     standards,
     runs,
+    history,
     orphans,
     schedule,
 )

@@ -1,6 +1,5 @@
 // All that the panel knows. Only the daemon's messages change it: nothing is assumed to have worked.
 
-const LOG_ENTRIES = 200;
 const REPORTS_A_JOB = 5000;
 const VERBS_THAT_CHANGE_RUNS = ["scan", "sweep", "compare", "import", "rename", "delete"];
 
@@ -14,7 +13,7 @@ export const store = {
   jobs: new Map(), // the newest of each name and verb, whoever sent it, even through a radio
   begun: {}, // the number of the newest job of each name
   newestJob: 0, // likewise of all, but for the simulator's and those that only end others
-  log: [],
+  historyVersion: 0,
   time: null, // of the last beat, by the daemon's clock
   connections: 0,
   runsVersion: 0,
@@ -35,9 +34,9 @@ export function update(changes) {
 let arriving = null;
 
 const handlers = {
-  hello({ access, layout, log }) {
+  hello({ access, layout }) {
     const connections = store.connections + 1;
-    arriving = { access, layout, log, connections, states: {}, jobs: new Map() };
+    arriving = { access, layout, connections, states: {}, jobs: new Map() };
   },
   beat({ time }) {
     update({ ...arriving, link: "up", time: time * 1000 });
@@ -48,7 +47,7 @@ const handlers = {
     else update({ states: { ...store.states, [name]: state } });
   },
   lobe: ({ name, levels_db }) => update({ lobes: { ...store.lobes, [name]: levels_db } }),
-  log: ({ entry }) => update({ log: [...store.log, entry].slice(-LOG_ENTRIES) }),
+  history: () => update({ historyVersion: store.historyVersion + 1 }),
   job(reply) {
     const { jobs } = arriving ?? store;
     const key = `${reply.recipient}/${reply.verb}`;

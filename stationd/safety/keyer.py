@@ -143,14 +143,15 @@ class Keyer:
                 await self._restore()
 
     async def _restore(self) -> None:
-        radio = self._radio
+        radio, outcome = self._radio, None
         if was := self._settings:
             await self.unkey()  # first, so that full power cannot come back under the carrier
             if radio.loan is Loan.BORROWED or await self._is_as_left(was):
                 await self._put_all_back(was)
             else:
                 log.warning("%s is not as stationd left it, so its settings stay", radio.name)
-        await self._owed.settle("unkey", radio.name)
+                outcome = "was unkeyed. Its settings had been changed since, so they stay"
+        await self._owed.settle("unkey", radio.name, outcome)
         self._settings = None
         self._become(Loan.NONE)
 

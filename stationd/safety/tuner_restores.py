@@ -67,11 +67,13 @@ class TunerRestores:
             await self._set(tuner, _setting_in(note))
         else:
             log.warning("%s may have been set by hand since a crash, so it stays so", tuner.name)
-            await self.keep(tuner)
+            await self._owed.settle(
+                "tuner", tuner.name, "may have been set by hand, so it stays so"
+            )
 
     async def _set(self, tuner: Tuner, setting: Setting | None) -> None:
         await self._interlock.set_tuner(None, tuner, setting)
-        await self.keep(tuner)
+        await self._owed.settle("tuner", tuner.name, "was put back")
 
     async def _note(self, tuner: Tuner, setting: Setting | None, *, only_to_bypass: bool) -> None:
         details = {

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from stationd.config.loader import Config
 from stationd.core.concurrency import cancel
+from stationd.core.notice import Severity
 from stationd.station.instance_lock import locking_folder, locking_ports
 from stationd.station.station import Station
 from stationd.store import FILE_NAME, Store
@@ -21,7 +22,9 @@ async def recover_devices(config: Config, state_dir: Path) -> dict[str, str | No
         return {}
     with locking_folder(state_dir):
         async with Store(state_dir) as store:
-            return await _recover(Station(config, store))
+            station = Station(config, store)
+            async with station.history.keeping():
+                return await _recover(station)
 
 
 async def _recover(station: Station) -> dict[str, str | None]:
@@ -34,7 +37,12 @@ async def _recover(station: Station) -> dict[str, str | None]:
         finally:
             await cancel(*links)
     await station.turn_notes.write()
-    return {
+    troubles = {
         each.name: (each.error or "it does not obey") if each.left_running else None
         for each in owed
     }
+    for name, why in troubles.items():
+        if why:
+            message = f"{name} could not be made safe: {why}"
+            station.history.note(name, "not_recovered", message, Severity.CRITICAL)
+    return troubles

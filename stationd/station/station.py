@@ -47,6 +47,7 @@ from stationd.station.stored.alarms import Alarms
 from stationd.station.stored.calibrations import Calibrations
 from stationd.station.stored.orphans import Orphans
 from stationd.store import Store
+from stationd.store.history import History
 from stationd.store.owed import Note, Owed
 from stationd.store.preferences import Preferences
 
@@ -65,6 +66,7 @@ class Station(Target):
         self.config = config
         self.store = store
         self.preferences = Preferences(store)
+        self.history = History(store.path.parent, config.station.history_entries)
         self.jobs = Jobs()
         self.background_tasks: list[Task] = []  # run while it does
         # These begin once every device has been tried, and there is someone to hear their news.
@@ -89,6 +91,7 @@ class Station(Target):
         self._rotators = [*of_kind(Rotator, self.devices).values()]
         path = PathState(config.graph, of_kind(RelayBoard, self.devices))
         self.owed = Owed(store)
+        self.owed.watch(self.history.note)
         self.interlock = Interlock(config.station, self.devices, path, self.owed)
         self.inhibits = self.interlock.inhibits
         self.keying = Keying(self.interlock, self.radios)
@@ -184,6 +187,11 @@ class Station(Target):
 
     @asynccontextmanager
     async def running(self, stopping: asyncio.Event | None = None) -> AsyncIterator[None]:
+        async with self.history.running(self._version), self._running(stopping):
+            yield
+
+    @asynccontextmanager
+    async def _running(self, stopping: asyncio.Event | None) -> AsyncIterator[None]:
         await self.recall_unfinished()
         await self.orphans.check()
         await self._recall_put_backs()

@@ -11,7 +11,9 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from stationd.core import causes
 from stationd.core.failure import Code, Failure
+from stationd.core.wording import moment
 from stationd.store import schema
 from stationd.store.file import JOURNAL_BYTES, StoreFile
 from stationd.store.salvage import COPIED, Salvaged, noticing_damage, salvage
@@ -191,12 +193,15 @@ class Database:
     def _start_afresh(self) -> None:
         name, salvaged = self.file.replace()
         damage, self._damage = self._damage, None
+        assert damage
         self.set_aside = self.file.set_aside_so_far()
         self._use(_connect(self.file.path, checking=False))
         with suppress(OSError):
             self.file.reserve_journal()
         self.revision += 1
-        self._announce_restored(f"was damaged ({damage}), and is kept as {name}", salvaged)
+        self._announce_restored(
+            f"was damaged ({causes.of_file(damage)}), and is kept as {name}", salvaged
+        )
 
     def _announce_restored(self, fault: str, salvaged: Salvaged) -> None:
         counts = []
@@ -205,7 +210,8 @@ class Database:
             share = f" ({salvaged.from_copy[table]} from the copy)" if self.copied_at else ""
             counts.append(f"{words}: {count}{share}")
         source = (
-            f"It is restored from what could be read and from the copy made at {self.copied_at}"
+            "It is restored from what could be read and from the copy made at "
+            + moment(self.copied_at)
             if self.copied_at
             else "There was no copy, so a new one has only what could be read"
         )
@@ -247,8 +253,10 @@ class Database:
 
     def _note_error(self, error: Exception) -> None:
         if self.write_error is None:
-            damaged = f"is damaged ({self._damage}), and " if self._damage else ""
-            self.write_error = f"{self.file.path} {damaged}cannot be written: {error}"
+            damaged = f"is damaged ({causes.of_file(self._damage)}), and " if self._damage else ""
+            self.write_error = (
+                f"{self.file.path} {damaged}cannot be written: {causes.of_file(error)}"
+            )
             self.events.append(("store_failed", self.write_error))
 
 

@@ -10,12 +10,23 @@ from pydantic import BaseModel, ValidationError
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import Signal
 from stationd.core.failure import Failure
+from stationd.core.notice import Severity
 from stationd.core.target import Json
 from stationd.store.store import Store
 
 log = logging.getLogger(__name__)
 
 Duty = Literal["unkey", "stop", "tuner", "relays", "standby", "pulse"]
+
+# What a note of an earlier run means, and what has usually been done once it is settled.
+_WORDS: dict[Duty, tuple[str, str]] = {
+    "unkey": ("may have been left transmitting", "was unkeyed, and its settings were put back"),
+    "stop": ("may have been left turning", "was stopped"),
+    "tuner": ("may have been left on a trial setting", "was set anew, and so not put back"),
+    "relays": ("may have been left switched for a measurement", "is back from its measurement"),
+    "standby": ("may have been left holding an amplifier in standby", "was released"),
+    "pulse": ("may have been left on, in mid-pulse", "is no longer in mid-pulse"),
+}
 
 
 class Note(BaseModel, frozen=True):
@@ -39,6 +50,12 @@ class Owed:
         self.unclaimed: list[Note] = []  # of an earlier run, for nothing in this station file
         self._store = store
         self._notes: dict[str, Note] = {}
+        self._inherited: set[str] = set()  # the keys of an earlier run's notes that were claimed
+        self._watchers: list[Callable[[str, str, str, Severity], None]] = []
+
+    def watch(self, watcher: Callable[[str, str, str, Severity], None]) -> None:
+        """Be told what an earlier run left undone, and what became of it: name, event, message."""
+        self._watchers.append(watcher)
 
     async def load(self) -> None:
         for key, value in await self._store.query("SELECT key, value FROM owed"):
@@ -61,6 +78,8 @@ class Owed:
                     new[name] = note.model_copy(update={"name": name})
         self.unclaimed = [note for note in self.unclaimed if note.key not in old]
         for note in new.values():
+            self._inherited.add(note.key)
+            self._tell(note, "unfinished", _WORDS[duty][0], Severity.WARNING)
             with suppress(Failure):
                 await self._write(note)
         for note in old.values():
@@ -80,9 +99,13 @@ class Owed:
         with suppress(Failure):  # the store announces its own trouble
             await self.require(note)
 
-    async def settle(self, duty: Duty, name: str) -> None:
+    async def settle(self, duty: Duty, name: str, outcome: str | None = None) -> None:
+        """Delete a note. `outcome` says what was done, if that is not the usual."""
         if note := self.get(duty, name):
             del self._notes[note.key]
+            if note.key in self._inherited:
+                self._inherited.remove(note.key)
+                self._tell(note, "recovered", outcome or _WORDS[duty][1], Severity.INFO)
             deletion = "DELETE FROM owed WHERE key = ?", (note.key,)
             with suppress(Failure):
                 await self._store.keep(("owed", note.key), deletion)
@@ -92,6 +115,10 @@ class Owed:
         self.changed()
         for note in notes:
             await self.settle(note.duty, note.name)
+
+    def _tell(self, note: Note, event: str, words: str, severity: Severity) -> None:
+        for watcher in self._watchers:
+            watcher(note.name, event, f"{note.name} {words}", severity)
 
     async def _write(self, note: Note) -> None:
         self._notes[note.key] = note

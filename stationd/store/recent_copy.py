@@ -6,7 +6,9 @@ import math
 from collections.abc import Awaitable, Callable
 from functools import partial
 
+from stationd.core import causes
 from stationd.core.concurrency import finish, now
+from stationd.core.wording import moment
 from stationd.store.copying import SMALL_BYTES, copy_in_steps
 from stationd.store.database import FAULTS, Database
 from stationd.store.schema import is_damage
@@ -88,5 +90,5 @@ class RecentCopy:
 
     def _not_copied(self, error: Exception) -> str:
         file, copied_at = self._database.file, self._database.copied_at
-        last = f"the last copy was made at {copied_at}" if copied_at else "there is no copy"
-        return f"{file.path} cannot be copied ({error}); {last}"
+        last = f"the last copy was made at {moment(copied_at)}" if copied_at else "there is no copy"
+        return f"{file.path} cannot be copied ({causes.of_file(error)}); {last}"

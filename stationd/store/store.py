@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from stationd.core import causes
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import Signal, all_or_none, finish
 from stationd.core.failure import Code, Failure
@@ -172,7 +173,8 @@ class Store:
         try:
             return await asyncio.get_running_loop().run_in_executor(self._worker, work)
         except FAULTS as error:
-            raise Failure(Code.STORE, f"cannot use {self.path}: {error}") from error
+            log.warning("%s: %r", self.path, error)
+            raise Failure(Code.STORE, f"cannot use {self.path}: {causes.of_file(error)}") from error
         finally:
             self._copy.look_for_changes()
             if self._database.events:

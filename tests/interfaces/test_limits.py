@@ -22,7 +22,6 @@ from stationd.files.sweeps import read_sweep
 from stationd.interfaces.programs import serving_programs
 from stationd.interfaces.web.access import SESSION_S
 from stationd.interfaces.web.connections import MOST_CONNECTIONS
-from stationd.interfaces.web.feed import Feed
 from stationd.station.commands import answers, dispatch
 from tests.support.peers import free_port
 from tests.support.programs import Logger
@@ -43,12 +42,12 @@ async def stops_the_beam(station):
 
 async def test_a_runaway_program_is_refused_and_holds_up_nobody_else(demo, caplog):
     caplog.set_level(logging.INFO)
-    codes, feed = [], Feed(demo.station, demo.commands)
+    codes = []
     for _ in range(dispatch.COMMANDS_AT_ONCE + 100):
         payload = Payload(size=9999)
         demo.commands.submit("quad", "park", payload, lambda r: codes.append(r["error"]["code"]))
     assert codes == ["too_large"] * dispatch.COMMANDS_AT_ONCE + ["overloaded"] * 100
-    assert (len(caplog.records), len(feed.log)) == (100, 50)
+    assert len(caplog.records) == 100
     assert "slow down" in await demo.send("quad", "park", id=1).failed("overloaded")
     async with stops_the_beam(demo):
         await demo.send("quad", "stop").done()

@@ -23,7 +23,7 @@ async def test_after_a_crash_inhibit_is_released_and_the_store_explained(serve, 
     notices, log = card(page, "Notices"), card(page, "Event log")
     await expect(notices.get_by_role("alert")).to_contain_text("inhibit was found on")
     await expect(button(notices, "Release")).to_be_in_viewport(ratio=1)
-    await expect(log.get_by_role("cell", name="was found on")).to_be_in_viewport(ratio=1)
+    await expect(log.get_by_text("was found on").first).to_be_in_viewport(ratio=1)
     await expect(log).to_contain_text("was damaged")
     await expect(card(page, "Store")).to_contain_text("A damaged store is kept as")
 

@@ -117,7 +117,7 @@ async def test_one_that_cannot_be_written_is_read_and_is_written_once_it_can_be(
     async with Store(tmp_path) as store:
         assert len(await whole_runs(store)) == RUNS
         await require_the_rest(store, version)
-        assert "readonly" in store.state()["error"]
+        assert "read-only" in store.state()["error"]
         with pytest.raises(Failure, match="readonly"):
             await store.add_run("quad", "scan", {})
         assert store.path.read_bytes() == before
@@ -202,7 +202,7 @@ async def test_opening_reads_no_old_run_and_a_guest_sets_nothing_aside(tmp_path)
     spoil_page_of(path := written_by(3, tmp_path), 9)
     async with Store(tmp_path) as daemon, Store(tmp_path, create=False) as guest:
         assert await guest.run(30) == await daemon.run(30)
-        with pytest.raises(Failure, match="malformed"):
+        with pytest.raises(Failure, match="garbled"):
             await guest.run(9)
     overwrite(path, 0, bytes(PAGE))
     with pytest.raises(Failure, match="not a database"):

@@ -83,7 +83,7 @@ async def test_a_ruin_is_restored_but_no_old_note_of_what_is_owed_comes_back(pat
         assert await kept(store) == (ALL, True, 1)
         assert await store.query("SELECT * FROM owed") == []
     ((event, message),) = store.events
-    assert event == "store_damaged" and "copy made at 2025-06-15T15:06:40+00:00" in message
+    assert event == "store_damaged" and "copy made at 2025-06-15 15:06 UTC" in message
     assert "runs: 40 (40 from the copy), memories: 1 (1 from the copy)" in message
 
 

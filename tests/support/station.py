@@ -148,6 +148,7 @@ class Simulated:
             device._port.close()
         store = self.station.store
         store.query = store.change = store.keep = _refusing(Failure(Code.STORE, "killed"))
+        self.station.history._file.write = lambda *_: False
         await self.shut_down()
 
     def send(self, name, verb, payload=None, **arguments):

@@ -5,11 +5,13 @@ The station runs on while the broker is away.
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
+from stationd.core import causes
 from stationd.core.concurrency import cancel, until_one_ends
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.core.payload import read_payload
 from stationd.core.retry import Backoff
 from stationd.interfaces.mqtt.client import is_prefix_in_use
@@ -31,6 +33,8 @@ from stationd.station.station import Station
 log = logging.getLogger(__name__)
 
 _FLUSH_AT_EXIT_S = 2
+_FIRST_CONNECTION_S = 2
+_CONNECTING = "it is still connecting"
 
 
 class _PrefixInUse(Exception):
@@ -49,12 +53,14 @@ class Mqtt:
         self._removed_names: set[str] = set()  # gone from the file, but retained by the broker
         self._may_connect_twice = True
         self._is_closing = False
+        self._trouble: str | None = _CONNECTING
         self.connected = asyncio.Event()
         station.watch(self._outbox.put_state)
         station.listen(self._outbox.put_event)
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
+        self._station.notices.add_source(self._notices)
         task = asyncio.create_task(self._stay_connected())
         try:
             yield
@@ -79,7 +85,24 @@ class Mqtt:
                     reported = repr(error)
                     self._report(error)
                 self.connected.clear()
+                self._note_trouble(_why(error))
                 await backoff.wait()
+
+    def _note_trouble(self, trouble: str | None) -> None:
+        self._trouble = trouble
+        self._station.notices.refresh()
+
+    def _notices(self) -> Iterator[Notice]:
+        if self._trouble:
+            yield Notice(
+                Condition.NO_BROKER,
+                "station",
+                Severity.WARNING,
+                f"MQTT is not connected: {self._trouble}",
+                "Check the broker, and [mqtt] in the station file. The station carries on, and "
+                "reconnects by itself.",
+                after_s=_FIRST_CONNECTION_S if self._trouble == _CONNECTING else 0,
+            )
 
     def _report(self, error: Exception) -> None:
         announce = partial(self._station.announce, "station")
@@ -133,6 +156,8 @@ class Mqtt:
     async def _keep_publishing(self, client: Connection, intake: OneConnection) -> None:
         outbox = self._outbox
         await intake.is_open.wait()
+        self._note_trouble(None)
+        self._station.publish_changes()  # or the first state sent would say that none can be
         await self._publish_everything(client)
         log.info("connected to %s", self._broker)
         self.connected.set()
@@ -155,6 +180,12 @@ class Mqtt:
         await self._outbox.publish(client, "status", "online", retain=True)
         await self._discovery.publish_all(client)
         await client.unsubscribe(self._every_state)
+
+
+def _why(error: Exception) -> str:
+    if isinstance(error, _PrefixInUse):
+        return "another stationd has its prefix on that broker"
+    return str(error) if isinstance(error, MqttError) else causes.of_link(error)
 
 
 def _is_a_state(payload: bytes) -> bool:

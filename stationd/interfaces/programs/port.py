@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager, closing, suppress
 from typing import Any
 
 from stationd.config.programs import ProgramsConfig
+from stationd.core import causes
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
 from stationd.core.validation import brief
@@ -72,10 +73,9 @@ class Port:
             outlet.sendto(text.encode(), (host, port))
 
     def _cannot_open(self, kind: str, error: OSError) -> Failure:
-        why = {
-            errno.EADDRINUSE: "it is in use; end the program that has it, or choose another",
-            errno.EADDRNOTAVAIL: "programs.host is not an address of this computer",
-        }.get(error.errno or 0, error.strerror)
+        why = causes.of_serving(error)
+        if error.errno == errno.EADDRNOTAVAIL:
+            why = "programs.host is not an address of this computer"
         return Failure(
             Code.REFUSED,
             f"{self._key}: cannot open {kind} port {self.number} on {self._host}: {why}",

@@ -141,7 +141,7 @@ class RotatorAdapter:
         """A tracker would otherwise drive a jammed motor, or a stuck relay, for ever."""
         if failure.code in (Code.STALLED, Code.READBACK):
             self._drop_deferred()
-            why = Failure(failure.code, f"{failure}; it is left alone for {_REST_AFTER_FAULT_S} s")
+            why = failure.reworded(f"{failure}; it is left alone for {_REST_AFTER_FAULT_S} s")
             self._fault = why, now() + _REST_AFTER_FAULT_S
 
     def _halt(self, sender: Sender) -> None:

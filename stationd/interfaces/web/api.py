@@ -20,6 +20,7 @@ from stationd.interfaces.web.access import SESSION_S, Access, Level
 from stationd.interfaces.web.connections import Connections, Use
 from stationd.interfaces.web.downloads import FORMS, Downloads
 from stationd.interfaces.web.feed import Feed
+from stationd.interfaces.web.history_csv import send_history
 from stationd.interfaces.web.layout import layout_of
 from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.requests import Requests, sender_of
@@ -54,6 +55,7 @@ class Api:
             web.post("/api/cmd/{name}/{verb}", self._command),
             web.get("/api/ws", self._websocket),
             web.get(rf"/api/runs/{{run:[1-9][0-9]{{0,14}}}}.{{form:{'|'.join(FORMS)}}}", self._run),
+            web.get("/api/history.csv", self._history, allow_head=False),
             web.get("/api/openapi.json", self._openapi),
             web.get("/api/session", self._session),
             web.post("/api/session", self._sign_in),
@@ -157,7 +159,7 @@ class Api:
         # Compression would cost each client a third of a megabyte.
         socket = web.WebSocketResponse(heartbeat=_PING_S, max_msg_size=largest, compress=False)
         await socket.prepare(request)
-        hello = {"access": level, "layout": self._layout, "log": list(self._feed.log)}
+        hello = {"access": level, "layout": self._layout}
         self._sockets[level] += 1
         try:
             with self.connections.using(request, Use.WEBSOCKET), self._feed.subscribed() as outbox:
@@ -175,6 +177,11 @@ class Api:
         name, body = await self._downloads.make(int(request.match_info["run"]), form)
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
         return web.Response(body=body, content_type=FORMS[form], headers=headers)
+
+    async def _history(self, request: web.Request) -> web.StreamResponse:
+        self._access.level_of(request)
+        with self.connections.using(request, Use.AWAITING_REPLY):
+            return await send_history(request, self._commands)
 
     async def _openapi(self, request: web.Request) -> web.Response:
         self._access.level_of(request)

@@ -1,14 +1,16 @@
 """Makes a file of a stored run, for download."""
 
 import asyncio
+import logging
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from stationd.core import causes
 from stationd.core.concurrency import finish
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, internal_fault
 from stationd.core.fair_queue import Client, FairQueue
 from stationd.store import Store
 
@@ -25,6 +27,8 @@ FORMS = {
 _MOST_WAITING = 8
 _LONGEST_S = 120
 _LOW_PRIORITY = ("nice", "-n", "10") if shutil.which("nice") else ()
+
+log = logging.getLogger(__name__)
 
 
 class Downloads:
@@ -67,8 +71,13 @@ class Downloads:
             with TemporaryDirectory(prefix="stationd-") as folder:
                 ended = subprocess.run(command, cwd=folder, capture_output=True, timeout=_LONGEST_S)
                 if ended.returncode:
-                    last_line = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+                    said = ended.stderr.decode(errors="replace").strip()
+                    if "Traceback" in said:
+                        log.error("%s could not be made: %s", file, said)
+                        raise internal_fault()
+                    last_line = said.rpartition("\n")[2]
                     raise Failure(Code.UNSUPPORTED, last_line)
                 return Path(folder, file).read_bytes()
         except (OSError, subprocess.TimeoutExpired) as error:
-            raise Failure(Code.STORE, f"the file could not be made: {error}") from error
+            why = causes.of_file(error) if isinstance(error, OSError) else "it took too long"
+            raise Failure(Code.STORE, f"the file could not be made: {why}") from error

@@ -1,4 +1,4 @@
-"""Sends states, events and jobs to every WebSocket, and keeps a log for those that open later."""
+"""Sends states, events and jobs to every WebSocket, and says when the history has changed."""
 
 import asyncio
 import time
@@ -8,21 +8,17 @@ from contextlib import contextmanager
 
 from stationd.antennas.lobe import predicted_lobe
 from stationd.antennas.steerable import Steerable
-from stationd.core.clock import utc_now
 from stationd.core.encoding import encode
 from stationd.core.fair_queue import Client
 from stationd.core.jobs import is_final
-from stationd.core.rate_limit import RateLimit
 from stationd.core.target import Json
-from stationd.devices.radio import Radio
 from stationd.interfaces.web.replay import Replay
-from stationd.station.commands import Commands
-from stationd.station.in_use import antenna_in_use
+from stationd.station.commands import Commands, Received
 from stationd.station.station import Station
 
 _MOST_QUEUED_BYTES = 4_000_000
-_LOG_ENTRIES = 200
-_LONGEST_NAME = 100
+_MOST_ITEMS = 100
+_HISTORY_CHANGED = '{"type":"history"}'
 
 
 class Outbox:
@@ -64,19 +60,13 @@ class Outbox:
 class Feed:
     def __init__(self, station: Station, commands: Commands) -> None:
         self.outboxes: set[Outbox] = set()
-        self.log: deque[Json] = deque(maxlen=_LOG_ENTRIES)
         self._station = station
-        self._commands = commands
         self._replay = Replay()
-        self._recipients: dict[int, str] = {}  # of the jobs that are running
-        self._offline: set[str] = set()
-        # A flood of refusals would push out of the log whatever matters.
-        self._refusals = RateLimit(burst=_LOG_ENTRIES // 4, per_second=0.2)
-        for name, state in station.states.items():
-            self._log_link_change(name, state)
+        self._running: set[int] = set()
         station.watch(self._on_state)
         station.listen(self._on_event)
-        commands.listen(self._on_reply)
+        station.history.changed.listen(self._on_history)
+        commands.observe(self._on_reply)
 
     @contextmanager
     def subscribed(self) -> Iterator[Outbox]:
@@ -100,51 +90,30 @@ class Feed:
             yield (name, "lobe"), message("lobe", name=name, levels_db=predicted_lobe(antenna))
 
     def _on_state(self, name: str, state: Json) -> None:
-        self._log_link_change(name, state)
         for key, text in self._messages_for(name, state) if self.outboxes else ():
             for outbox in self.outboxes:
                 outbox.replace(key, text)
 
-    def _log_link_change(self, name: str, state: Json) -> None:
-        if state.get("error") and name not in self._offline:
-            self._offline.add(name)
-            self._add_to_log(name=name, event="offline", message=state["error"])
-        elif state.get("online") and name in self._offline:
-            self._offline.remove(name)
-            self._add_to_log(name=name, event="online", message="it answers again")
-
     def _on_event(self, event: Json) -> None:
         self._broadcast(message("event", **event))
-        self._add_to_log(**event)
 
-    def _on_reply(self, number: int, reply: Json) -> None:
-        was_accepted = number in self._recipients
-        if reply["status"] == "accepted" or was_accepted:
-            if not was_accepted:
-                self._recipients[number] = self._recipient_of(reply)
-            recipient = self._recipients[number]
+    def _on_history(self) -> None:
+        for outbox in self.outboxes:
+            outbox.replace(("history",), _HISTORY_CHANGED)
+
+    def _on_reply(self, command: Received, reply: Json) -> None:
+        number, recipient = command.number, command.recipient
+        if reply["status"] == "accepted":
+            self._running.add(number)
+            reply = reply | {"arguments": _shown(command.arguments)}
+        if number in self._running:
             sent_at = round(time.time(), 3)
             text = message("job", job=number, recipient=recipient, sent_at=sent_at, **reply)
             self._broadcast(text)
             self._replay.add(number, text)
             if is_final(reply):
-                self._replay.finish(number, recipient, reply["verb"])
-        if is_final(reply) and (was_accepted or self._refusals.spend()):
-            self._recipients.pop(number, None)
-            self._add_to_log(**_summary(reply))
-
-    def _recipient_of(self, reply: Json) -> str:
-        """The name that runs a job: for an antenna's verb sent to a radio, the antenna in use."""
-        target = self._station.targets[reply["name"]]
-        if isinstance(target, Radio):
-            verb = self._commands.verbs_of(target)[reply["verb"]]
-            if not isinstance(target, verb.target):
-                return (antenna_in_use(self._station, target) or target).name
-        return target.name
-
-    def _add_to_log(self, **entry: object) -> None:
-        self.log.append({"time": utc_now(), **entry})
-        self._broadcast(message("log", entry=self.log[-1]))
+                self._running.remove(number)
+                self._replay.finish(number, recipient, command.verb)
 
     def _broadcast(self, text: str) -> None:
         for outbox in self.outboxes:
@@ -155,12 +124,10 @@ def message(kind: str, /, **body: object) -> str:
     return encode({"type": kind, **body}, separators=(",", ":"))
 
 
-def _summary(reply: Json) -> Json:
-    """Shorten a final reply for the log. Its name and verb are cut, since a client chose them."""
-    words = {key: reply[key][:_LONGEST_NAME] for key in ("name", "verb")}
-    figures = {
+def _shown(arguments: Json) -> Json:
+    """Leave out an import's thousands of points."""
+    return {
         key: value
-        for key, value in reply.get("result", {}).items()
-        if not isinstance(value, list | dict)
+        for key, value in arguments.items()
+        if not isinstance(value, list | dict) or len(value) <= _MOST_ITEMS
     }
-    return words | {"error": reply.get("error"), "result": figures}

@@ -33,7 +33,7 @@ function Tour({ radio, onClose }) {
   const command = useCommand();
   const array = antennas().find((each) => each.kind === "switched");
   const larae = antennas().find((each) => each.kind === "larae");
-  const { result: truth } = useReading("sim", "truth", {}, [store.log.at(-1)]);
+  const { result: truth } = useReading("sim", "truth", {}, [store.historyVersion]);
   const key = (down) => command.send("sim", "key", { down, radio: radio.name });
 
   async function switchUnderPower() {

@@ -5,19 +5,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from itertools import count, islice
+from itertools import count
 from typing import Any
 
 from pydantic import ValidationError
 
-from stationd.core.failure import Code, Failure, suggest
+from stationd.core.failure import Code, Failure, internal_fault, suggest
 from stationd.core.fair_queue import Client
 from stationd.core.jobs import Job, Plan, failed
 from stationd.core.payload import Payload
 from stationd.core.rate_limit import RateLimit
 from stationd.core.sender import STATIOND, Sender
 from stationd.core.target import Json, Target
-from stationd.core.validation import brief, faults_of
+from stationd.core.validation import brief, refusal_of
 from stationd.devices.radio import Radio
 from stationd.station.commands.answers import Answers
 from stationd.station.commands.reads import Reads
@@ -34,7 +34,6 @@ COMMANDS_A_SECOND = 1000
 
 _LOG_LINES_AT_ONCE = 50
 _LOG_LINES_A_SECOND = 0.2
-_MOST_FAULTS = 20
 
 _Address = tuple[str, str] | None  # a name and a verb, if both exist
 
@@ -130,9 +129,9 @@ class Commands:
             job = self._start(job, payload, client or self._own_client)
         except Failure as failure:
             reply(failed(failure))
-        except Exception as error:
+        except Exception:
             log.exception("%r %r could not be planned", name, verb)
-            reply(failed(Failure(Code.INTERNAL, f"a fault in stationd itself: {error!r}")))
+            reply(failed(internal_fault()))
         else:
             for watcher in self._watchers if is_news else ():
                 watcher(job, by_operator)
@@ -154,7 +153,7 @@ class Commands:
         for part in plan.owns if target.name != name else ():
             if isinstance(part, Radio) and part.name != name:
                 problem = f"{target.name} is tuned and measured with {part.name}, not {name}"
-                raise Failure(Code.UNSUPPORTED, f"{problem}; its `radio` key says which")
+                raise Failure(Code.UNSUPPORTED, f"{problem}; the station file says which")
         return plan
 
     def _receive(self, name: str, verb: str, payload: Payload, sender: Sender) -> Received:
@@ -240,5 +239,4 @@ def _arguments(model: type[A], payload: Payload) -> A:
     try:
         return model.model_validate(model.given_in(payload))
     except ValidationError as error:
-        faults = map(str, islice(faults_of(error, model), _MOST_FAULTS))
-        raise Failure(Code.BAD_ARGUMENT, "; ".join(faults)) from None
+        raise refusal_of(error, model) from None

@@ -49,16 +49,11 @@ async def test_a_command_that_was_held_up_is_not_carried_out_unless_it_is_stop(s
     assert site.station.nothing_moved()
 
 
-async def test_a_late_comer_gets_a_scan_so_far_and_the_log(serve):
+async def test_a_late_comer_gets_a_scan_so_far(serve):
     site = await serve()
-    await site.station.fault("north", "unplug")
-    await site.station.send("quad", "point", "Atlantis").failed("bad_argument")
     scan = site.station.send("quad", "scan")
     await until(lambda: sum("point" in each for each in scan.replies) > 20)
     socket = await site.socket()
-    log = (await heard(socket, type="hello"))["log"]
-    assert {"offline"} == {each["event"] for each in log if each["name"] == "north"}
-    assert "Atlantis" in next(each for each in log if each["name"] == "quad")["error"]["message"]
     first = next(each["point"] for each in scan.replies if "point" in each)
     assert (await heard(socket, type="job", message="scanning"))["point"] == first
     await site.command("quad/stop")
@@ -99,7 +94,7 @@ async def test_a_browser_that_stops_reading_is_dropped_and_costs_bounded_memory(
         gc.collect()
         held, _ = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-        assert held < 12e6  # the log's own 200 entries are 4 MB of it
+        assert held < 8e6
         assert (await site.command("station/stop"))[0] == 200
         with pytest.raises(ConnectionResetError):
             await until(lambda: stuck.send(b"\x8a\x80\0\0\0\0") < 0)
@@ -123,5 +118,7 @@ async def test_the_log_has_what_was_found_at_start_though_a_device_held_that_up(
     await site.station.boot()
     await site.open()
     await until(lambda: len(site.station.events) == 2)
-    hello = await heard(await site.socket(), type="hello")
-    assert {"store_damaged", "inhibit_found_on"} <= {each["event"] for each in hello["log"]}
+    _, reply = await site.command("station/history")
+    assert {"store_damaged", "inhibit_found_on"} <= {
+        each["event"] for each in reply["result"]["events"]
+    }
