@@ -149,8 +149,8 @@ class Rigctld(RadioDriver):
             )
         except (Silence, BadReply) as error:
             advice = (
-                "check that the port is rigctld's, such as socket://127.0.0.1:4532. rigctld is also silent "
-                "while it seeks a radio that is switched off"
+                "check that the port is rigctld's, such as socket://127.0.0.1:4532. "
+                "rigctld is also silent while it seeks a radio that is switched off"
             )
             raise await explain_silence(self._port, "rigctld", advice) from error
 

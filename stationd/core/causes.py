@@ -69,8 +69,9 @@ _BY_TEXT = {
     "reader thread died|socket disconnected": _HUNG_UP,
     "returned no data": _UNPLUGGED,
     "baud ?rate": _OPENING[errno.EINVAL],
-    "VISA implementation|Wrapper not found|open library": "the VISA library is not installed",
-    "Please install": f"VISA lacks a package for this kind of instrument; {SEE_THE_LOG}",
+    "VISA (impl|libr)|Wrapper not found|while accessing": "the VISA library is not installed",
+    r"Please install ([\w-]+)": r"VISA needs the package \1 for such an instrument",
+    "unknown option": "its port has an unknown option after the ?",
     "No device found": _VISA["VI_ERROR_RSRC_NFOUND"],
     "could not connect": _NO_ANSWER,
 }
@@ -125,9 +126,10 @@ def of_link(error: BaseException, *, was_open: bool = False) -> str:
             or _VISA.get(getattr(each, "abbreviation", ""))
         ):
             return words
+    text = " ".join(map(str, _chain(error)))
     for pattern, words in _BY_TEXT.items():
-        if re.search(pattern, str(error)):
-            return words
+        if found := re.search(pattern, text):
+            return found.expand(words)
     return _unforeseen(error)
 
 

@@ -10,6 +10,9 @@ import serial
 from pyvisa import VisaIOError
 from pyvisa.constants import StatusCode
 
+from drivers.errors import PortError
+from drivers.port import Port
+from drivers.serial_line import LineSettings
 from stationd.core import causes
 from tests.support.wording import faults_in
 
@@ -38,6 +41,7 @@ def on_windows(text):
         (ConnectionRefusedError(10061, "Es konnte keine Verbindung…"), False, "nothing is listen"),
         (VisaIOError(StatusCode.error_resource_not_found), False, "no such instrument"),
         (VisaIOError(StatusCode.error_invalid_mask), True, causes.SEE_THE_LOG),
+        (ValueError("Please install PyUSB to use this"), False, "needs the package PyUSB for"),
         (KeyError("x"), True, causes.SEE_THE_LOG),
         (
             on_windows("could not open port 'COM3': PermissionError(13, 'Accès refusé.', None, 5)"),
@@ -58,6 +62,20 @@ def on_windows(text):
 )
 def test_a_link_that_fails(error, was_open, words):
     assert words in causes.of_link(error, was_open=was_open)
+
+
+@pytest.mark.parametrize(
+    ("port", "visa_library", "words"),
+    [
+        ("socket://127.0.0.1:1?colour=red", None, "unknown option"),
+        ("ASRL/no/such/tty::INSTR", "@py", "is it plugged in"),
+        ("ASRL1::INSTR", "/no/such/libvisa.so", "the VISA library is not installed"),
+    ],
+)
+async def test_a_port_that_its_library_refuses(port, visa_library, words):
+    with pytest.raises(PortError) as raised:
+        await Port(LineSettings(port, visa_library=visa_library)).open()
+    assert words in causes.of_link(raised.value.error)
 
 
 def test_no_number_of_the_system_leaks_out():
