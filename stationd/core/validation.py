@@ -19,7 +19,6 @@ _KINDS = {
     "bool": "true or false",
     "datetime": 'a time like "2025-03-03T12:00Z"',
     "dict": "a table",
-    "finite": "a finite number",
     "float": "a number",
     "int": "a whole number",
     "list": "a list in [brackets]",
@@ -125,6 +124,8 @@ def _problem(detail: ErrorDetails, model: type[BaseModel], given: str, unit: str
             return f"should be {words} {limits[name]:.15g}{unit}, not {given}"
     if kind.endswith(("too_short", "too_long")):
         return _wrong_length(limits, "characters" if kind.startswith("string") else "entries")
+    if kind == "finite_number":
+        return "should be a finite number"
     if "expected" in limits:
         return f"should be {limits['expected']}, not {given}"
     if "pattern" in limits:

@@ -10,7 +10,14 @@ from stationd.station.commands.verb import Arguments
 
 # Under these keys, at any depth of a reply, an event or a state, a text is meant for a person.
 _PROSE = {"message", "error", "remedy", "reason", "waiting", "alarm", "ptt_trouble", "label"}
-_USERS_TEXT = re.compile(r"""(?<![\w\[])('.*?('(?!\w)|\.\.\.)|".*?("|\.\.\.))|`stationd .*?`""")
+_USERS_TEXT = re.compile(
+    r"""
+      (?<![\w\[]) (['"]) .*? (\1(?!\w) | \.\.\.)  # quoted, and perhaps cut short
+    | ,\ not\ -?\d[\d.e+-]*                      # a number that was refused
+    | `stationd\ .*?`                            # what only the command line can do
+    """,
+    re.VERBOSE,
+)
 
 
 def _keys_of(model):
