@@ -298,7 +298,7 @@ async def test_a_stop_says_that_it_held_the_schedule_and_a_cancel_holds_nothing(
     assert "held_until" not in await station.send("beverage", "stop").done()
     until_then = (await station.send("station", "stop").done())["held_until"]
     assert until_then.startswith("2025-03-03T07:00:")
-    await elapse(120)
+    await elapse(5)
     await station.send("station", "cancel").done()
     assert shown(station)["holds"][-1] == {"name": "station", "verb": "stop", "until": until_then}
     assert notices(station)["schedule_held"]["message"] == "the schedule is held until 07:00 UTC"

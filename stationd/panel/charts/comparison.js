@@ -5,7 +5,7 @@ import { signed } from "../words.js";
 import { Grid, Trace, axisOver, tickWords } from "./axes.js";
 import { path } from "./geometry.js";
 
-const ROW = 46;
+const ROW = 28;
 const SIDE = 18;
 const FOOT = 40;
 const UNITS_S = { hours: 3600, minutes: 60 };
@@ -18,36 +18,31 @@ export function Intervals({ runs }) {
   const figures = known(runs.flatMap((run) => [run.difference_db, run.low_db, run.high_db]));
   const { ticks, place } = axisOver([-1, 1, ...figures], width / 60);
   const x = (decibels) => SIDE + place(decibels) * (width - 2 * SIDE);
-  const bottom = ROW * runs.length;
   function row({ a, b, difference_db, low_db, high_db }, index) {
     if (difference_db == null) return null;
-    const y = ROW * index + 32;
+    const y = ROW / 2;
     const ends = known([low_db, high_db]).map(x);
-    const whiskers = [ends.map((at) => [at, y]), ...ends.map((at) => [[at, y - 6], [at, y + 6]])];
+    const bar = path(ends.map((at) => [at, y])) + ends.map((at) => `M${at} ${y - 6}v12`).join("");
     return html`
-      <text class="caption halo" x=${SIDE} y=${y - 16}>${signed(difference_db)} dB: ${a} over ${b}</text>
-      <g class="trace trace-${index} estimate">
-        <path d=${whiskers.map((each) => path(each)).join("")} />
-        <circle cx=${x(difference_db)} cy=${y} r="3" />
-      </g>
+      <p class="caption">${a} over ${b}: <b>${signed(difference_db)} dB</b></p>
+      <svg class="chart" width=${width} height=${ROW} aria-hidden="true">
+        <path class="grid" d=${ticks.map((at) => `M${x(at)} 0V${ROW}`).join("")} />
+        <path class="rim" d="M${x(0)} 0V${ROW}" />
+        <g class="trace trace-${index} estimate">
+          <path d=${bar} />
+          <circle cx=${x(difference_db)} cy=${y} r="3" />
+        </g>
+      </svg>
     `;
   }
   return html`
-    <div ref=${frame}>
-      <svg
-        class="chart"
-        role="img"
-        aria-label="Differences and their intervals"
-        width=${width}
-        height=${bottom + FOOT}
-      >
-        <path class="grid" d=${ticks.map((at) => `M${x(at)} 0V${bottom}`).join("")} />
-        <path class="rim" d="M${x(0)} 0V${bottom}" />
+    <div ref=${frame} role="group" aria-label="Differences and their intervals">
+      ${runs.map(row)}
+      <svg class="chart" width=${width} height=${FOOT} aria-hidden="true">
         <g class="tick" text-anchor="middle">
-          ${ticks.map((at) => html`<text x=${x(at)} y=${bottom + 17}>${tickWords(at)}</text>`)}
-          <text x=${width / 2} y=${bottom + FOOT - 4}>dB, with the 95 % interval</text>
+          ${ticks.map((at) => html`<text x=${x(at)} y="17">${tickWords(at)}</text>`)}
+          <text x=${width / 2} y=${FOOT - 4}>dB, with the 95 % interval</text>
         </g>
-        ${runs.map(row)}
       </svg>
     </div>
   `;
@@ -61,7 +56,7 @@ export function DifferenceLog({ runs }) {
   const unit = longest > 3 * UNITS_S.hours ? "hours" : "minutes";
   const across = {
     label: `Time from the start, ${unit}`,
-    ...axisOver([0, longest / UNITS_S[unit]], width / 60),
+    ...axisOver([0, 1, longest / UNITS_S[unit]], width / 60),
   };
   const levels = known(logs.flat().flatMap((point) => point.slice(1)));
   const up = { label: "dB", ...axisOver([-1, 1, ...levels], 7) };

@@ -1,11 +1,11 @@
 // Calibrating a receiver's meter with a step attenuator, one step at a time.
 
 import { Grid, Trace, axisOver } from "../charts/axes.js";
+import { useOneOf } from "../choices.js";
 import { Act, Blocked, Confirmed, Note, useCommand } from "../command.js";
 import { can, devices, isRunning, jobOf, store } from "../store.js";
 import { Card, Choice, Empty, Table, html, isDoubleClick, useKept, useWidth } from "../ui.js";
 import { fixed, signed } from "../words.js";
-import { useOneOf } from "./measuring.js";
 
 const WITHOUT_A_METER = ["n1mm", "no_cat"];
 const STEPS_DB = { "6 dB": 6, "3 dB": 3, "5 dB": 5, "10 dB": 10, "20 dB": 20 };
@@ -70,7 +70,7 @@ function Beginning({ receiver: { name, kind }, setWork }) {
   `;
 }
 
-function Steps({ receiver: { name }, work, setWork, command }) {
+function Steps({ receiver: { name, kind }, work, setWork, command }) {
   const { stepDb, steps } = work;
   const nextDb = steps.length * stepDb;
   const isFinishing = work.isFinishing || nextDb > MOST_DB;
@@ -91,7 +91,7 @@ function Steps({ receiver: { name }, work, setWork, command }) {
         ${isFinishing ? "Last, a check that the signal has not drifted" : `Step ${steps.length + 1}`}
       </p>
       <p class="verdict">Set the attenuator to ${isFinishing ? "0 dB again" : `${nextDb} dB`}.</p>
-      <p class="aside">${advice(steps, isFinishing)}</p>
+      <p class="aside">${advice(steps, isFinishing, kind)}</p>
     </div>
     <div class="row">
       <${Act} kind="primary" sends=${[name, "level"]} onClick=${read}>
@@ -116,13 +116,16 @@ function Steps({ receiver: { name }, work, setWork, command }) {
   `;
 }
 
-function advice(steps, isFinishing) {
+function advice(steps, isFinishing, kind) {
   const simulated = store.states.sim ? " The attenuator is in the Simulator drawer." : "";
-  if (isFinishing) return `The calibration in use is replaced only if this agrees.${simulated}`;
+  if (isFinishing) return `Afterwards, take the attenuator out and put the antenna back.${simulated}`;
   const readings = steps.map(([, reading]) => reading);
+  if (kind === "radio" && steps.length === 1 && readings[0] < 0) {
+    return "That is under S9, and nothing stronger will be measurable. A stronger signal is better.";
+  }
   const usual = (Math.max(...readings) - Math.min(...readings)) / (steps.length - 1);
   const isStill = steps.length > 2 && Math.abs(readings.at(-1) - readings.at(-2)) < STILL * usual;
-  if (isStill) return "The meter hardly moved. If you did set the last step, press Finish.";
+  if (isStill) return "The meter has stopped moving, so press Finish. If you missed a step, go back.";
   return `Go on until the meter stops moving.${simulated}`;
 }
 

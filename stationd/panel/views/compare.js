@@ -1,11 +1,12 @@
 // Comparing two antennas, or two positions of one: once, or logged over hours.
 
 import { DifferenceLog, Intervals } from "../charts/comparison.js";
+import { useOneOf } from "../choices.js";
 import { Act, useCommand } from "../command.js";
 import { antennas, can, isRunning, jobOf } from "../store.js";
-import { Card, Empty, Figure, Figures, Warning, html, useAntenna } from "../ui.js";
+import { Card, Empty, Figure, Figures, html, useAntenna } from "../ui.js";
 import { UNKNOWN, decibels, phraseFor, signed } from "../words.js";
-import { Progress, useOneOf } from "./measuring.js";
+import { Caveats, Progress } from "./measuring.js";
 import { RunList, titleOf, useRuns } from "./runs.js";
 
 const LENGTHS = {
@@ -17,6 +18,7 @@ const LENGTHS = {
   "Log for a day": { minutes: 1440 },
   "Log for a week": { minutes: 10080, interval_s: 900 },
 };
+const AT_A_LIMIT = "Some readings were at the meter's limit, so the difference may be greater.";
 
 export const comparable = () =>
   antennas().filter(
@@ -30,7 +32,7 @@ export function Comparisons() {
   const shown = [...(isLive ? [liveRun(antenna.name)] : []), ...runs.shown];
   const [first] = shown;
   return html`
-    <div class="patterns">
+    <div class="patterns comparisons">
       <${Compare} key=${antenna.name} antenna=${antenna} chooser=${chooser}>
         ${
           shown.length > 0
@@ -39,23 +41,25 @@ export function Comparisons() {
         }
         ${shown.some((run) => run.points.length > 1) && html`<${DifferenceLog} runs=${shown} />`}
       <//>
-      <${Card}
-        title="Result"
-        beside=${first && html`<span class="aside">${first.run ? titleOf(first) : "So far"}</span>`}
-      >
-        ${
-          first?.difference_db != null
-            ? html`<${Result} run=${first} />`
-            : html`<${Empty}>It appears after the first round.<//>`
-        }
-      <//>
-      <${Card} title="Runs" kind="rows">
-        <${RunList} runs=${runs} firstTrace=${Number(isLive)} />
-        ${
-          runs.listed.length === 0 &&
-          html`<${Empty}>Every comparison is kept. Tick some to see them together.<//>`
-        }
-      <//>
+      <div class="stack">
+        <${Card}
+          title="Result"
+          beside=${first && html`<span class="aside">${first.run ? titleOf(first) : "So far"}</span>`}
+        >
+          ${
+            first?.difference_db != null
+              ? html`<${Result} run=${first} />`
+              : html`<${Empty}>It appears after the first round.<//>`
+          }
+        <//>
+        <${Card} title="Runs" kind="rows">
+          <${RunList} runs=${runs} firstTrace=${Number(isLive)} />
+          ${
+            runs.listed.length === 0 &&
+            html`<${Empty}>Every comparison is kept. Tick some to see them together.<//>`
+          }
+        <//>
+      </div>
     </div>
   `;
 }
@@ -109,7 +113,7 @@ function Result({ run }) {
       ${points.length > 1 && html`<${Figure} label="Points logged">${points.length}<//>`}
     <//>
     ${run.frequency_mhz && html`<p class="aside">On ${phraseFor("frequency_mhz", run)}</p>`}
-    ${caveats(run).map((words) => html`<${Warning}>${words}<//>`)}
+    <${Caveats} run=${run} more=${[run.limited && AT_A_LIMIT]} />
   `;
 }
 
@@ -119,11 +123,3 @@ function verdict({ a, b, difference_db, low_db, high_db }) {
   const [stronger, weaker] = difference_db > 0 ? [a, b] : [b, a];
   return `The signal is ${decibels(Math.abs(difference_db))} stronger on ${stronger} than on ${weaker}.`;
 }
-
-const caveats = (run) =>
-  [
-    run.calibrated === false &&
-      "The meter is uncalibrated, so figures in dB may be double the truth.",
-    run.complete === false && "Incomplete: the comparison was cut short.",
-    run.limited && "Some readings were at the meter's limit, so the difference may be greater.",
-  ].filter(Boolean);

@@ -1,31 +1,17 @@
-// What scans and comparisons share: the choice of a method, and the line that follows the job.
+// What scans and comparisons share: the line that follows the job, and doubts about a run.
 
-import { Act, Blocked, Note } from "../command.js";
+import { Act, Blocked, Note, useCommand } from "../command.js";
 import { jobOf, runningJobs } from "../store.js";
-import { Select, Warning, html, useKept } from "../ui.js";
+import { Warning, html } from "../ui.js";
 import { capital, doing, isExpected } from "../words.js";
-
-/** One of `among`, by its key, and the control that changes it. One that has gone is the first. */
-export function useOneOf(key, label, among) {
-  const [chosen, choose] = useKept(key, null);
-  const names = Object.keys(among);
-  const name = names.includes(chosen) ? chosen : names[0];
-  const options = names.map((each) => [each]);
-  return [among[name], html`<${Select} ...${{ label, options }} value=${name} onChange=${choose} />`];
-}
 
 /** How far a job has got, whoever sent it, or else how the last one went. */
 export function Progress({ name, verb, command }) {
+  const cancelling = useCommand();
   const running = runningJobs().find((job) => job.name === name && job.verb === verb);
   const { reports = [], ending } = jobOf(name, verb) ?? {};
   if (!running) {
-    // After a reload there is no note, and a run that failed at once has left nothing else.
-    const failure = !command.note && ending?.error && !isExpected(ending.error) && ending.error;
-    return html`
-      <${Blocked} sends=${[[name, verb]]} />
-      <${Note} of=${command} />
-      ${failure && html`<${Warning}>The last try failed. At the time: ${failure.message}<//>`}
-    `;
+    return html`<${Blocked} sends=${[[name, verb]]} /><${Note} of=${command} />`;
   }
   const { waiting } = running;
   const fraction = ending ? null : reports.findLast((each) => each.progress != null)?.progress;
@@ -37,11 +23,25 @@ export function Progress({ name, verb, command }) {
       <${Act}
         kind="quiet"
         aria-label="End this ${verb === "scan" ? "scan" : "comparison"}"
-        onClick=${() => command.send(name, "cancel", { verb })}
+        onClick=${() => cancelling.send(name, "cancel", { verb })}
       >
         End it
       <//>
     </div>
-    ${command.note?.tone === "refused" && html`<${Note} of=${command} />`}
+    ${[command, cancelling].map((each) => each.note?.tone === "refused" && html`<${Note} of=${each} />`)}
   `;
+}
+
+/** Why a run's figures may mislead. Each of `more` is a sentence, or false. */
+export function Caveats({ run, more }) {
+  const { reports = [], ending } = jobOf(run.antenna, run.kind) ?? {};
+  const failure = reports.some((each) => each.run === run.run) && ending?.error;
+  const why = failure && !isExpected(failure) ? ` At the time: ${failure.message}.` : "";
+  const caveats = [
+    run.complete === false && `Incomplete: it was cut short.${why}`,
+    run.calibrated === false &&
+      "The meter was uncalibrated, so figures in dB may be double the truth.",
+    ...more,
+  ];
+  return caveats.filter(Boolean).map((words) => html`<${Warning}>${words}<//>`);
 }

@@ -1,12 +1,13 @@
 // Scanning an antenna's pattern, and overlaying the runs.
 
 import { Polar, Rectangular, tracesOf } from "../charts/pattern.js";
+import { useOneOf } from "../choices.js";
 import { Act, useCommand } from "../command.js";
 import { antennas, can, isRunning, jobOf } from "../store.js";
-import { Card, Check, Choice, Empty, Figure, Figures, Warning } from "../ui.js";
+import { Card, Check, Choice, Empty, Figure, Figures } from "../ui.js";
 import { html, useAntenna, useKept } from "../ui.js";
 import { UNKNOWN, capital, decibels, degrees, phraseFor, phrases, signed, wordsFor } from "../words.js";
-import { Progress, useOneOf } from "./measuring.js";
+import { Caveats, Progress } from "./measuring.js";
 import { RunList, titleOf, useRuns } from "./runs.js";
 
 const SCALES = [
@@ -161,17 +162,12 @@ function Findings({ run }) {
     <//>
     ${isPattern && run.nulls?.length > 0 && html`<p>Nulls: ${marks(run.nulls)}</p>`}
     ${isPattern && run.side_lobes?.length > 0 && html`<p>Side lobes: ${marks(run.side_lobes)}</p>`}
-    ${caveats(run).map((words) => html`<${Warning}>${words}<//>`)}
+    <${Caveats} run=${run} more=${caveats(run)} />
   `;
 }
 
-const caveats = (run) =>
-  [
-    run.calibrated === false &&
-      "The meter is uncalibrated, so figures in dB may be double the truth.",
-    run.complete === false && "Incomplete: the scan was cut short, so its figures may mislead.",
-    phraseFor("scatter_db", run) && "The signal was fading. Scan against a reference antenna.",
-    run.at_floor?.length > 0 &&
-      "Some readings were at the meter's floor, so ratios may be greater.",
-    run.at_ceiling?.length > 0 && "Some readings were at the meter's ceiling.",
-  ].filter(Boolean);
+const caveats = (run) => [
+  phraseFor("scatter_db", run) && "The signal was fading. Scan against a reference antenna.",
+  run.at_floor?.length > 0 && "Some readings were at the meter's floor, so ratios may be greater.",
+  run.at_ceiling?.length > 0 && "Some readings were at the meter's ceiling.",
+];

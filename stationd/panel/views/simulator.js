@@ -2,7 +2,7 @@
 
 import { Act, Note, useCommand, useReading } from "../command.js";
 import { antennas, devices, isRunning, radios, store } from "../store.js";
-import { Card, Figure, Figures, html, useState } from "../ui.js";
+import { Card, Figure, Figures, Warning, html, useState } from "../ui.js";
 import { UNKNOWN, degrees, fixed } from "../words.js";
 import { receivers } from "./calibration.js";
 import { Attenuator, Standards, analysers } from "./simulator_bench.js";
@@ -34,6 +34,7 @@ function Tour({ radio, onClose }) {
   const array = antennas().find((each) => each.kind === "switched");
   const larae = antennas().find((each) => each.kind === "larae");
   const { result: truth } = useReading("sim", "truth", {}, [store.historyVersion]);
+  const faults = store.states.sim.in_force.length;
   const key = (down) => command.send("sim", "key", { down, radio: radio.name });
 
   async function switchUnderPower() {
@@ -52,6 +53,10 @@ function Tour({ radio, onClose }) {
 
   return html`
     <${Card} title="Try it" beside=${html`<button class="quiet" onClick=${onClose}>Close</button>`}>
+      ${
+        faults > 0 &&
+        html`<${Warning}>Faults in force: ${faults}. They are listed at the end.<//>`
+      }
       ${
         radio &&
         array &&

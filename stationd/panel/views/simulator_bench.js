@@ -34,7 +34,7 @@ export function Attenuator({ receiver: { name, kind } }) {
         kind === "radio" &&
         html`
         <${Check} checked=${Boolean(inForce(name, "meter"))} onChange=${bend}>
-          Its S-meter is not true
+          S units that are not 6 dB
         <//>
       `
       }

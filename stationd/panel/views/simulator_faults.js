@@ -1,10 +1,10 @@
 // Spoiling the simulated station, and what is spoilt now, whoever did it.
 
+import { useOneOf } from "../choices.js";
 import { Act, Note, useCommand, useReading } from "../command.js";
 import { antennas, devices, store } from "../store.js";
 import { Card, html } from "../ui.js";
 import { fixed } from "../words.js";
-import { useOneOf } from "./measuring.js";
 
 const FAULTS = { Unplugged: "unplug", Silent: "silence", Garbled: "garbage" };
 const FAULTS_OF = {
