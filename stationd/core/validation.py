@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -93,6 +93,8 @@ def _clause(detail: ErrorDetails, model: type[BaseModel]) -> str:
         hint = suggest(keys[-1], choices) if choices else "this command takes none"
         return f"{where}there is no argument {brief(keys[-1])}; {hint}"
     subject = "it" if entries and len(keys) == 1 else keys and _label(model, keys[-1])
+    if detail["type"].startswith("bool"):
+        subject = f'the choice "{keys[-1].replace("_", " ")}"'
     quoted = "a list" if isinstance(given, list) else brief(_as_number(given))
     problem = _problem(detail, model, quoted, unit_of(keys[-1]) if keys else "")
     is_of_the_whole = detail["type"] == "value_error" and isinstance(given, dict)
@@ -101,7 +103,10 @@ def _clause(detail: ErrorDetails, model: type[BaseModel]) -> str:
 
 def _label(model: type[BaseModel], key: str) -> str:
     field = model.model_fields.get(key)
-    return (field and field.title) or label_of(key)
+    if field is None:  # it is of an entry in a list
+        return label_of(key)
+    kinds = map(get_origin, (field.annotation, *get_args(field.annotation)))
+    return field.title or label_of(key, is_list=list in kinds)
 
 
 def _as_number(value: object) -> object:
@@ -121,7 +126,7 @@ def _problem(detail: ErrorDetails, model: type[BaseModel], given: str, unit: str
         return str(limits["error"])
     for name, words in _BOUNDS.items():
         if name in limits:
-            return f"should be {words} {limits[name]:.15g}{unit}, not {given}"
+            return f"should be {words} {limits[name]:.16g}{unit}, not {given}"
     if kind.endswith(("too_short", "too_long")):
         return _wrong_length(limits, "characters" if kind.startswith("string") else "entries")
     if kind == "finite_number":
@@ -129,7 +134,7 @@ def _problem(detail: ErrorDetails, model: type[BaseModel], given: str, unit: str
     if "expected" in limits:
         return f"should be {limits['expected']}, not {given}"
     if "pattern" in limits:
-        return f"cannot be {given}; use letters, digits, - and _"
+        return f"should have only letters, digits, - and _, not {given}"
     if expected := _KINDS.get(kind.partition("_")[0]):
         return f"should be {expected}, not {given}"
     return f"cannot be {given}"

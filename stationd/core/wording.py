@@ -216,18 +216,16 @@ _LABELS = {
     "points": "the number of points",
     "rounds": "the number of rounds",
     "rows": "the number of rows",
-    "steps": "the list of steps",
-    "memories": "the list of memories",
     "angles": "the kind of angle",
     "cut_at": "the cut's angle",
     "phased_for": "the phasing's bearing",
-    "at_floor": "the list of angles at the meter's floor",
-    "at_ceiling": "the list of angles at the meter's ceiling",
+    "what": "what to clear",
     "orphan": "the old name",
     "s_unit_db": "the S-unit",
     "wpm": "the speed",
     **dict.fromkeys(["on", "down"], "the setting"),
 }
+_ENTRIES = {"at_floor": "angles at the meter's floor", "at_ceiling": "angles at its ceiling"}
 # By the last word of a key.
 _UNITS = {
     "mhz": " MHz",
@@ -245,12 +243,14 @@ _UNITS = {
 _ANGLES = {"bearing", "from_bearing", "to_bearing", "span", "step", "cut_at", "phased_for"}
 
 
-def label_of(key: str) -> str:
+def label_of(key: str, *, is_list: bool = False) -> str:
     """Name an argument in words: `interval_s` is "the interval"."""
-    *words, last = key.split("_")
-    return _LABELS.get(key) or " ".join(
-        ["the", *words, *[last] * (last not in _UNITS or not words)]
-    )
+    words = key.split("_")
+    if is_list:
+        return f"the list of {_ENTRIES.get(key) or ' '.join(words)}"
+    if len(words) > 1 and words[-1] in _UNITS:
+        words.pop()
+    return _LABELS.get(key) or " ".join(["the", *words])
 
 
 def unit_of(key: str) -> str:

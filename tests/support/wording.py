@@ -35,7 +35,7 @@ def _signs():
         "an exception": r"\b[A-Z]\w*(?:Error|Exception)\b|Traceback",
         "a Python value": r"\b(?:None|True|False|nan|inf)\b|[\[(]['\"]|\[\]|[{}]|<\w|\w\(\w+=",
         "an unrounded number": r"\d\.\d{8}|\de[-+]\d",
-        "a program's time": r"\d-\d\dT\d",
+        "a program's time": r"\dT\d\d:\d\d:\d\d",
         "pydantic's phrasing": r"Input should|Value error|validation|a valid |or equal to|\(got ",
         "a command to type": rf"(?<![\w/.-])[\w-]+/(?:{verbs})\b(?!/)",
         "an argument's key": rf"\b(?:{keys}|mhz)\b",
