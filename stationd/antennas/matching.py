@@ -2,15 +2,16 @@
 
 import asyncio
 import logging
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
-from typing import Literal, Protocol
+from typing import Literal, Protocol, cast
 
 from stationd.antennas.site import Site
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
+from stationd.core.notice import Action, Notice, Severity
 from stationd.core.target import Json, Target
 from stationd.devices.meter import Meter
 from stationd.devices.radio import Radio
@@ -59,7 +60,6 @@ class Matching(Target):
         self.bypass_swr = antenna.bypass_swr if tuner.has_bypass else 1
         self.memories = Memories(site.store, remembered_as)
         self.has_changed = False
-        self.stuck_relay: str | None = None
         self._origin: tuple[Origin, Setting | None] | None = None
         self._pending: Json | None = None  # the setting that a job is waiting to make
         self._antenna = antenna
@@ -112,8 +112,49 @@ class Matching(Target):
             "pending": None if self._pending == present else self._pending,
             "meter": meter.name if meter else None,
             "antenna_changed": self.has_changed,
-            "stuck_relay": self.stuck_relay,
+            "stuck_relay": self.tuner.stuck_relay,
         }
+
+    def own_notices(self) -> Iterator[Notice]:
+        name, tuner = self.name, self.tuner.name
+        if self.is_locked:
+            yield Notice(
+                "locked",
+                tuner,
+                Severity.INFO,
+                f"{tuner} is locked",
+                "Nothing sets it, and it does not follow the dial, until you unlock it.",
+                dict.fromkeys(self._sharers(), ("tune", "set", "bypass", "recall")),
+                [self._unlock],
+            )
+        if self.has_changed:
+            yield Notice(
+                "antenna_changed",
+                name,
+                Severity.WARNING,
+                f"{name} does not read as it used to",
+                "Look for ice, water or a broken wire. This ends when a tune finds no further "
+                "change.",
+            )
+        if stuck := self.tuner.stuck_relay:
+            yield Notice(
+                "stuck_relay",
+                tuner,
+                Severity.WARNING,
+                f"{tuner} seems to have a stuck relay: {stuck}",
+                "Some loads will match badly until it is mended. This ends when a tune has to "
+                "search, and finds it free.",
+            )
+
+    @property
+    def _unlock(self) -> Action:
+        return Action("Unlock", self.name, "lock", {"on": False})
+
+    def _sharers(self) -> list[str]:
+        """List the antennas whose routes pass through its tuner."""
+        names = self._site.interlock.path.graph.names_of(Kind.ANTENNA)
+        antennas = (cast(Tunable, self._site.targets[name]) for name in names)
+        return [each.name for each in antennas if each.route.tuner == self.tuner.name]
 
     async def follow(self, on: bool) -> None:
         if on or self.is_following:
@@ -135,7 +176,7 @@ class Matching(Target):
 
     def require_movable(self) -> None:
         if self.is_locked:
-            raise Failure(Code.LOCKED, f"{self.tuner.name} is locked; send {self.name}/lock off")
+            raise Failure(Code.LOCKED, f"{self.tuner.name} is locked", actions=[self._unlock])
         self.tuner.require_online()
 
     def require_parts(self, uh: float | None, pf: float | None, side: Side | None) -> None:

@@ -1,12 +1,15 @@
 """An antenna analyser: a vector meter with a signal of its own."""
 
 import asyncio
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, get_args
 
 from drivers.capabilities import AnalyserDriver
 from stationd.config.fields import RelayName
+from stationd.core.clock import utc_now
 from stationd.core.failure import Code, Failure
+from stationd.core.notice import Action, Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device, DeviceConfig
 from stationd.devices.kinds import device_kind
@@ -41,7 +44,8 @@ class Analyser(Device[AnalyserDriver]):
     def __init__(self, name: str, config: AnalyserConfig) -> None:
         super().__init__(name, config)
         self.changeover = config.changeover
-        self.standards: dict[Standard, list[complex]] = {}  # of a calibration under way
+        self.antennas: list[str] = []  # those that it measures
+        self._standards: dict[Standard, list[complex]] = {}  # of a calibration under way
         self._preferences: Preferences
         self._is_in_use = False
         self._has_recalled = False  # a probe never opens the store
@@ -57,12 +61,39 @@ class Analyser(Device[AnalyserDriver]):
         """Whether stationd must correct its readings."""
         return self._driver.raw_model is not None
 
+    def own_notices(self) -> Iterator[Notice]:
+        yield from super().own_notices()
+        name = self.name
+        if self.online and self._has_recalled and self._needs_calibration:
+            yield Notice(
+                "needs_calibration",
+                name,
+                Severity.WARNING,
+                f"{name} is not calibrated",
+                f"Have an open, a short and a 50 Ω load ready. Then {self._how_to_calibrate}.",
+                dict.fromkeys(self.antennas, ("tune", "sweep")),
+            )
+        if self._standards:
+            yield Notice(
+                "calibrating",
+                name,
+                Severity.WARNING,
+                f"{name} is being calibrated, so a standard may be in place of the antenna",
+                "Do not transmit. Read the other standards, or give up; then connect the cable as "
+                "it was.",
+                actions=[Action("Give up", name, "calibrate", {"standard": "begin"})],
+            )
+
+    @property
+    def _how_to_calibrate(self) -> str:
+        return f"calibrate it in the panel's Tune view, or with `stationd calibrate {self.name}`"
+
     def require_calibration(self) -> None:
         if self._needs_calibration:
             raise Failure(
                 Code.REFUSED,
                 f"{self.name} is a {self._driver.raw_model}, which gives a computer uncalibrated "
-                f"readings; run `stationd calibrate {self.name}` with an open, a short and a load",
+                f"readings; {self._how_to_calibrate}",
             )
 
     async def read_reflection(self, mhz: float) -> complex:
@@ -74,8 +105,8 @@ class Analyser(Device[AnalyserDriver]):
         if reflection is None or abs(reflection) > _WILDEST_REFLECTION:
             raise Failure(
                 Code.REFUSED,
-                f"{self.name}'s calibration does not hold at {mhz:g} MHz; run `stationd calibrate "
-                f"{self.name}` again, perhaps with a shorter cable",
+                f"{self.name}'s calibration does not hold at {mhz:g} MHz; "
+                f"{self._how_to_calibrate}, perhaps with a shorter cable",
             )
         return reflection
 
@@ -86,18 +117,24 @@ class Analyser(Device[AnalyserDriver]):
 
     async def add_standard(self, standard: Standard, readings: list[complex]) -> list[Standard]:
         """Return the standards still to be read. The last of them replaces the calibration."""
-        self.standards[standard] = readings
-        if remaining := [each for each in STANDARDS if each not in self.standards]:
+        self._standards[standard] = readings
+        self.changed()
+        if remaining := [each for each in STANDARDS if each not in self._standards]:
             return remaining
         kept: Json = {"model": self._driver.raw_model, "mhz": calibration_frequencies()}
+        kept["time"] = utc_now()
         for each in STANDARDS:
-            kept[each] = [[round(z.real, 6), round(z.imag, 6)] for z in self.standards.pop(each)]
+            kept[each] = [[round(z.real, 6), round(z.imag, 6)] for z in self._standards.pop(each)]
         try:
             _calibration_from(kept)
         except ValueError as error:
             raise Failure(Code.REFUSED, f"{error}. Nothing was changed; begin again") from None
         await self._preferences.set(self.name, CALIBRATION, kept)
         return []
+
+    def drop_standards(self) -> None:
+        self._standards.clear()
+        self.changed()
 
     async def forget_calibration(self) -> None:
         await self._preferences.set(self.name, CALIBRATION, None)
@@ -142,7 +179,12 @@ class Analyser(Device[AnalyserDriver]):
         self.changed()
 
     def _readings(self) -> Json:
-        return {"needs_calibration": self._needs_calibration if self._has_recalled else None}
+        kept = self._kept if self.is_raw and not self._needs_calibration else None
+        return {
+            "needs_calibration": self._needs_calibration if self._has_recalled else None,
+            "calibrated_at": kept.get("time") if kept else None,
+            "standards_read": [*self._standards] if self.is_raw else None,
+        }
 
 
 def _calibration_from(kept: Json) -> OnePortCalibration:

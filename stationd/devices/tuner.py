@@ -54,6 +54,7 @@ class Tuner(Equipment):
     has_bypass = True  # without, bypass is no L and no C
     wired_to: list[Device[Any]]  # what its commands go through
     set_for: Hashable = None  # the antenna, position and band that its setting is meant for
+    stuck_relay: str | None = None  # which one, in words, if a tune has found that one is
 
     @property
     @abstractmethod

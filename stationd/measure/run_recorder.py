@@ -71,10 +71,11 @@ class RunRecorder:
         try:
             kept = await self._conclude(job, result, is_complete=False)
         except Failure as unstored:
-            raise Failure(why.code, f"{why.message}; {unstored}", unstored.result) from None
+            raise _adding(why, unstored.message, unstored.result) from None
         if kept:
             job.report(f"kept as run {kept['run']}", run=kept["run"])
-            raise Failure(why.code, f"{why.message}; what it had is kept as run {kept['run']}")
+            run = {"run": kept["run"], "complete": False}
+            raise _adding(why, f"what it had is kept as run {kept['run']}", run)
 
     async def _conclude(
         self, job: Job, result: Callable[[], Json | None], *, is_complete: bool
@@ -106,3 +107,9 @@ class RunRecorder:
             stored = await self._store.add_run(self._antenna, self._kind, result)
             self._run = stored["run"]
             return stored
+
+
+def _adding(why: Failure, words: str, result: Json | None) -> Failure:
+    failure = why.reworded(f"{why.message}; {words}")
+    failure.result = result
+    return failure

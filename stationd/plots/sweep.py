@@ -25,12 +25,12 @@ def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
     entries = []
     for run, color, marker in zip(runs, cycle(TRACES), cycle("os^Dv")):
         mhz, swr, *load = np.array(run["points"], float).T
-        label = f"{_name(run)}, {captions.number(run)}, {captions.when(run)}"
+        label = f"{_name(run)}, {captions.number(run)}, {captions.when(run)}: {summary(run)}"
         every = max(1, len(mhz) // 20)
         (curve,) = curves.plot(mhz, swr, color=color, marker=marker, ms=3.5, markevery=every)
         entries.append((curve, label))
-        if run["resonance_mhz"]:
-            curves.axvline(run["resonance_mhz"], color=color, linestyle="--", linewidth=1)
+        if run["dip_mhz"]:
+            curves.axvline(run["dip_mhz"], color=color, linestyle="--", linewidth=1)
         if load:
             reflections = reflection_of(load[0] + 1j * load[1])
             smith.trace(chart[0], reflections, color=color)
@@ -41,7 +41,7 @@ def draw_sweeps(runs: Sequence[Run], path: Path) -> None:
     curves.axhline(2, color=MUTED, linestyle=":", linewidth=1)
     legend(figure, entries if len(runs) > 1 else [])
     title = f"{_name(runs[0])}, run {runs[0]['run']}: {captions.when(runs[0])}"
-    heading(figure, title, summary(runs[0]))
+    heading(figure, title, summary(runs[0]) if len(runs) == 1 else "")
     save(figure, path)
 
 
@@ -50,8 +50,10 @@ def _has_impedance(run: Run) -> bool:
 
 
 def summary(run: Run) -> str:
-    dip = f"resonance at {run['resonance_mhz']:.3f} MHz" if run["resonance_mhz"] else "no dip"
-    phrases = [dip, f"lowest SWR {run['lowest_swr']:.2f}"]
+    dip = "the tuner's dip" if run["tuned"] else "resonance"
+    span = f"from {run['from_mhz']:.3f} to {run['to_mhz']:.3f} MHz"
+    phrases = [f"{dip} at {run['dip_mhz']:.3f} MHz" if run["dip_mhz"] else f"no dip {span}"]
+    phrases.append(f"lowest SWR {run['lowest_swr']:.2f}")
     if run["usable_from_mhz"] and run["usable_to_mhz"]:
         phrases.append(f"2:1 from {run['usable_from_mhz']:.3f} to {run['usable_to_mhz']:.3f} MHz")
     if not run.get("complete", True):

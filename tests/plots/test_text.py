@@ -20,7 +20,7 @@ POSITIONS = RUN | {"subject": "positions", "unit": "dB", "calibrated": True}
 POSITIONS["positions"] = [{"name": AWKWARD, "bearing": None, "level_db": 0, "limit": None}]
 SWEEP = RUN | {"position": AWKWARD, "tuned": False, "points": [[7, 2], [7.2, 1.5]]}
 SWEEP |= {"from_mhz": 7, "to_mhz": 7.2, "lowest_swr": 1.5}
-SWEEP |= dict.fromkeys(["resonance_mhz", "usable_from_mhz", "usable_to_mhz"])
+SWEEP |= dict.fromkeys(["dip_mhz", "resonance_mhz", "usable_from_mhz", "usable_to_mhz"])
 
 
 @pytest.fixture(autouse=True)

@@ -37,7 +37,7 @@ def calibrate(station: Station, analyser: Analyser, attached: Attached) -> Plan:
         if standard == "clear":
             await analyser.forget_calibration()
         if standard == "begin" or standard == "clear":
-            analyser.standards.clear()
+            analyser.drop_standards()
             remaining = [*STANDARDS]
         else:
             # The standard may be beyond the changeover, so that the relay is allowed for too.

@@ -194,11 +194,11 @@ class Tune:
         self._antenna_changed |= search.antenna_changed and not stuck
         matching.has_changed = self._antenna_changed
         if stuck or not search.recalled:
-            matching.stuck_relay = stuck and self._tuner.banks.describe_stuck(*stuck)
-        matching.changed()
+            self._tuner.stuck_relay = stuck and self._tuner.banks.describe_stuck(*stuck)
+        self._tuner.changed()
         if stuck:
             self._station.announce(
-                name, "stuck_relay", f"in {self._tuner.name}, {matching.stuck_relay}"
+                name, "stuck_relay", f"in {self._tuner.name}, {self._tuner.stuck_relay}"
             )
         if self._antenna_changed:
             self._station.announce(
@@ -220,6 +220,6 @@ class Tune:
             "frequency_mhz": memory.mhz,
             **self._tuner.banks.describe(memory.setting),
             "antenna_changed": self._antenna_changed,
-            "stuck_relay": matching.stuck_relay,
+            "stuck_relay": self._tuner.stuck_relay,
             "remembered": await finish(learning),
         }

@@ -10,6 +10,7 @@ from stationd.rf.matching.chart import Reals
 _USABLE_SWR = 2
 _NEAR_THE_DIP = 0.08  # in reflected power over transmitted, above the least
 _SIGNIFICANT = 4  # times the scatter from point to point
+_LEAST_RISE = 0.02  # in reflection, on each side of a dip: a bridge's noise gives less
 
 
 def figures_of(
@@ -45,11 +46,12 @@ def _dip(mhz: Reals, swr: Reals, lowest: int) -> float | None:
     """Find the dip. Near it, reflected over transmitted power is a parabola in frequency."""
     if lowest in (0, len(mhz) - 1):
         return None
-    mismatch = (swr - 1) ** 2 / (4 * swr)
-    scatter = np.median(np.abs(np.diff(mismatch, 2))) if len(mhz) > 20 else 0
-    rises = mismatch[:lowest].max(), mismatch[lowest:].max()
-    if min(rises) - mismatch[lowest] <= _SIGNIFICANT * scatter and mismatch[lowest] > _NEAR_THE_DIP:
+    reflection = (swr - 1) / (swr + 1)
+    scatter = np.median(np.abs(np.diff(reflection, 2))) if len(mhz) > 20 else 0
+    rise = min(reflection[:lowest].max(), reflection[lowest:].max()) - reflection[lowest]
+    if rise <= max(_SIGNIFICANT * scatter, _LEAST_RISE):
         return None
+    mismatch = (swr - 1) ** 2 / (4 * swr)
     outside = np.flatnonzero(mismatch > mismatch[lowest] * 1.1 + _NEAR_THE_DIP)
     first = min(outside[outside < lowest].max(initial=-1) + 1, lowest - 1)
     last = max(outside[outside > lowest].min(initial=len(mhz)) - 1, lowest + 1)
