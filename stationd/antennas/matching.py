@@ -176,7 +176,9 @@ class Matching(Target):
 
     def require_movable(self) -> None:
         if self.is_locked:
-            raise Failure(Code.LOCKED, f"{self.tuner.name} is locked", actions=[self._unlock])
+            raise Failure(
+                Code.LOCKED, f"{self.tuner.name} is locked; unlock it first", actions=[self._unlock]
+            )
         self.tuner.require_online()
 
     def require_parts(self, uh: float | None, pf: float | None, side: Side | None) -> None:
@@ -280,6 +282,7 @@ class Matching(Target):
             self._site.announce(
                 self.name,
                 "memory_dropped",
-                f"{MOST_MEMORIES} memories is the limit, so this made room: {old.as_json()}",
+                f"{MOST_MEMORIES} memories is the limit, so the one at "
+                f"{old.frequency_mhz:g} MHz made room",
             )
         return True

@@ -14,6 +14,7 @@ from stationd.core.clock import utc_now
 from stationd.core.concurrency import Signal, all_or_none, finish
 from stationd.core.failure import Code, Failure
 from stationd.core.target import Json
+from stationd.rf.matching.swr_curve import with_dip
 from stationd.store.database import FAULTS, Database, Statement
 from stationd.store.recent_copy import RecentCopy
 
@@ -200,4 +201,4 @@ def _no_such(run: int | None, antenna: str | None = None) -> Failure:
 def _run(row: Sequence[Any]) -> Json:
     run, antenna, kind, time, result, title = row
     label = {"run": run, "antenna": antenna, "kind": kind, "time": time, "title": title}
-    return {**label, **result}
+    return {**label, **(with_dip(result) if kind == "sweep" else result)}

@@ -82,7 +82,7 @@ async def test_tuning_trimming_and_sweeping(serve, visit):
     assert site.station.true_swr() <= 1.3 and site.station.is_given_back()
     shown = float(await figure(tune, "Last tune\\'s SWR").text_content())
     assert shown == pytest.approx(site.station.true_swr(), abs=0.1)
-    await expect(tune).to_contain_text(re.compile(r"Antenna, about \d+ . j\d+ Ω"))
+    await expect(tune).to_contain_text(re.compile(r"Load on 3.620 MHz, about \d+ . j\d+ Ω"))
 
     tuned_uh = site.station.state("atu")["inductance_uh"]
     await button(page, "More inductance").click()

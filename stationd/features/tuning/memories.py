@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from stationd.antennas.base import Antenna
 from stationd.antennas.matching import Matching
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, bad_argument
 from stationd.core.jobs import Job, Plan
 from stationd.core.payload import LARGEST_BYTES
 from stationd.core.target import Json
@@ -40,9 +40,9 @@ class Selection(Arguments):
     @model_validator(mode="after")
     def _is_one_span(self) -> Self:
         if self.mhz and (self.from_mhz or self.to_mhz):
-            raise ValueError("give either mhz, or from_mhz and to_mhz")
+            raise bad_argument("give either one frequency or a range", "mhz", "from_mhz", "to_mhz")
         if self.span[0] > self.span[1]:
-            raise ValueError("from_mhz should be below to_mhz")
+            raise bad_argument("the start frequency should be below the end", "from_mhz", "to_mhz")
         return self
 
 
@@ -70,7 +70,8 @@ class Unwanted(Selection):
     @model_validator(mode="after")
     def _says_which(self) -> Self:
         if self.all == bool(self.mhz or self.from_mhz or self.to_mhz or self.position):
-            raise ValueError("say either which (mhz, from_mhz, to_mhz, position) or all")
+            problem = "say either which to forget, by frequency or position, or all"
+            raise bad_argument(problem, "mhz", "from_mhz", "to_mhz", "position", "all")
         return self
 
 
@@ -110,7 +111,7 @@ class Entry(Arguments):
         is_partial = (any(setting) != all(setting) and not self.bypassed) or any(load) != all(load)
         if is_partial or not (self.bypassed or any(setting) or any(load)):
             raise ValueError(
-                "give inductance_uh, capacitance_pf and side; or resistance_ohm and reactance_ohm"
+                "give the inductance, capacitance and side; or the resistance and reactance"
             )
         if self.time and not 1970 <= self.time.year < 9999:
             raise ValueError(f"the year cannot be {self.time.year}")
@@ -130,7 +131,7 @@ class Entries(Arguments):
         loads = [complex(each.resistance_ohm or 0, each.reactance_ohm or 0) for each in bare]
         if could_be_reflections(loads):
             raise ValueError(
-                "these loads look like S11, not ohms; give resistance_ohm and reactance_ohm in "
+                "these loads look like S11, not ohms; give the resistance and reactance in "
                 "ohms, or give the sweep to `stationd memories --seed`"
             )
         return self
@@ -155,7 +156,7 @@ def _records(antenna: Antenna, matching: Matching, entries: list[Entry]) -> list
         try:
             records.append(_record(antenna, matching, entry))
         except Failure as failure:
-            raise Failure(failure.code, f"at {entry.frequency_mhz:g} MHz: {failure}") from None
+            raise failure.reworded(f"at {entry.frequency_mhz:g} MHz: {failure}") from None
     for first, second in pairwise(sorted((each.position, each.frequency_mhz) for each in records)):
         if first == second:
             raise Failure(Code.BAD_ARGUMENT, f"{first[1]:g} MHz is given twice")

@@ -8,7 +8,7 @@ import numpy as np
 
 from stationd.antennas.base import Antenna
 from stationd.core.concurrency import finish, now
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, bad_argument
 from stationd.core.jobs import Job
 from stationd.core.target import Json
 from stationd.devices.analyser import Analyser
@@ -80,7 +80,8 @@ class Sweep:
         if not (low and high):
             band = band_of(low or high or await self._antenna.transmit_mhz())
             if band is None:
-                raise Failure(Code.BAD_ARGUMENT, "outside the bands, give from_mhz and to_mhz")
+                problem = "outside the bands, give the start and end frequencies"
+                raise bad_argument(problem, "from_mhz", "to_mhz")
             low, high = low or band[0], high or band[1]
         steps = self._steps(low, high)
         await self._antenna.connect(job, self._antenna.radio_to_connect)
@@ -131,7 +132,9 @@ class Sweep:
 
     def _steps(self, low: float, high: float) -> list[float]:
         if low >= high:
-            raise Failure(Code.BAD_ARGUMENT, f"there is nothing from {low:g} up to {high:g} MHz")
+            raise bad_argument(
+                f"there is nothing from {low:g} up to {high:g} MHz", "from_mhz", "to_mhz"
+            )
         return sorted({round(float(mhz), 5) for mhz in np.linspace(low, high, self._count)})
 
     @asynccontextmanager

@@ -5,7 +5,7 @@ from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 
 from stationd.antennas.base import Antenna
 from stationd.core.concurrency import finish
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, bad_argument
 from stationd.core.jobs import Job
 from stationd.core.target import Json
 from stationd.features.tuning.tune_report import describe_load, why_unmatched
@@ -35,11 +35,14 @@ class Tune:
         self._position = self._matching.position()
         self._carrier = None if antenna.analyser else Carrier(station, antenna, mhz)
         if mhz and self._carrier and self._carrier.radio.tells_frequency:
-            raise Failure(Code.BAD_ARGUMENT, "mhz needs an analyser; a carrier is on the radio's")
+            problem = "only an analyser can tune at another frequency than the radio's"
+            raise bad_argument(problem, "mhz")
         if not (mhz or antenna.radio):
-            raise Failure(Code.BAD_ARGUMENT, f"give mhz, since {antenna.name} has no radio")
+            raise bad_argument(f"give the frequency, since {antenna.name} has no radio", "mhz")
         if not mhz and antenna.radio and not antenna.radio.tells_frequency:
-            raise Failure(Code.BAD_ARGUMENT, f"give mhz, since {antenna.radio.name} cannot tell it")
+            raise bad_argument(
+                f"give the frequency, since {antenna.radio.name} cannot tell it", "mhz"
+            )
         self._tuner = self._matching.tuner
         for instrument in antenna.instruments:
             instrument.require_online()

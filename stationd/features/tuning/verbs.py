@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from stationd.antennas.base import Antenna
 from stationd.automation.tuner_follower import recall
-from stationd.core.failure import Code, Failure
+from stationd.core.failure import Code, Failure, bad_argument
 from stationd.core.jobs import Job, Plan
 from stationd.core.target import Json
 from stationd.features.arguments import Frequency, OnOrOff
@@ -51,7 +51,9 @@ class Parts(Arguments):
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:
         if not self.model_dump(exclude_defaults=True):
-            raise ValueError(f"give at least one of {', '.join(type(self).model_fields)}")
+            raise bad_argument(
+                "give an inductance, a capacitance or a side", *type(self).model_fields
+            )
         return self
 
 

@@ -1,4 +1,4 @@
-import { html, useWidth } from "../ui.js";
+import { classes, html, useWidth } from "../ui.js";
 import { fixed } from "../words.js";
 import { Disc } from "./axes.js";
 import { every, path } from "./geometry.js";
@@ -10,8 +10,11 @@ const SPREAD = every(2, 0, 90).map((angle) => SYSTEM_OHMS * Math.tan((angle * Ma
 const impedance = ({ resistance_ohm: r, reactance_ohm: x }) =>
   `${fixed(r, 0)} ${x < 0 ? "−" : "+"} j${fixed(Math.abs(x), 0)} Ω`;
 
-/** The load as the search estimated it after each reading, and the circle of the newest SWR. */
-export function Smith({ readings }) {
+/**
+ * The load as a tune estimated it after each reading, and the `circle` of an `swr`, with its `label`.
+ * The load `isPast` once things are no longer as that tune left them.
+ */
+export function Smith({ readings, circle, isPast }) {
   const [frame, size] = useWidth();
   const radius = size / 2 - 32;
   const at = (resistance, reactance, beyond = 0) => {
@@ -21,11 +24,11 @@ export function Smith({ readings }) {
   };
   const loads = readings.filter((each) => "resistance_ohm" in each);
   const trail = loads.map((each) => at(each.resistance_ohm, each.reactance_ohm));
-  const [load, swr] = [loads.at(-1), readings.at(-1)?.swr];
+  const [load, swr] = [loads.at(-1), circle?.swr];
   const reactances = LINES_OHMS.flatMap((ohms) => [ohms, -ohms]);
   const label = ([x, y], words) => html`<text class="tick halo" x=${x} y=${y}>${words}</text>`;
   return html`
-    <div class="disc" ref=${frame}>
+    <div class=${classes("disc", isPast && "past")} ref=${frame}>
       <${Disc} size=${size} label="Smith chart">
         <g class="grid">
           ${LINES_OHMS.map((each) => {
@@ -48,8 +51,16 @@ export function Smith({ readings }) {
         )}
       <//>
       <ul class="legend">
-        <li><i class="key-load" />Antenna${load && html`, about <b>${impedance(load)}</b>`}</li>
-        <li><i class="key-target" />SWR now</li>
+        ${
+          load &&
+          html`
+            <li>
+              <i class="key-load" />Load on ${fixed(load.frequency_mhz, 3)} MHz${isPast ? " was" : ","} about${" "}
+              <b>${impedance(load)}</b>
+            </li>
+          `
+        }
+        ${swr && html`<li><i class="key-target" />${circle.label}, <b>${fixed(swr, 2)}</b></li>`}
       </ul>
     </div>
   `;

@@ -1,10 +1,16 @@
 import { Smith } from "../charts/smith.js";
-import { Act, Confirmed, Note, useCommand, useReading } from "../command.js";
-import { antennas, isRunning, jobOf, radios, store } from "../store.js";
+import { Act, Blocked, Note, useCommand } from "../command.js";
+import { antennas, isRunning, isUp, jobOf, radios, store } from "../store.js";
 import { Card, Empty, Figure, Figures, Frequency, Table, Warning } from "../ui.js";
 import { classes, html, megahertz, useAntenna, useState } from "../ui.js";
-import { UNKNOWN, capital, fixed, phraseFor, refusal, wordsFor } from "../words.js";
+import { fixed, isExpected, moment, refusal, wordsFor } from "../words.js";
+import { Memories } from "./memories.js";
+import { Calibrations } from "./standards.js";
 import { Sweeps } from "./sweeps.js";
+import { Tuner } from "./tuner.js";
+
+const SAME_FREQUENCY = 0.0003; // as a fraction of it, as for memories
+const SETTING = ["bypassed", "inductance_uh", "capacitance_pf", "side"];
 
 const measurable = () => antennas().filter((each) => each.has_meter);
 
@@ -16,11 +22,12 @@ export function Tuning() {
   const what = usual ? "Sweeps and memories" : "Sweeps";
   return html`
     <div class="stack">
+      <${Calibrations} />
       ${inLineWithTuners(antenna).map(
         (each) => html`
-          <div class="tuning pair" key=${each.name}>
+          <div class="tuning pair in-line" key=${each.name}>
             <${Tune} antenna=${each} />
-            <${Network} antenna=${each} />
+            <${Tuner} antenna=${each} />
           </div>
         `,
       )}
@@ -43,45 +50,99 @@ function inLineWithTuners(chosen) {
 }
 
 function Tune({ antenna }) {
-  const command = useCommand();
+  const { name } = antenna;
+  const command = useCommand(`tune ${name}`);
   const [mhz, setMhz] = useState("");
-  const tune = () => command.send(antenna.name, "tune", { mhz: megahertz(mhz) });
-  const job = jobOf(antenna.name, "tune");
+  const tune = () => command.send(name, "tune", { mhz: megahertz(mhz) });
+  const job = jobOf(name, "tune");
   const readings = job?.reports.filter((each) => "swr" in each) ?? [];
+  const isTuning = isRunning(name, "tune");
   const { result, error } = job?.ending ?? {};
-  const isSwitchedOut =
-    !antenna.connected_to && radios().some((radio) => radio.antennas?.includes(antenna.name));
+  const changes = readings.length > 0 && !isTuning ? changesSince(antenna, readings, result) : [];
+  const swrNow = isTuning ? readings.at(-1)?.swr : measuredSwr(antenna);
+  const circle =
+    swrNow && isUp()
+      ? { swr: swrNow, label: isTuning ? "Newest reading" : "SWR now" }
+      : result && changes.length === 0 && { swr: result.swr, label: "SWR as tuned" };
   const aside = html`<span class="aside">Not connected. Tune connects it first</span>`;
   return html`
-    <${Card} title="Tune ${antenna.name}" kind="tune" beside=${isSwitchedOut && aside}>
+    <${Card} title="Tune ${name}" kind="tune" beside=${isSwitchedOut(antenna) && aside}>
       <div class="halves">
         <div class="stack">
           <div class="row">
-            <${Act} kind="primary large" onClick=${tune}>Tune<//>
+            <${Act} kind="primary large" sends=${[name, "tune"]} onClick=${tune}>Tune<//>
             ${antenna.takes_mhz && html`<${Frequency} label="MHz" value=${mhz} onChange=${setMhz} />`}
             <${Figures}>
-              <${Figure}
-                label=${isRunning(antenna.name, "tune") ? "Tuning: SWR" : "Last tune's SWR"}
-              >
-                ${fixed(error ? null : (result ?? readings.at(-1))?.swr, 2)}
-              <//>
+              <${Figure} label=${isTuning ? "Tuning: SWR" : "SWR now"}>${fixed(swrNow, 2)}<//>
+              <${Figure} label="Last tune's SWR">${fixed(result?.swr, 2)}<//>
             <//>
           </div>
+          <${Blocked} sends=${[[name, "tune"]]} />
           <${Note} of=${command} />
-          ${error && !command.note && html`<${Warning}>${refusal(error)}<//>`}
+          ${
+            readings.length > 0 &&
+            job.ending &&
+            html`
+              <${LastTune} job=${job} reading=${readings.at(-1)} changes=${changes} />
+              ${error && !isExpected(error) && !command.note && html`<${Warning}>${refusal(error)}<//>`}
+            `
+          }
           ${
             readings.length
               ? html`<${Readings} readings=${readings} />`
               : html`<${Empty}>Each SWR reading appears here as it is taken.<//>`
           }
         </div>
-        <${Smith} readings=${readings} />
+        <${Smith} readings=${readings} circle=${circle} isPast=${changes.length > 0} />
       </div>
     <//>
   `;
 }
 
-const SETTING_HEADINGS = ["L, µH", "C, pF", "C side"];
+const isSwitchedOut = ({ name, connected_to }) =>
+  !connected_to && radios().some((radio) => radio.antennas?.includes(name));
+
+/** A meter that antennas share reads whichever of them is connected. */
+function measuredSwr(antenna) {
+  const meter = store.states[antenna.meter];
+  return meter?.forward_w && !isSwitchedOut(antenna) ? meter.swr : null;
+}
+
+/** Each way in which things are no longer as a tune left them. With no `result`, it failed. */
+function changesSince(antenna, readings, result) {
+  const { frequency_mhz: tunedMhz, position } = readings.at(-1);
+  const tuner = store.states[antenna.tuner];
+  const radio = radios().find((each) => each.name === antenna.connected_to) ?? onlyRadio();
+  const dialMhz = !isSwitchedOut(antenna) && radio?.frequency_mhz;
+  const keys = tuner.bypassed ? ["bypassed"] : SETTING;
+  const positionNow = antenna.transmit_position ?? antenna.position;
+  return [
+    !tuner.online && `${antenna.tuner} is offline`,
+    tuner.online &&
+      result &&
+      keys.some((key) => tuner[key] !== result[key]) &&
+      `${antenna.tuner} ${tuner.bypassed ? "is bypassed" : "has another setting"}`,
+    dialMhz &&
+      Math.abs(dialMhz / tunedMhz - 1) > SAME_FREQUENCY &&
+      `${radio.name} is on ${fixed(dialMhz, 3)} MHz`,
+    position && position !== positionNow && `${antenna.name} is not on ${position}`,
+    isSwitchedOut(antenna) && `${antenna.name} is not connected`,
+    antenna.antenna_changed && result?.antenna_changed === false && `${antenna.name} has changed`,
+  ].filter(Boolean);
+}
+
+const onlyRadio = () => (radios().length === 1 ? radios()[0] : null);
+
+function LastTune({ job, reading: { frequency_mhz, position }, changes }) {
+  const { error } = job.ending;
+  const fate = error ? (isExpected(error) ? "was ended" : "failed") : "was";
+  return html`
+    <p class="aside last-tune">
+      The last tune ${fate} at ${moment(job.time)} UTC, on ${fixed(frequency_mhz, 3)} MHz${position && `, ${position}`}.
+      ${changes.length > 0 && html`${" "}<b>Now ${new Intl.ListFormat("en-GB").format(changes)}.</b>`}
+    </p>
+  `;
+}
 
 const Setting = ({ bypassed, inductance_uh, capacitance_pf, side }) =>
   bypassed
@@ -89,7 +150,7 @@ const Setting = ({ bypassed, inductance_uh, capacitance_pf, side }) =>
     : html`<td>${inductance_uh}</td><td>${capacitance_pf}</td><td>${wordsFor("side", side)}</td>`;
 
 const Readings = ({ readings }) => html`
-  <${Table} label="Readings" headings=${["Reading", ...SETTING_HEADINGS, "SWR"]}>
+  <${Table} label="Readings" headings=${["Reading", "L, µH", "C, pF", "C side", "SWR"]}>
     ${readings.map(
       (reading, index) => html`
         <tr>
@@ -101,95 +162,3 @@ const Readings = ({ readings }) => html`
     )}
   <//>
 `;
-
-function Network({ antenna }) {
-  const { name, following, locked, set_by, sides } = antenna;
-  const tuner = store.states[antenna.tuner];
-  const command = useCommand();
-  const act = (verb, args) => () => command.send(name, verb, args);
-  const trim = (label, part, value, unit) => html`
-    <div class="trim" role="group" aria-label=${capital(part)}>
-      <span class="label">${label}</span>
-      <${Act} aria-label="Less ${part}" onClick=${act("set", { [`${part}_steps`]: -1 })}>−<//>
-      <span class="value">
-        ${tuner.bypassed ? UNKNOWN : (value ?? UNKNOWN)}<small> ${unit}</small>
-      </span>
-      <${Act} aria-label="More ${part}" onClick=${act("set", { [`${part}_steps`]: 1 })}>+<//>
-    </div>
-  `;
-  const origin = set_by && html`<span class="aside">${capital(phraseFor("set_by", antenna))}</span>`;
-  return html`
-    <${Card} title="Tuner ${antenna.tuner}" beside=${origin}>
-      ${!tuner.online && html`<${Warning}>It is offline.<//>`}
-      ${antenna.stuck_relay && html`<${Warning}>${antenna.stuck_relay}.<//>`}
-      ${
-        antenna.antenna_changed && html`<${Warning}>The antenna has changed since it was tuned.<//>`
-      }
-      ${trim("L", "inductance", tuner.inductance_uh, "µH")}
-      ${trim("C", "capacitance", tuner.capacitance_pf, "pF")}
-      <div class="row even">
-        ${sides[antenna.tuner].map(
-          (side) => html`
-            <${Act} on=${!tuner.bypassed && tuner.side === side} onClick=${act("set", { side })}>
-              C on ${wordsFor("side", side)} side
-            <//>
-          `,
-        )}
-      </div>
-      <div class="row even">
-        <${Act} on=${Boolean(tuner.bypassed)} onClick=${act("bypass")}>Bypass<//>
-        <${Act} title="Set it from memory" onClick=${act("recall")}>Recall<//>
-        <${Act}
-          on=${following}
-          title="Recall as the dial moves"
-          onClick=${act("follow", { on: !following })}
-        >
-          Follow
-        <//>
-        <${Act} on=${locked} onClick=${act("lock", { on: !locked })}>Lock<//>
-      </div>
-      <${Note} of=${command} />
-    <//>
-  `;
-}
-
-function Memories({ antenna: { name, kind } }) {
-  const command = useCommand();
-  const changes = ["tune", "forget", "import"].map((verb) => jobOf(name, verb)?.ending);
-  const { result, error } = useReading(name, "memories", {}, changes);
-  const memories = result?.memories ?? [];
-  const hasPositions = kind === "switched";
-  const headings = [
-    "MHz",
-    ...(hasPositions ? ["Position"] : []),
-    ...SETTING_HEADINGS,
-    "SWR",
-    "Action",
-  ];
-  const row = ({ frequency_mhz: mhz, position, ...memory }) => html`
-    <tr key="${position} ${mhz}">
-      <th scope="row">${fixed(mhz, 3)}${memory.stale && html`<small>stale</small>`}</th>
-      ${hasPositions && html`<td>${position}</td>`}
-      <${Setting} ...${memory} />
-      <td>${fixed(memory.swr, 2)}</td>
-      <td>
-        <${Confirmed}
-          what="${fixed(mhz, 3)} MHz"
-          verb="Forget"
-          onConfirm=${() => command.send(name, "forget", { mhz, position: position || null })}
-        />
-      </td>
-    </tr>
-  `;
-  return html`
-    <${Card} title="Memories" kind="rows">
-      ${error && html`<${Warning}>${refusal(error)}<//>`}
-      ${
-        memories.length
-          ? html`<${Table} label="By frequency" headings=${headings}>${memories.map(row)}<//>`
-          : html`<${Empty}>Each tune is remembered, and frequencies between are worked out.<//>`
-      }
-      <${Note} of=${command} />
-    <//>
-  `;
-}
