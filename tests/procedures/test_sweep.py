@@ -3,6 +3,8 @@ from itertools import pairwise
 import pytest
 
 from simulators.world import loads
+from stationd.cli import describe
+from stationd.plots.sweep import summary
 from tests.support.virtual_time import elapse, until
 
 TRUE_SWR = {
@@ -11,6 +13,7 @@ TRUE_SWR = {
 }
 RESONANCE_MHZ = min(TRUE_SWR, key=TRUE_SWR.get)
 USABLE_MHZ = [mhz for mhz, swr in TRUE_SWR.items() if swr <= 2]
+NO_WIDTH = {"usable_from_mhz": None, "usable_to_mhz": None}
 
 
 @pytest.mark.parametrize("example", ["demo", "relay-tuner", "analyser"])
@@ -88,3 +91,40 @@ async def test_gives_way_to_the_operator(demo, code):
         demo.radio.mhz = 3.7
     await sweep.failed(code)
     assert demo.is_given_back()
+
+
+async def test_a_sweep_through_a_bypassed_tuner_is_of_the_antenna(demo):
+    result = await demo.send("dipole", "sweep", tuned=True, points=9).done()
+    assert not result["tuned"] and result["resonance_mhz"] == pytest.approx(RESONANCE_MHZ, abs=0.02)
+
+
+async def test_a_tuners_dip_that_was_stored_as_resonance_is_read_back_as_a_dip(demo):
+    old = {"tuned": True, "from_mhz": 3.5, "to_mhz": 4} | NO_WIDTH
+    old |= {"lowest_swr": 1.1, "resonance_mhz": 3.55, "points": [[3.55, 1.1]]}
+    await demo.station.store.add_run("dipole", "sweep", old)
+    (run,) = (await demo.send("station", "runs").done())["runs"]
+    assert (run["dip_mhz"], run["resonance_mhz"]) == (3.55, None)
+    assert "the tuner's dip at 3.550 MHz" in describe.result(run)
+    assert "resonance" not in describe.result(run) + summary(run)
+
+
+@pytest.mark.parametrize(("ending", "code"), [("cancel", "stopped"), ("dial", "frequency_changed")])
+@pytest.mark.parametrize("count", [6, 17])
+async def test_one_that_is_cut_short_keeps_only_what_its_points_show(demo, ending, code, count):
+    before = await demo.send("dipole", "set", inductance_uh=1, capacitance_pf=200).done()
+    sweep = demo.send("dipole", "sweep")
+    await until(lambda: len(sweep.replies) > count and not demo.radio.keyed)
+    if ending == "cancel":
+        demo.send("dipole", "cancel")
+    else:
+        demo.radio.mhz = 3.51
+    assert "kept as run 1" in await sweep.failed(code)
+    assert sweep.finals[0]["result"] == {"run": 1, "complete": False}
+    assert demo.is_given_back() and demo.state("atu").items() >= before.items()
+    run = await demo.send("station", "run").done()
+    assert run["points"] == [each["point"] for each in sweep.replies if "point" in each]
+    if run["to_mhz"] < USABLE_MHZ[0]:
+        assert run.items() >= (NO_WIDTH | {"dip_mhz": None, "resonance_mhz": None}).items()
+        assert "no dip" in describe.result(run)
+    else:
+        assert run["resonance_mhz"] == pytest.approx(RESONANCE_MHZ, abs=0.006)

@@ -75,3 +75,11 @@ def test_noise_on_a_slope_is_no_resonance(seed):
     mhz = np.linspace(3.5, 4, 401)
     swr = 7.2 - (mhz - 3.5) + np.random.default_rng(seed).normal(0, 0.08, 401)
     assert figures_of(list(zip(mhz, swr, strict=True)))["resonance_mhz"] is None
+
+
+@pytest.mark.parametrize("count", [5, 21, 101])
+def test_noise_on_a_dummy_load_is_no_resonance(count):
+    mhz = np.linspace(3.5, 4, count)
+    for seed in range(10):
+        swr = np.random.default_rng(seed).normal(1.08, 0.005, count)
+        assert figures_of(list(zip(mhz, swr, strict=True)))["dip_mhz"] is None

@@ -57,6 +57,20 @@ async def test_an_uncalibrated_v2_measures_nothing(v2, verb):
     assert v2.nothing_moved()
 
 
+async def test_notices_follow_a_calibration_from_its_start_to_its_end(v2):
+    def notices():
+        return {each["code"]: each for each in v2.state("station")["notices"]}
+
+    assert notices()["needs_calibration"]["blocks"] == {"dipole": ["tune", "sweep"]}
+    await v2.send("vna", "calibrate", "open").done()
+    assert v2.state("vna")["standards_read"] == ["open"]
+    (give_up,) = notices()["calibrating"]["actions"]
+    await v2.send("vna", give_up["verb"], **give_up["arguments"]).done()
+    assert [*notices()] == ["needs_calibration"]
+    await calibrate(v2)
+    assert not notices() and v2.state("vna")["calibrated_at"]
+
+
 async def test_a_calibrated_v2_sweeps_and_tunes_truly_even_after_a_restart(v2):
     assert (await (await calibrate(v2)).done())["remaining"] == []
     await v2.shut_down()

@@ -111,5 +111,6 @@ def plan_change(station: Station, matching: Matching, change: Change) -> Plan:
             if len(job.sharers) + 1 >= MOST_WAITING:
                 problem = f"{MOST_WAITING} changes to {matching.tuner.name} are waiting already"
                 raise Failure(Code.OVERLOADED, problem)
-            return plan_move(matching, Adjustment(station, matching, change, older))
+            plan = plan_move(matching, Adjustment(station, matching, change, older))
+            return plan if change.undoes(older.change) else replace(plan, includes=job)
     return plan_move(matching, Adjustment(station, matching, change, None))
