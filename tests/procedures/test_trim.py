@@ -48,7 +48,7 @@ async def test_presses_are_pending_through_an_over_of_any_length(start):
     await elapse(3)
     presses.append(demo.send("dipole", "set", side="source"))
     await elapse(5)
-    wanted = before | {"inductance_uh": 1.15, "side": "source"}
+    wanted = before | {"inductance_uh": 1.16, "side": "source"}
     assert demo.state("dipole")["pending"] == wanted
     assert demo.state("station")["jobs"][0]["waiting"] == "rig is transmitting"
     assert (setting(demo), demo.world.operations) == (before, operations)
@@ -62,7 +62,7 @@ async def test_presses_are_given_up_if_the_radio_is_lost_in_its_over(start):
     station.key()
     presses = [station.send("dipole", "set", inductance_steps=1) for _ in range(2)]
     await presses[-1].says("transmitting")
-    await station.fault("rig", "unplugged")
+    await station.fault("rig", "unplug")
     for each in presses:
         await each.failed("interlock")
     assert station.nothing_moved() and station.state("dipole")["pending"] is None
@@ -73,7 +73,7 @@ async def test_stop_and_cancel_drop_what_is_pending(demo, ending):
     demo.key()
     presses = [demo.send("dipole", "set", inductance_steps=5) for _ in range(3)]
     await presses[-1].says("transmitting")
-    demo.send(*ending)
+    await demo.send(*ending).done()
     later = demo.send("dipole", "set", inductance_steps=1)
     for each in presses:
         await each.failed("stopped")

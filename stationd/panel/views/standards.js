@@ -72,7 +72,7 @@ function Calibration({ analyser }) {
         `
       }
       <${Blocked} sends=${[sends]} />
-      <${Note} of=${command} />
+      <${Note} of=${command.note?.tone === "done" ? {} : command} />
     <//>
   `;
 }

@@ -63,7 +63,7 @@ export function Tuner({ antenna }) {
         html`
           <div class="row pending">
             <p>Pending: ${outcome(pending)}</p>
-            <${Act} kind="quiet" ...${sending("cancel", { verb: waiting.verb })}>Drop it<//>
+            <${Act} kind="quiet" ...${sending("cancel", { verb: waiting.verb })}>Discard<//>
           </div>
         `
       }

@@ -84,7 +84,7 @@ function Tune({ antenna }) {
             job.ending &&
             html`
               <${LastTune} job=${job} reading=${readings.at(-1)} changes=${changes} />
-              ${error && !isExpected(error) && !command.note && html`<${Warning}>${refusal(error)}<//>`}
+              ${error?.code === "no_match" && !command.note && html`<${Warning}>${refusal(error)}<//>`}
             `
           }
           ${
@@ -139,7 +139,7 @@ function LastTune({ job, reading: { frequency_mhz, position }, changes }) {
   return html`
     <p class="aside last-tune">
       The last tune ${fate} at ${moment(job.time)} UTC, on ${fixed(frequency_mhz, 3)} MHz${position && `, ${position}`}.
-      ${changes.length > 0 && html`${" "}<b>Now ${new Intl.ListFormat("en-GB").format(changes)}.</b>`}
+      ${changes.length > 0 && html`<b>Now ${new Intl.ListFormat("en-GB").format(changes)}.</b>`}
     </p>
   `;
 }
