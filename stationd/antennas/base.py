@@ -98,6 +98,8 @@ class Antenna(Target):
         self.rotators: list[Rotator] = []
         self.relay_group = RelayGroup(name, site.interlock, config.relays)
         self.analyser = site.find(config.meter, Analyser)
+        if self.analyser:
+            self.analyser.antennas.append(name)
         self.dump_meter = site.find(config.dump_meter, Meter)
         self.routes = site.interlock.path.graph.routes_to(name)
         self.feeders = site.interlock.radios_reaching([name], {})  # whatever the switches do

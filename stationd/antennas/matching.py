@@ -11,7 +11,7 @@ from typing import Literal, Protocol, cast
 from stationd.antennas.site import Site
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.core.target import Json, Target
 from stationd.devices.meter import Meter
 from stationd.devices.radio import Radio
@@ -119,7 +119,7 @@ class Matching(Target):
         name, tuner = self.name, self.tuner.name
         if self.is_locked:
             yield Notice(
-                "locked",
+                Condition.LOCKED,
                 tuner,
                 Severity.INFO,
                 f"{tuner} is locked",
@@ -129,21 +129,21 @@ class Matching(Target):
             )
         if self.has_changed:
             yield Notice(
-                "antenna_changed",
+                Condition.ANTENNA_CHANGED,
                 name,
                 Severity.WARNING,
                 f"{name} does not read as it used to",
-                "Look for ice, water or a broken wire. This ends when a tune finds no further "
-                "change.",
+                "Look for ice, water or a broken wire. Then tune it again.",
+                actions=[Action("I have looked", name, "clear", {"what": "antenna_changed"})],
             )
         if stuck := self.tuner.stuck_relay:
             yield Notice(
-                "stuck_relay",
+                Condition.STUCK_RELAY,
                 tuner,
                 Severity.WARNING,
                 f"{tuner} seems to have a stuck relay: {stuck}",
-                "Some loads will match badly until it is mended. This ends when a tune has to "
-                "search, and finds it free.",
+                "Some loads will match badly until it is mended.",
+                actions=[Action("It is mended", name, "clear", {"what": "stuck_relay"})],
             )
 
     @property

@@ -9,7 +9,7 @@ from drivers.capabilities import AnalyserDriver
 from stationd.config.fields import RelayName
 from stationd.core.clock import utc_now
 from stationd.core.failure import Code, Failure
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device, DeviceConfig
 from stationd.devices.kinds import device_kind
@@ -66,7 +66,7 @@ class Analyser(Device[AnalyserDriver]):
         name = self.name
         if self.online and self._has_recalled and self._needs_calibration:
             yield Notice(
-                "needs_calibration",
+                Condition.NEEDS_CALIBRATION,
                 name,
                 Severity.WARNING,
                 f"{name} is not calibrated",
@@ -75,7 +75,7 @@ class Analyser(Device[AnalyserDriver]):
             )
         if self._standards:
             yield Notice(
-                "calibrating",
+                Condition.CALIBRATING,
                 name,
                 Severity.WARNING,
                 f"{name} is being calibrated, so a standard may be in place of the antenna",

@@ -131,3 +131,12 @@ async def test_a_lock_is_a_notice_that_its_action_ends(demo):
     (unlock,) = notice["actions"]
     await demo.send(unlock["name"], unlock["verb"], **unlock["arguments"]).done()
     await until(lambda: not notices(demo))
+
+
+async def test_a_changed_antenna_is_a_notice_until_it_is_cleared(demo):
+    await demo.tune_at(3.55)
+    await demo.send("sim", "load", antenna="dipole", ice_percent=4).done()
+    await demo.tune_at(3.55)
+    (action,) = notices(demo)["antenna_changed"]["actions"]
+    await demo.send(action["name"], action["verb"], **action["arguments"]).done()
+    assert not notices(demo)

@@ -97,7 +97,7 @@ async def test_an_analyser_needs_two_or_three_readings_and_no_carrier(start):
 async def test_an_analyser_tunes_a_station_that_has_no_radio(start):
     bare = {"station": {"unprotected": True}, "devices.rig": None, "devices.vna.changeover": None}
     station = await start("analyser", bare)
-    assert "give mhz" in await station.send("dipole", "tune").failed("bad_argument")
+    assert "give the frequency" in await station.send("dipole", "tune").failed("bad_argument")
     assert (await station.send("dipole", "tune", mhz=3.9).done())["swr"] <= 1.2
 
 
@@ -142,6 +142,10 @@ async def test_a_stuck_relay_is_worked_around_and_named(start):
     result = await station.tune_at(3.5, target_swr=1.5)
     assert station.true_swr() <= 1.55
     assert result["stuck_relay"] == "L7 (4.4 µH) is stuck out of circuit"
+    notices = {each["code"]: each for each in station.state("station")["notices"]}
+    assert result["stuck_relay"] in notices["stuck_relay"]["message"]
+    await station.send("dipole", "clear", **notices["stuck_relay"]["actions"][0]["arguments"])
+    assert "stuck_relay" not in [each["code"] for each in station.state("station")["notices"]]
 
 
 async def test_a_load_beyond_the_tuner_fails_soon_and_says_what_it_is(demo):

@@ -171,7 +171,7 @@ async def test_stationd_still_keys_a_radio_that_has_cat(start):
 async def test_a_radio_with_no_cat_is_tuned_on_its_operators_carrier(start):
     station = await start("tuner", wired([], NO_CAT | {"station.allow_transmit": True}))
     station.radio.mhz = 3.55
-    assert "give mhz" in await station.send("dipole", "tune").failed("bad_argument")
+    assert "give the frequency" in await station.send("dipole", "tune").failed("bad_argument")
     assert "no CAT" in await station.send("dipole", "sweep").failed("unsupported")
     tune = station.send("dipole", "tune", mhz=3.55)
     await tune.says("key rig")

@@ -1,6 +1,6 @@
 """Verbs that set a tuner or measure SWR, and the one that clears an antenna's alarm."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -138,13 +138,28 @@ def sweep(station: Station, antenna: Antenna, span: Span) -> Plan:
     return Plan(procedure.run, procedure.parts)
 
 
-@VERBS.add("clear", Antenna, Arguments)
-def clear(station: Station, antenna: Antenna, _: Arguments) -> Plan:
+class Finding(Arguments):
+    what: Literal["alarm", "antenna_changed", "stuck_relay"] = Field(
+        "alarm", description="its alarm, or a fault that a tune found"
+    )
+
+
+@VERBS.add("clear", Antenna, Finding)
+def clear(station: Station, antenna: Antenna, finding: Finding) -> Plan:
     """Clears its alarm, and any inhibit that the alarm holds."""
+
+    async def forget_fault(job: Job) -> Json:
+        matching = antenna.require_matching()
+        if finding.what == "stuck_relay":
+            matching.tuner.stuck_relay = None
+        else:
+            matching.has_changed = False
+        matching.tuner.changed()
+        return matching.state()
 
     async def run(job: Job) -> Json:
         cleared = antenna.alarm
         await station.alarms.clear(antenna.name)
         return {"cleared": cleared} | station.preferences.caveat(antenna.name, "alarm")
 
-    return Plan(run)
+    return Plan(run if finding.what == "alarm" else forget_fault)
