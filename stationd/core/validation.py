@@ -124,20 +124,22 @@ def _problem(detail: ErrorDetails, model: type[BaseModel], given: str, unit: str
         return "is too short" if isinstance(location[-1], int) else "is required"
     if kind == "value_error":
         return str(limits["error"])
-    for name, words in _BOUNDS.items():
-        if name in limits:
-            return f"should be {words} {limits[name]:.16g}{unit}, not {given}"
     if kind.endswith(("too_short", "too_long")):
         return _wrong_length(limits, "characters" if kind.startswith("string") else "entries")
     if kind == "finite_number":
         return "should be a finite number"
-    if "expected" in limits:
-        return f"should be {limits['expected']}, not {given}"
+    expected = _expected(kind, limits, unit)
+    return f"should {expected}, not {given}" if expected else f"cannot be {given}"
+
+
+def _expected(kind: str, limits: dict[str, Any], unit: str) -> str | None:
+    for name, words in _BOUNDS.items():
+        if name in limits:
+            return f"be {words} {limits[name]:.16g}{unit}"
     if "pattern" in limits:
-        return f"should have only letters, digits, - and _, not {given}"
-    if expected := _KINDS.get(kind.partition("_")[0]):
-        return f"should be {expected}, not {given}"
-    return f"cannot be {given}"
+        return "have only letters, digits, - and _"
+    what = limits.get("expected") or _KINDS.get(kind.partition("_")[0])
+    return f"be {what}" if what else None
 
 
 def _wrong_length(limits: dict[str, Any], noun: str) -> str:

@@ -226,6 +226,12 @@ _LABELS = {
     "orphan": "the old name",
     "s_unit_db": "the S-unit",
     "wpm": "the speed",
+    "lost_percent": "the share of lost replies",
+    "late_percent": "the share of late replies",
+    "garbled": "the number of garbled replies",
+    "missed_stops": "the number of missed stops",
+    "misread_s": "the time of misreading",
+    "again": "the number of repeats",
     **dict.fromkeys(["on", "down"], "the setting"),
 }
 _ENTRIES = {"at_floor": "angles at the meter's floor", "at_ceiling": "angles at its ceiling"}
