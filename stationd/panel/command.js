@@ -30,7 +30,8 @@ export function useCommand(key) {
 async function give(place, name, verb, args = {}, { repeats } = {}) {
   if (!repeats && isDoubleClick()) return null;
   const text = JSON.stringify([verb, args]);
-  if (repeats || newest.get(name)?.text !== text || newest.get(name).hasEnded) {
+  const isUnderWay = newest.get(name)?.text === text && !newest.get(name).hasEnded;
+  if (repeats || !isUnderWay) {
     const command = watch(name, verb, (hear) => send(name, verb, args, hear));
     newest.set(name, Object.assign(command, { text }));
   }
@@ -95,9 +96,10 @@ export function Note({ of: command, children }) {
 export function Actions({ of: actions = [], command }) {
   const button = ({ label, name, verb, arguments: args, confirm }) => {
     const act = () => command.send(name, verb, args);
-    if (!confirm) return html`<${Act} key=${label} kind="quiet" onClick=${act}>${label}<//>`;
     const words = { what: name, verb: label, yes: confirm, no: "Cancel" };
-    return html`<${Confirmed} key=${label} ...${words} onConfirm=${act} />`;
+    return confirm
+      ? html`<${Confirmed} key=${label} ...${words} onConfirm=${act} />`
+      : html`<${Act} key=${label} kind="quiet" sends=${[name, verb]} onClick=${act}>${label}<//>`;
   };
   return actions.length > 0 && html`<span class="offers">${actions.map(button)}</span>`;
 }
@@ -127,9 +129,10 @@ export function Blocked({ sends }) {
   return causes && html`<p class="warning"><${Mark} />Blocked: ${causes}</p>`;
 }
 
+/** Without their details, which the notices themselves give. */
 function causesOf(commands) {
   const causes = new Set(commands.flatMap(([name, verb]) => noticesBlocking(name, verb)));
-  return [...causes].map((each) => each.message).join("; ");
+  return [...causes].map((each) => each.message.split(": ")[0]).join("; ");
 }
 
 /** For what cannot be undone. No double click gives both of its presses. */

@@ -164,6 +164,7 @@ addEventListener(
     // Not every phone counts taps.
     const isSoon = event.target === click?.target && event.timeStamp < click.time + DOUBLE_TAP_MS;
     isSecond = event.detail > 1 || (event.pointerType === "touch" && isSoon);
+    if (isSecond && event.target.closest("button")?.type === "submit") event.preventDefault();
     click = { event, target: event.target, time: event.timeStamp };
   },
   true,

@@ -10,8 +10,9 @@ from tests.support.virtual_time import until
 pytestmark = IN_A_BROWSER
 
 LAST_JOB = """async (address) => {
-  const job = (await import("./store.js")).jobOf(...address);
-  return job?.ending && [job.ending.status, job.arguments];
+  const { jobOf } = await import("./store.js");
+  while (!jobOf(...address)?.ending) await new Promise(requestAnimationFrame);
+  return [jobOf(...address).ending.status, jobOf(...address).arguments];
 }"""
 
 
@@ -84,10 +85,9 @@ async def test_a_note_lasts_while_it_is_true_and_a_double_click_is_one(serve, vi
     await button(rig, "Follow band").dblclick(delay=150)
     await button(rig, "Tune").dblclick()
     await button(rig, "Tune").click()
-    await expect(note).to_contain_text(re.compile(r"SWR.*\d+ readings"))
+    await expect(note).to_contain_text("SWR 1.")
     assert station.state("rig")["following"]
 
     await station.send("foursquare", "select", "SW").done()
     await page.reload()
-    job = await page.wait_for_function(LAST_JOB, arg=["foursquare", "select"])
     assert await page.evaluate(LAST_JOB, ["foursquare", "select"]) == ["done", {"position": "SW"}]

@@ -88,7 +88,7 @@ async def test_an_inhibited_radio_is_shown_on_the_air_only_if_it_is(serve, visit
     page = await visit(site.url, 1280)
     station.radio.inhibit.drive(True)
     await station.notice("inhibit_found_on", "station")
-    station.radio.inhibit = None  # its wire comes off
+    station.radio.inhibits.clear()  # its wire comes off
     station.key()
     await expect(readout(page, "Power")).to_contain_text("100 W")
     await expect(readout(page, "rig").get_by_role("status")).to_have_text("TX")

@@ -14,6 +14,9 @@ function misfits() {
       note("is off the screen", control, control.ariaLabel ?? control.textContent);
     }
   }
+  for (const each of document.querySelectorAll("html, main")) {
+    if (each.scrollWidth > each.clientWidth) note("scrolls sideways", each, each.localName);
+  }
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   const range = document.createRange();
   while (texts.nextNode()) {

@@ -41,12 +41,15 @@ function stop() {
 
 function tell({ result, error }) {
   const somethingNew = change(() => store.newestJob);
+  if (error?.code === "unconfirmed") {
+    return show(place, { tone: "refused", text: refusal(error) }, nothingRunsAfterAll());
+  }
   if (error) {
     const causes = () => notices().filter((each) => each.code.startsWith("may_be_"));
+    // "Not done" would be wrong of a stop that reached everything else.
     const isPartial = causes().some(({ name }) => error.message.startsWith(name));
-    const note = { tone: "refused", text: isPartial ? error.message : refusal(error) };
-    const isSettled = error.code === "unconfirmed" ? nothingRunsAfterAll() : cleared(causes);
-    return show(place, note, somethingNew, isSettled);
+    const text = isPartial ? error.message : refusal(error);
+    return show(place, { tone: "refused", text }, somethingNew, cleared(causes));
   }
   for (const job of result.ended) place.ended.set(`${job.name}/${job.verb}`, job);
   const ended = outcome({ ...result, ended: [...place.ended.values()] });

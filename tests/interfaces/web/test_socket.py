@@ -1,11 +1,13 @@
 import asyncio
 import gc
+import json
 import socket as sockets
 import tracemalloc
 
 import aiohttp
 import pytest
 
+from stationd.interfaces.web import replay
 from stationd.interfaces.web.api import MOST_SOCKETS
 from stationd.store import FILE_NAME
 from tests.support.virtual_time import elapse, until
@@ -122,3 +124,30 @@ async def test_the_log_has_what_was_found_at_start_though_a_device_held_that_up(
     assert {"store_damaged", "inhibit_found_on"} <= {
         each["event"] for each in reply["result"]["events"]
     }
+
+
+async def replayed_jobs(site):
+    socket, jobs = await site.socket(), []
+    await heard(socket, type="beat")
+    await socket.send_json({"name": "station", "verb": "runs"})
+    while (message := await socket.receive_json())["type"] != "reply":
+        jobs += [message] if message["type"] == "job" else []
+    return jobs
+
+
+async def test_a_new_socket_is_sent_the_last_finished_job_of_each_name_and_verb(serve, monkeypatch):
+    site = await serve()
+    await (tune := site.station.send("rig", "tune")).done()
+    for position in ("SW", "NW"):
+        await site.station.send("foursquare", "select", position).done()
+    await site.station.send("foursquare", "select", "sideways").failed("bad_argument")
+    jobs = await replayed_jobs(site)
+    *of_tune, accepted, done = [each for each in jobs if each["status"] != "progress"]
+    assert [each["recipient"] for each in of_tune] == ["dipole"] * 2
+    assert sum("swr" in each for each in jobs) == len(tune.readings) > 0
+    assert (accepted["status"], done["result"]["position"]) == ("accepted", "NW")
+
+    so_far = sum(len(json.dumps(each, separators=(",", ":"))) for each in jobs)
+    monkeypatch.setattr(replay, "MOST_FINISHED_BYTES", so_far)
+    await site.station.send("lamp", "on").done()
+    assert {each["verb"] for each in await replayed_jobs(site)} == {"select", "on"}
