@@ -16,6 +16,7 @@ from typing import Annotated
 
 import typer
 
+from stationd.cli.alerts import require_apprise
 from stationd.cli.common import (
     StateDir,
     StationFile,
@@ -64,6 +65,7 @@ Ctrl-C ends it."""
 def check(file: StationFile) -> None:
     """Check a station file, touching no hardware. Exits with 2 if it has faults."""
     config = read_station(file, with_schedule=True)
+    require_apprise(file, config, with_urls=True)
     print(f"{file} is valid. Antennas: {', '.join(config.antennas) or 'none'}.")
     for note in cautions(config):
         print(f"Note: {note}.")
@@ -79,6 +81,7 @@ def run(
 ) -> None:
     """Run a station until Ctrl-C or SIGTERM."""
     config = read_station(file, with_schedule=True)
+    require_apprise(file, config)
     if loads and not simulate:
         fail("--load needs --simulate", BAD_INPUT)
     sweeps = _sweeps(config, loads) if simulate else None

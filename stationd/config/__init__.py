@@ -12,4 +12,5 @@ TABLES = (
     "schedule",
     "programs",
     "home_assistant",
+    "alerts",
 )

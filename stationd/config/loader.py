@@ -1,7 +1,7 @@
 """Reads a station file, and finds all of its faults in one pass."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from stationd.antennas.base import AntennaConfig
 from stationd.antennas.kinds import antenna_sections
 from stationd.config import TABLES
+from stationd.config.alerts import AlertConfig
 from stationd.config.checks.inhibit import inhibit_faults
 from stationd.config.checks.ports import port_faults
 from stationd.config.checks.relay_duties import duty_faults
@@ -26,6 +27,7 @@ from stationd.config.schedule import Entry
 from stationd.config.syntax import syntax_fault
 from stationd.config.translation import Translation
 from stationd.core.failure import suggest
+from stationd.core.redaction import secrets_in
 from stationd.core.text import read_text
 from stationd.core.toml import TooComplex, parse_toml
 from stationd.core.validation import Fault, brief, faults_of
@@ -66,6 +68,7 @@ class Config:
     schedule: Sequence[Entry]
     programs: ProgramsConfig
     home_assistant: HomeAssistantConfig | None
+    alerts: Mapping[str, AlertConfig]
     graph: Graph = field(compare=False)
 
     @property
@@ -85,6 +88,11 @@ class Config:
             for n, each in sections
             if isinstance(each, TunerConfig | RelayTunerConfig)
         }
+
+    @property
+    def secrets(self) -> list[str]:
+        """All that must be masked in whatever is logged or stored."""
+        return secrets_in(self.mqtt, self.web, *self.devices.values(), *self.alerts.values())
 
     def radio_for(self, antenna: str) -> str | None:
         """The radio that gives an antenna its frequency, carrier and signal level, unless another
@@ -154,6 +162,7 @@ class _Reader:
             self._faults += route_faults(file, graph) if graph else []
         programs = self._section("programs", ProgramsConfig, self._document.get("programs", {}))
         home_assistant = self._optional_section("home_assistant", HomeAssistantConfig)
+        alerts = self._alerts([name for tables in named.values() for name in tables])
         if programs and mqtt and web:
             own_ports = {web.port: "web.port"} | (
                 {} if mqtt.host else {mqtt.address[1]: "mqtt.port"}
@@ -177,6 +186,7 @@ class _Reader:
             schedule,
             programs,
             home_assistant,
+            alerts,
             graph,
         )
 
@@ -209,6 +219,13 @@ class _Reader:
     def _outputs(self, tables: _Tables) -> dict[str, OutputConfig]:
         read = {n: self._section(f"outputs.{n}", OutputConfig, each) for n, each in tables.items()}
         return of_kind(OutputConfig, read)
+
+    def _alerts(self, names: Collection[str]) -> dict[str, AlertConfig]:
+        tables = self._named_tables("alerts")
+        read = {n: self._section(f"alerts.{n}", AlertConfig, each) for n, each in tables.items()}
+        for name, section in (alerts := of_kind(AlertConfig, read)).items():
+            self._faults += section.faults(f"alerts.{name}", [*names, "station"])
+        return alerts
 
     def _graph(self, translation: Translation) -> Graph | None:
         if loop := loop_in(translation.wired_nodes()):

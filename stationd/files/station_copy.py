@@ -18,6 +18,7 @@ _MARK = b"# Written by `stationd sim`, and deleted when that ends.\n\n"
 def repointed(file: Path, real: Config, simulated: Config, state_dir: Path) -> str:
     """Return the station file's text, changed to use the simulators' ports and `state_dir`."""
     document = parse_toml(read_text(file))
+    document.pop("alerts", None)  # its URLs are secret, and simulated trouble must wake nobody
     _make_paths_absolute(document, file.absolute().parent)
     for name, device in simulated.devices.items():
         before = dict(real.devices[name])

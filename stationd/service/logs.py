@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from stationd.config.loader import Config
-from stationd.core.redaction import secrets_in, without_logins, without_secrets
+from stationd.core.redaction import without_logins, without_secrets
 from stationd.service.repeats import Repeats
 
 _PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6}
@@ -118,9 +118,8 @@ class Writer(logging.Handler):
 
 @contextmanager
 def daemon_log(config: Config) -> Iterator[Writer]:
-    secrets = secrets_in(config.mqtt, config.web, *config.devices.values())
     writer, root = Writer(sys.stdout, sys.stderr), logging.getLogger()
-    writer.setFormatter(Formatter(secrets, for_journal=is_journal(sys.stderr)))
+    writer.setFormatter(Formatter(config.secrets, for_journal=is_journal(sys.stderr)))
     level = root.level
     root.setLevel(logging.INFO)
     root.addHandler(writer)

@@ -10,7 +10,7 @@ from stationd.core.clock import utc_now
 from stationd.core.failure import Code
 from stationd.core.jobs import is_final
 from stationd.core.notice import Condition, Notice, Severity
-from stationd.core.redaction import secrets_in, without_logins, without_secrets
+from stationd.core.redaction import without_logins, without_secrets
 from stationd.core.target import Json
 from stationd.station.commands import Commands, Received
 from stationd.station.station import Station
@@ -34,7 +34,7 @@ class HistoryRecorder:
         self._station = station
         self._history = station.history
         self._verbs = {verb.name for verb in commands.verbs}
-        self._secrets = secrets_in(config.mqtt, config.web, *config.devices.values())
+        self._secrets = config.secrets
         self._running: dict[Received, Entry] = {}
         commands.observe(self._note_reply)
         station.listen(self._note_event)
