@@ -12,6 +12,7 @@ from stationd.automation.band_follower import BandFollower
 from stationd.automation.schedule import schedule_faults
 from stationd.automation.schedule_setup import start_schedule
 from stationd.automation.swr_alarm import SwrAlarm
+from stationd.automation.trend_recorder import TrendRecorder
 from stationd.automation.tuner_follower import TunerFollower
 from stationd.config.loader import Config, ConfigError
 from stationd.core.clock import WallClock, system_clock, watch_clock
@@ -47,7 +48,9 @@ def assemble(
     station.background_tasks += [
         SwrAlarm(station, each).run for each in antennas if each.meters or each.dump_meter
     ]
+    station.trends.clock = clock
     station.later_tasks += [
+        TrendRecorder(station).run,
         partial(watch_clock, clock, partial(station.announce, station.name)),
         *(TunerFollower(station, tuner).run for tuner in tuners),
         *(BandFollower(station, radio, station.switches[radio.name]).run for radio in switched),

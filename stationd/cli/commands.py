@@ -24,6 +24,7 @@ _FUNCTIONS = {
     "table": "table:table",
     "match": "match:match",
     "memories": "memories:memories",
+    "trends": "trends:trends",
     "calibrate": "calibrate:calibrate",
     "plot": "plot:plot",
     "verbs": "reference:verbs",

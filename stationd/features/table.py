@@ -1,6 +1,6 @@
 """The command table. A verb's docstring and arguments are its entry in the reference."""
 
-from stationd.features import history, orphans, schedule, stopping
+from stationd.features import alerts, history, orphans, schedule, stopping, trends
 from stationd.features.finding import verbs as finding
 from stationd.features.patterns import calibration, runs
 from stationd.features.patterns import verbs as patterns
@@ -23,6 +23,8 @@ _MODULES = (
     standards,
     runs,
     history,
+    trends,
+    alerts,
     orphans,
     schedule,
 )

@@ -12,6 +12,7 @@ import { Schedule, hasSchedule } from "./views/schedule.js";
 import { Simulator } from "./views/simulator.js";
 import { Status } from "./views/status.js";
 import { Steering, hasSteering } from "./views/steering.js";
+import { Trends, hasTrends } from "./views/trends.js";
 import { Tuning, hasTuning } from "./views/tuning.js";
 
 const VIEWS = [
@@ -20,6 +21,7 @@ const VIEWS = [
   { path: "tune", title: "Tune", View: Tuning, applies: hasTuning },
   { path: "patterns", title: "Patterns", View: Patterns, applies: hasPatterns },
   { path: "schedule", title: "Schedule", View: Schedule, applies: hasSchedule },
+  { path: "trends", title: "Trends", View: Trends, applies: hasTrends },
   { path: "log", title: "Log", View: Journal, applies: () => true },
 ];
 const THEMES = [

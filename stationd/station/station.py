@@ -38,6 +38,7 @@ from stationd.safety.relay_group import RelayGroup
 from stationd.safety.stray_inhibit import watch_for_stray_inhibit
 from stationd.safety.tuner_restores import TunerRestores
 from stationd.safety.turn_notes import TurnNotes
+from stationd.station.alerts import Alerts
 from stationd.station.debts import Debt, debts_of
 from stationd.station.elements import Element
 from stationd.station.notices.disk_space import DiskSpace
@@ -46,6 +47,7 @@ from stationd.station.schedule import ScheduleControls
 from stationd.station.stored.alarms import Alarms
 from stationd.station.stored.calibrations import Calibrations
 from stationd.station.stored.orphans import Orphans
+from stationd.station.stored.trends import Trends
 from stationd.store import Store
 from stationd.store.history import History
 from stationd.store.owed import Note, Owed
@@ -117,7 +119,10 @@ class Station(Target):
         self._add_outputs()
         self.alarms = Alarms(self.site)
         self.calibrations = Calibrations(self.site)
-        self.orphans = Orphans(self.site, self.alarms, self.calibrations)
+        self.trends = Trends(store, self.antennas, self.notices)
+        self.orphans = Orphans(self.site, self.alarms, self.calibrations, self.trends)
+        self.alerts = Alerts(config.alerts, self.notices, self.preferences, self.targets)
+        self.history.watch(self.alerts.look_for_crash)
         self._add_background_tasks()
 
         for source in (self.jobs, store, self.preferences, self.owed, self.interlock.restores):
@@ -280,7 +285,7 @@ class Station(Target):
                 radio.powered_by(self.site.get(radio.config.supply, Output))
 
     def _add_background_tasks(self) -> None:
-        self.background_tasks += [self.turn_notes.keep]
+        self.background_tasks += [self.turn_notes.keep, self.trends.keep, *self.alerts.tasks]
         announce = partial(self.announce, self.name)
         self.later_tasks += [partial(self.store.maintain, announce), self.orphans.announce]
         self.later_tasks += [self.calibrations.keep_equipment_noted, self.disk_space.watch]

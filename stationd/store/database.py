@@ -30,6 +30,7 @@ _ROOM_BYTES = 64 * 1024  # what must fit before the disk counts as working again
 _RUNS_IN_MEMORY = 1000
 _ABSURD_VERSION = 2**24
 _CONTENTS = {"runs": "runs", "tuner_memories": "memories", "preferences": "preferences"}
+_NOT_WORTH_A_COPY = "INTO trends VALUES"  # it comes every few minutes, so it waits for the next
 _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EROFS
 # SQLite's default commits by deleting the journal and does not sync that, so a power cut can
 # undo a write that was acknowledged. A journal that stays is synced, and keeps its room.
@@ -89,7 +90,8 @@ class Database:
     def write(self, statements: Sequence[Statement]) -> list[Any]:
         """Run the statements in one transaction, and return any rows that they give."""
         rows = self._write(lambda db: [row for each in statements for row in db.execute(*each)])
-        self.revision += any(table in sql for sql, _ in statements for table in COPIED)
+        changes = [sql for sql, _ in statements if _NOT_WORTH_A_COPY not in sql]
+        self.revision += any(table in sql for sql in changes for table in COPIED)
         return rows
 
     def keep(self, key: Hashable, statement: Statement) -> None:
@@ -286,12 +288,12 @@ def _bring_up_to_date(db: sqlite3.Connection, path: Path) -> None:
 
 
 def _check(db: sqlite3.Connection) -> None:
-    """Read everything but the older runs, so that a large store opens as quickly as a small one."""
+    """Read all but the older runs and trends, so that a large store opens as soon as a small."""
     with closing(sqlite3.connect(":memory:")) as model:
         schema.migrate(model)
         tables = schema.columns_of(model)
     for table, columns in tables.items():
-        newest = "ORDER BY run DESC LIMIT 1" if table == "runs" else ""
+        newest = "ORDER BY rowid DESC LIMIT 1" if table in ("runs", "trends") else ""
         db.execute(f"SELECT {', '.join(columns)} FROM {table} {newest}").fetchall()
 
 

@@ -23,6 +23,7 @@ COPIED = {
     "tuner_memories": "antenna = :antenna AND position = :position AND frequency_mhz BETWEEN"
     f" :frequency_mhz * {1 - SAME_FREQUENCY} AND :frequency_mhz * {1 + SAME_FREQUENCY}",
     "preferences": "name = :name AND key = :key",
+    "trends": "(antenna, position, band, day) = (:antenna, :position, :band, :day)",
     "sqlite_sequence": "seq >= :seq",
 }
 

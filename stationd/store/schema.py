@@ -2,8 +2,11 @@
 
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Any
+
+from stationd.rf.matching.drift import spots_from_json
 
 # A file's user_version is how many of these it has had. Add to the list; never edit it.
 MIGRATIONS = (
@@ -70,17 +73,30 @@ MIGRATIONS = (
         FROM preferences WHERE key = 'pulsing' AND value = 'true';
     DELETE FROM preferences WHERE key IN ('turning', 'pulsing');
     """,
+    """
+    CREATE TABLE trends (
+        antenna TEXT NOT NULL,
+        position TEXT NOT NULL,
+        band TEXT NOT NULL,
+        day TEXT NOT NULL,
+        transmit_s REAL NOT NULL,
+        spots TEXT NOT NULL,
+        ends_baseline INTEGER NOT NULL,
+        PRIMARY KEY (antenna, position, band, day)
+    );
+    """,
 )
 
-_TEXT = {"antenna", "key", "kind", "name", "position", "side", "time"}
+_TEXT = {"antenna", "band", "day", "key", "kind", "name", "position", "side", "spots", "time"}
 _NUMBERS = {"bypassed", "capacitance_pf", "frequency_mhz", "inductance_uh"}
-_NUMBERS |= {"reactance_ohm", "resistance_ohm", "run", "seq", "stale"}
+_NUMBERS |= {"reactance_ohm", "resistance_ohm", "run", "seq", "stale", "transmit_s"}
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys((*_TEXT, "result", "value"), (str,)),
     **dict.fromkeys(_NUMBERS, (int, float)),
     "swr": (int, float, type(None)),
     "title": (str, type(None)),
 }
+_READERS: dict[str, Callable[[str], object]] = {"day": date.fromisoformat, "spots": spots_from_json}
 
 
 class Damage(sqlite3.DatabaseError):
@@ -135,6 +151,11 @@ def read_field(column: str, field: Any) -> Any:
         except (ValueError, RecursionError):
             raise Damage(f"a {column} is not JSON") from None
         is_sound = column == "value" or isinstance(field, dict)
+    elif is_sound and column in _READERS:
+        try:
+            field = _READERS[column](field)
+        except ValueError:
+            is_sound = False
     if not is_sound or (column == "side" and field not in ("load", "source")):
         raise Damage(f"a {column} makes no sense")
     return field

@@ -131,7 +131,7 @@ async def test_one_that_cannot_be_written_is_read_and_is_written_once_it_can_be(
         pytest.param(lambda path: overwrite(path, 0, bytes(PAGE)), RUNS, id="first page"),
         pytest.param(lambda path: overwrite(path, PAGE, bytes(PAGE)), RUNS, id="root of runs"),
         pytest.param(lambda path: overwrite(path, 100, b"\xff" * 40), RUNS, id="schema"),
-        pytest.param(lambda path: os.truncate(path, 20 * PAGE + 9), RUNS // 2, id="truncated"),
+        pytest.param(lambda path: os.truncate(path, 22 * PAGE + 9), RUNS // 2, id="truncated"),
         pytest.param(lambda path: spoil_page_of(path, RUNS), RUNS - 2, id="newest runs"),
         pytest.param(lambda path: spoil_page_of(path, 9), RUNS - 2, id="older runs"),
         pytest.param(

@@ -83,7 +83,7 @@ async def test_an_alarm_holds_inhibit_through_a_rename_until_it_is_reset(alarmed
         await restart(alarmed, "relay-tuner", dipole="doublet", atu="tuner")
         assert await is_silenced(alarmed) and len(alarmed.world.operations) == operations
     assert orphans(alarmed) == {"dipole": ["an alarm that holds inhibit"]}
-    assert "station/adopt dipole to=doublet" in told(alarmed)[0]
+    assert "give it to doublet" in told(alarmed)[0]
     assert ("orphaned", "dipole") in alarmed.notices()
     assert [each.problem for each in problems_of(alarmed.station, None)] == ["alarm"]
     assert "has an alarm" in await alarmed.send("doublet", "tune").failed("interlock")

@@ -25,6 +25,7 @@ from stationd.interfaces.web.layout import layout_of
 from stationd.interfaces.web.openapi import describe_api
 from stationd.interfaces.web.requests import Requests, sender_of
 from stationd.interfaces.web.statuses import status_of
+from stationd.interfaces.web.trends_csv import send_trends
 from stationd.interfaces.web.websocket import LARGEST_FRAME_BYTES, WebSocketSession
 from stationd.station.commands import Commands
 from stationd.station.station import Station
@@ -56,6 +57,7 @@ class Api:
             web.get("/api/ws", self._websocket),
             web.get(rf"/api/runs/{{run:[1-9][0-9]{{0,14}}}}.{{form:{'|'.join(FORMS)}}}", self._run),
             web.get("/api/history.csv", self._history, allow_head=False),
+            web.get("/api/trends.csv", self._trends),
             web.get("/api/openapi.json", self._openapi),
             web.get("/api/session", self._session),
             web.post("/api/session", self._sign_in),
@@ -177,6 +179,10 @@ class Api:
         name, body = await self._downloads.make(int(request.match_info["run"]), form)
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
         return web.Response(body=body, content_type=FORMS[form], headers=headers)
+
+    async def _trends(self, request: web.Request) -> web.Response:
+        self._access.level_of(request)
+        return await send_trends(request, self._commands)
 
     async def _history(self, request: web.Request) -> web.StreamResponse:
         self._access.level_of(request)

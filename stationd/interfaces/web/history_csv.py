@@ -1,6 +1,7 @@
 """Sends the history as CSV. Each page is a read of its own, so a long file holds nobody up."""
 
 import asyncio
+from functools import partial
 
 from aiohttp import web
 
@@ -23,18 +24,7 @@ async def send_history(request: web.Request, commands: Commands) -> web.StreamRe
     """The address takes the arguments of `history`. With no `limit`, all that is found is sent."""
     arguments, client = dict(request.query), Client()
     response = web.StreamResponse(headers=_HEADERS)
-
-    async def ask(given: Json) -> Json:
-        replies: asyncio.Queue[Json] = asyncio.Queue()
-        payload = Payload(arguments=given)
-        commands.submit("station", "history", payload, replies.put_nowait, client=client)
-        while not is_final(reply := await replies.get()):
-            pass
-        if error := reply.get("error"):
-            raise Failure(Code(error["code"]), error["message"])
-        result: Json = reply["result"]
-        return result
-
+    ask = partial(result_of, commands, client, "history")
     try:
         async for entries in pages(ask, arguments, _limit(arguments.get("limit"))):
             async with asyncio.timeout(_SEND_TIMEOUT_S):
@@ -50,6 +40,20 @@ async def send_history(request: web.Request, commands: Commands) -> web.StreamRe
     finally:
         client.leave()
     return response
+
+
+async def result_of(commands: Commands, client: Client, verb: str, arguments: Json) -> Json:
+    """Send one of the station's reading verbs, and return its result or raise its failure."""
+    replies: asyncio.Queue[Json] = asyncio.Queue()
+    commands.submit(
+        "station", verb, Payload(arguments=arguments), replies.put_nowait, client=client
+    )
+    while not is_final(reply := await replies.get()):
+        pass
+    if error := reply.get("error"):
+        raise Failure(Code(error["code"]), error["message"])
+    result: Json = reply["result"]
+    return result
 
 
 def _limit(text: str | None) -> int | None:

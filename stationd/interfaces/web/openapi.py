@@ -108,6 +108,10 @@ def _fixed_paths(names: list[str]) -> Json:
             run={"type": "integer", "minimum": 1},
             form={"enum": list(FORMS)},
         ),
+        "/api/trends.csv": _get(
+            "SWR and transmit time by day. The address takes the arguments of the verb `trends`.",
+            {"description": "An attachment.", "content": {"text/csv": {}}},
+        ),
         "/api/history.csv": _get(
             "The history. The address takes the arguments of the verb `history`.",
             {"description": "An attachment.", "content": {"text/csv": {}}},

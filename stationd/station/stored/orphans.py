@@ -23,10 +23,13 @@ from stationd.devices.receiver import Receiver
 from stationd.devices.tuner import Tuner
 from stationd.station.stored.alarms import Alarms
 from stationd.station.stored.calibrations import CALIBRATION, Calibrations
+from stationd.station.stored.trends import Trends, position_names
 from stationd.store.memories import Memories, count_memories
+from stationd.store.trends import Series
 
 log = logging.getLogger(__name__)
 
+_TRENDS = "its trends"
 _BAND_CHOICE = "antenna "  # how the key begins that holds a radio's antenna for a band
 
 
@@ -41,16 +44,20 @@ class _Item(NamedTuple):
 
 
 class Orphans:
-    """A position's memories go by the name `antenna/position`."""
+    """A position's memories and trends go by the name `antenna/position`."""
 
-    def __init__(self, site: Site, alarms: Alarms, calibrations: Calibrations) -> None:
+    def __init__(
+        self, site: Site, alarms: Alarms, calibrations: Calibrations, trends: Trends
+    ) -> None:
         self.changed = Signal()
         self._site = site
         self._preferences = site.preferences
         self._alarms = alarms
         self._calibrations = calibrations
+        self._trends = trends
         self._antennas = of_kind(Antenna, site.targets)
         self._memory_counts: list[tuple[str, str, int]] = []
+        self._series: list[Series] = []
         self._items: dict[str, list[_Item]] = {}
         self._stirred = asyncio.Event()
         self._one_at_a_time = asyncio.Lock()
@@ -66,7 +73,7 @@ class Orphans:
     async def check(self) -> None:
         """Look for orphans. A name that has changed only in case takes its own at once."""
         with suppress(Failure):  # the store announces its own trouble
-            await self._count_memories()
+            await self._read_store()
             while respelt := next(self._respelt(), None):
                 await self.give(*respelt)
                 log.info("what was stored for %s now belongs to %s", *respelt)
@@ -97,14 +104,14 @@ class Orphans:
                 await self._site.store.move_runs(name, to)
             for item in given:
                 await item.give_to(to)
-            await self._count_memories()
+            await self._read_store()
             return _words(given)
 
     async def forget(self, name: str) -> list[str]:
         async with self._one_at_a_time:
             for item in (items := self._require(name)):
                 await item.forget()
-            await self._count_memories()
+            await self._read_store()
             return _words(items)
 
     def _require(self, name: str) -> list[_Item]:
@@ -125,14 +132,16 @@ class Orphans:
             if len(alike) == 1 and alike != [name]:
                 yield name, alike[0]
 
-    async def _count_memories(self) -> None:
+    async def _read_store(self) -> None:
         self._memory_counts = await count_memories(self._site.store)
+        self._series = await self._trends.series()
         self._review()
 
     def _review(self) -> None:
-        # Memories go first: only they can fail to move, and nothing else has then been touched.
+        # Memories and trends go first: only they can fail to move.
         found = defaultdict(list)
-        for item in (*self._lost_memories(), *self._lost_alarms(), *self._lost_preferences()):
+        in_tables = *self._lost_memories(), *self._lost_trends()
+        for item in (*in_tables, *self._lost_alarms(), *self._lost_preferences()):
             found[item.name].append(item)
         self._items = dict(sorted(found.items()))
         self._stirred.set()
@@ -140,7 +149,7 @@ class Orphans:
 
     def _lost_memories(self) -> Iterator[_Item]:
         positions = {
-            matching.memories.name: [each.name for each in antenna.positions] or [""]
+            matching.memories.name: position_names(antenna)
             for antenna in self._antennas.values()
             for matching in antenna.matchings.values()
         }
@@ -151,13 +160,25 @@ class Orphans:
             elif position not in positions[name]:
                 memories = Memories(self._site.store, name)
                 choices = {_address(name, each): each for each in positions[name]}
-                move = partial(_move_position, memories, position, choices)
+                move = partial(_move_position, partial(memories.move_position, position), choices)
                 forget = partial(memories.forget, position, None)
                 yield _Item(_address(name, position), _memories(count), choices, move, forget)
         for name, count in totals.items():
             memories = Memories(self._site.store, name)
             forget = partial(memories.forget, None, None)
             yield _Item(name, _memories(count), positions, memories.move_to, forget)
+
+    def _lost_trends(self) -> Iterator[_Item]:
+        trends, positions = self._trends, {(each.antenna, each.position) for each in self._series}
+        for name in sorted({name for name, _ in positions} - self._antennas.keys()):
+            move, forget = partial(trends.move, name, None), partial(trends.forget, name, None)
+            yield _Item(name, _TRENDS, self._antennas, move, forget)
+        for name, position in sorted(each for each in positions if each[0] in self._antennas):
+            if position not in (present := position_names(self._antennas[name])):
+                choices = {_address(name, each): each for each in present}
+                give = partial(_move_position, partial(trends.move, name, position, name), choices)
+                forget = partial(trends.forget, name, position)
+                yield _Item(_address(name, position), _TRENDS, choices, give, forget)
 
     def _lost_alarms(self) -> Iterator[_Item]:
         alarms = self._alarms
@@ -212,9 +233,9 @@ class Orphans:
 
 
 async def _move_position(
-    memories: Memories, position: str, choices: dict[str, str], to: str
+    move: Callable[[str], Awaitable[None]], choices: dict[str, str], to: str
 ) -> None:
-    await memories.move_position(position, choices[to])
+    await move(choices[to])
 
 
 def _address(name: str, position: str) -> str:
