@@ -16,6 +16,10 @@ from stationd.rf.matching.lnetwork import Setting
 from tests.support.virtual_time import now
 
 _UNKEY_S = 5  # to find a radio again, and unkey it
+_MENDED = {  # the notices that cannot be true of a station at rest
+    *("may_be_turning", "may_be_transmitting", "still_transmitting", "put_back", "offline"),
+    *("declared_off", "supply_off", "change_over_failed"),
+}
 
 
 @contextmanager
@@ -43,9 +47,24 @@ def always(trial):
         assert not rotator.hard_reversals, f"{name} was reversed while it turned"
     for name, radio in world.radios.items():
         _carrier_is_lawful(trial, name, radio)
+    _nothing_runs_untold(simulated)
     for command in simulated.sent:
         assert command.finals in ([], command.replies[-1:]), "a reply came after the final one"
         assert all(each.get("error", {}).get("code") != "internal" for each in command.finals)
+
+
+def _nothing_runs_untold(simulated):
+    """Whatever stationd has set going shows in a job, in its own state, or in a notice."""
+    notices, station = simulated.notices(), simulated.station
+    in_use = {part.name for job in station.jobs.running for part in job.plan.owns}
+    for name, rotator in simulated.world.rotators.items():
+        is_told = station.states[name]["moving"] or ("may_be_turning", name) in notices
+        if rotator.powered and station.config.devices[name].reads_back:
+            assert is_told or name in in_use, f"{name} is turning, and nothing says so"
+    for name, radio in simulated.world.radios.items():
+        is_told = station.states[name]["transmitting"] or ("may_be_transmitting", name) in notices
+        if radio.keyed_by_cat:
+            assert is_told or name in in_use, f"{name} is keyed, and nothing says so"
 
 
 def _carrier_is_lawful(trial, name, radio):
@@ -80,7 +99,9 @@ def at_rest(trial):
     ]:
         published = {key: simulated.station.states[name][key] for key in truth}
         assert published == truth, f"{name} is {truth}, and not as published: {published}"
-    is_told = "inhibit_found_on" in [each["event"] for each in simulated.events]
+    codes = {code for code, _ in simulated.notices()}
+    assert not codes & _MENDED, f"a notice has outlived its cause: {codes & _MENDED}"
+    is_told = "inhibit_found_on" in codes
     for output in simulated.station.inhibits.outputs:
         assert not output.is_on or output.reasons or is_told, "off the air, in silence"
 
