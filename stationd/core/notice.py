@@ -17,6 +17,7 @@ class Condition(StrEnum):
     MAY_BE_TURNING = auto()
     STILL_TRANSMITTING = auto()
     ALARM = auto()
+    INHIBIT_FAILED = auto()
     MUST_NOT_TRANSMIT = auto()
     INHIBITED = auto()
     INHIBIT_FOUND_ON = auto()

@@ -53,18 +53,19 @@ def stop(station: Station, target: Target, _: Arguments) -> Plan:
         troubles = {
             part: trouble for part, trouble in zip(parts, await halts, strict=True) if trouble
         }
-        _require_stopped(involved, troubles)
-        for trouble in troubles.values():
-            if not (isinstance(trouble, Failure) and trouble.code == Code.OFFLINE):
-                raise trouble
         radios = [part for part in parts if isinstance(part, Radio) and part.transmitting]
-        await asyncio.gather(*map(_watch_it_unkey, radios))
-        held = station.schedule.held_by_stopping(parts) if station.schedule else {}
-        return held | {
+        await asyncio.gather(*(_watch_it_unkey(radio) for radio in radios if not radio.borrowed))
+        result = {
             "ended": _listed(ended),
             "transmitting": [radio.name for radio in radios if radio.has_outlasted_stop],
             "unreachable": [part.name for part in troubles],
+            **(station.schedule.held_by_stopping(parts) if station.schedule else {}),
         }
+        _require_stopped(involved, troubles, result)
+        for trouble in troubles.values():
+            if not (isinstance(trouble, Failure) and trouble.code == Code.OFFLINE):
+                raise trouble
+        return result
 
     return Plan(run, parts, Manner.STOP)
 
@@ -78,7 +79,10 @@ def cancel(station: Station, target: Target, which: Which) -> Plan:
         jobs = own or [job for job in jobs if target in job.plan.owns]
 
     async def run(_: Job) -> Json:
-        ended = interruptible(job for job in jobs if not job.ended.is_set())
+        for job in station.jobs.running:
+            if job.plan.includes in jobs:  # it has only just taken over that one's work
+                jobs.append(job)
+        ended = interruptible(job for job in dict.fromkeys(jobs) if not job.ended.is_set())
         parts = {part for job in ended for part in job.plan.owns}
         for job in ended:
             job.cancel(Failure(Code.STOPPED, "it was cancelled"))
@@ -91,9 +95,10 @@ def cancel(station: Station, target: Target, which: Which) -> Plan:
         halts |= {part: part.halt() for part in parts if isinstance(part, Radio) and part.borrowed}
         ends = (job.ended.wait() for job in ended)
         outcomes = await asyncio.gather(*halts.values(), *ends, return_exceptions=True)
-        troubles = zip(halts, outcomes, strict=False)
-        _require_stopped(parts, {part: e for part, e in troubles if isinstance(e, Failure)})
-        return {"ended": _listed((job.name, job.verb) for job in ended)}
+        pairs = zip(halts, outcomes, strict=False)
+        result = {"ended": _listed((job.name, job.verb) for job in ended)}
+        _require_stopped(parts, {part: e for part, e in pairs if isinstance(e, Failure)}, result)
+        return result
 
     return Plan(run, manner=Manner.STOP)
 
@@ -176,11 +181,14 @@ async def _watch_it_unkey(radio: Radio) -> None:
             await asyncio.sleep(_LOOK_S)
 
 
-def _require_stopped(parts: Iterable[Target], troubles: Mapping[Target, BaseException]) -> None:
+def _require_stopped(
+    parts: Iterable[Target], troubles: Mapping[Target, BaseException], result: Json
+) -> None:
     for part in parts:
         if isinstance(part, Device) and part.left_running:
             trouble = troubles.get(part)
             usual = Code.STILL_KEYED if isinstance(part, Radio) else Code.STALLED
             code = trouble.code if isinstance(trouble, Failure) else usual
             cause = f" ({trouble})" if isinstance(trouble, Failure) else ""
-            raise Failure(code, f"{part.name} may not have stopped{cause}; stationd keeps trying")
+            problem = f"{part.name} may not have stopped{cause}; stationd keeps trying"
+            raise Failure(code, problem, result)

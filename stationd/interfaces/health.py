@@ -13,7 +13,7 @@ _PROBLEMS = {
         code: code
         for code in (
             *("alarm", "change_over_failed", "disk_full", "no_broker", "no_position", "offline"),
-            *("put_back", "relay_failed", "stalled", "store", "unknown_ptt"),
+            *("put_back", "relay_failed", "inhibit_failed", "stalled", "store", "unknown_ptt"),
         )
     },
 }
@@ -25,7 +25,7 @@ class Problem(NamedTuple):
     message: str
 
 
-def problems_of(station: Station, broker: object = None) -> list[Problem]:
+def problems_of(station: Station) -> list[Problem]:
     """The worst first."""
     station.publish_changes()
     return [

@@ -24,7 +24,7 @@ async def test_from_ready_to_a_kill_and_the_stop_hook(service, tmp_path):
     with (tmp_path / "journal").open("w") as journal:
         with service.running("ExecStart", journal.fileno()) as daemon:
             ready = await service.tells("READY=1")
-            assert "STATUS=absent is offline; the MQTT broker is not connected" in ready
+            assert "STATUS=absent is offline: " in ready
             await service.tells("WATCHDOG=1")
             with pytest.raises(Taken), locking_folder(tmp_path / "state"):
                 pass

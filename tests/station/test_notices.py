@@ -130,6 +130,40 @@ async def test_keying_with_no_antenna_makes_a_remark_worse(start, inhibit, code,
     assert station.notices() == {}
 
 
+async def test_an_inhibit_whose_wire_has_come_off(demo):
+    demo.radio.inhibit.drive(True)
+    demo.key()
+    await elapse(4)
+    assert troubles(demo) == {("inhibit_found_on", "station"), ("inhibited", "rig")}
+    demo.radio.inhibits.clear()
+    assert (await demo.notice("inhibit_failed", "rig"))["severity"] == "critical"
+    assert ("inhibited", "rig") not in demo.notices()
+
+
+async def test_an_alarm_that_inhibits_blocks_every_carrier_until_it_is_cleared(start):
+    station = await start(
+        "demo", {"antennas.dipole.alarm_swr": 3, "antennas.dipole.alarm_inhibit": True}
+    )
+    await station.send("sim", "load", antenna="dipole", broken=True).done()
+    station.key()
+    notice = await station.notice("alarm", "dipole")
+    station.key(False)
+    assert notice["blocks"] == {"rig": ["transmit", "tune", "sweep"], "dipole": ["tune", "sweep"]}
+    await station.send("rig", "tune").failed("interlock")
+    await act_on(station, notice)
+    assert troubles(station) == set()
+
+
+async def test_a_stop_that_fails_for_a_mast_still_says_that_the_operator_is_transmitting(demo):
+    turn = demo.send("quad", "point", 170)
+    await turn.says("turning")
+    demo.key()
+    await demo.fault("tower", "unplug")
+    await until(lambda: demo.state("rig")["transmitting"])
+    reply = await demo.send("station", "stop")
+    assert (reply["error"]["code"], reply["result"]["transmitting"]) == ("offline", ["rig"])
+
+
 async def test_a_stop_says_that_the_operator_is_still_transmitting(demo):
     demo.key()
     await until(lambda: demo.state("rig")["transmitting"])

@@ -39,7 +39,7 @@ async def test_on_a_full_disk_what_is_measured_is_handed_over_and_stored_later(s
     assert len(measured["points"]) > 50 and "run" not in measured
     assert (await demo.tune_at(3.55))["remembered"]  # it needs no new page
     await elapse(25)
-    assert "disk is full" in describe.state(demo.state("station"))
+    assert "disk is full" in demo.notices()["store", "station"]["message"]
     assert events(demo) == ["store_failed"]
 
     await disk.make_room(demo.station.store)

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterator
 
+from stationd.antennas.base import Antenna
 from stationd.core.notice import TRANSMIT, Action, Blocks, Notice, Severity
 from stationd.devices.radio import Radio
 from stationd.safety.permission import OFF_THE_AIR, Reason, Why
-from stationd.station.notices.needs import Needs
+from stationd.station.in_use import antenna_in_use
+from stationd.station.notices.needs import Needs, merged
 from stationd.station.station import Station
 
 _PASSING_S = 2.5  # an ordinary change of band or antenna is over by then
 _INHIBIT_TAKES_S = 0.3  # to come on and be read back
 _FOUND_ON_S = 1  # one that came on with its board's power is released by then
+_LEAST_W = 2  # a meter may pick up a little from a neighbour
 _ROUTINE = {Why.RELAYS_MOVING, Why.SWITCHED_FOR_RECEIVING}
 _WITH_OWN_NOTICE = {Why.ALARM, Why.INHIBIT_FOUND_ON, Why.LEFT_KEYED}
 _CHOSEN = {Why.NO_ANTENNA, Why.GROUNDED, Why.RECEIVE_ONLY, Why.ANALYSER}
@@ -35,8 +38,27 @@ _RELEASE = Action("Release", "station", "clear", {"what": "inhibit"})
 def permissions(station: Station) -> Iterator[Notice]:
     for radio in station.radios:
         reason = None if radio.off else station.inhibits.reason_against(radio)
-        if reason and (radio.transmitting or reason.code not in _ROUTINE | _WITH_OWN_NOTICE):
+        if _defies_its_inhibit(station, radio):
+            message = f"{radio.name} is putting out power, although its inhibit is on"
+            remedy = "Unkey it, and check the inhibit's wiring: relays are not protected."
+            yield Notice(
+                "inhibit_failed", radio.name, Severity.CRITICAL, message, remedy, after_s=_PASSING_S
+            )
+        elif reason and (radio.transmitting or reason.code not in _ROUTINE | _WITH_OWN_NOTICE):
             yield _of_reason(radio, reason, is_held=bool(station.inhibits.is_inhibited(radio)))
+
+
+def _defies_its_inhibit(station: Station, radio: Radio) -> bool:
+    """Whether the meter on its route sees power that no other radio can be the source of."""
+    if not (radio.transmitting and station.inhibits.is_inhibited(radio)):
+        return False
+    antenna, path = antenna_in_use(station, radio), station.interlock.path
+    on_route = station.targets.get(path.graph.live_route(radio.name, path.believed).meter or "")
+    meter = on_route or (antenna.meter if antenna else None)
+    others = (each for each in station.radios if not station.inhibits.is_inhibited(each))
+    if meter is None or any(each.transmitting is not False and not each.off for each in others):
+        return False
+    return bool((meter.state().get("forward_w") or 0) >= _LEAST_W)
 
 
 def _of_reason(radio: Radio, reason: Reason, *, is_held: bool) -> Notice:
@@ -79,7 +101,7 @@ def alarms(station: Station) -> Iterator[Notice]:
             radios, clear = station.radios, Action("Clear", "station", "clear", {"what": "alarm"})
             message = f"{name}, which is no longer an antenna, has an alarm: {cause}"
             remedy = "If you renamed it, give what it left to the new name. Otherwise clear it."
-        blocks = _keying(radios if station.alarms.inhibits(name) else [])
+        blocks = _sending(station, antenna, radios) if station.alarms.inhibits(name) else {}
         yield Notice("alarm", name, Severity.CRITICAL, message, remedy, blocks, [clear])
 
 
@@ -103,6 +125,14 @@ def change_overs(station: Station) -> Iterator[Notice]:
             message = f"{group.name} cannot change over: {trouble}"
             remedy = "Check its relays and their board. stationd keeps trying."
             yield Notice("change_over_failed", group.name, Severity.WARNING, message, remedy)
+
+
+def _sending(station: Station, antenna: Antenna | None, radios: list[Radio]) -> Blocks:
+    """All that would put a carrier into an antenna, or with None into any."""
+    fed = [each for each in station.antennas.values() if antenna in (None, each)]
+    names = [each.name for each in fed if not each.analyser]
+    names += [r.name for r in radios if (used := antenna_in_use(station, r)) and used.name in names]
+    return merged(_keying(radios), dict.fromkeys(names, ("tune", "sweep")))
 
 
 def _keying(radios: list[Radio]) -> Blocks:
