@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.async_api import expect
 
+from tests.support.layout import misfits, renamed
 from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, violations
 from tests.support.virtual_time import until
 
@@ -61,6 +62,7 @@ async def test_a_sector_a_comparison_and_a_calibration_outlast_a_reload(serve, v
     await expect(page.get_by_label("From, °")).to_have_value("50")
     await button(page, "Delete nec, run 1").click()
     await expect(button(page, "Keep nec, run 1")).to_be_in_viewport(ratio=1)
+    assert await misfits(page) == []
     await station.send("station", "delete", run=1).done()
     await expect(traces).to_have_count(1)
 
@@ -99,7 +101,9 @@ async def test_a_sector_a_comparison_and_a_calibration_outlast_a_reload(serve, v
 
 async def test_the_schedule_shows_a_hold_and_parking_and_ends_the_hold(serve, visit):
     due = datetime.now(UTC) + timedelta(minutes=10)
-    site = await serve("scheduled", {"schedule": [{"at": f"{due:%H:%M}", "send": "beam park"}]})
+    beam = "the_beam_on_the_eastern_tower"
+    entry = {"at": f"{due:%H:%M}", "send": f"{beam} park"}
+    site = await serve(renamed("scheduled", beam=beam), {"schedule": [entry]})
     station = site.station
     station.set_clock(datetime.now(UTC))
     await station.send("station", "stop").done()
@@ -107,6 +111,7 @@ async def test_the_schedule_shows_a_hold_and_parking_and_ends_the_hold(serve, vi
     entries = card(page, "Entries")
     await expect(entries).to_contain_text(re.compile(f"{due:%H:%M}.*Will be skipped: it is held"))
     await expect(card(page, "Parking when idle")).to_contain_text(re.compile("in [12] h.*beam"))
+    assert await misfits(page) == []
     await button(page, "End hold on station").dblclick()
     await expect(entries).not_to_contain_text("skipped")
     await station.fault("tower", "unplug")

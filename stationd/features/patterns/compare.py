@@ -59,7 +59,7 @@ class Compare:
         await asyncio.to_thread(load_scipy)
         await self._reader.open(job, connect=self._pair.are_positions)
         self._began_at, self._began_utc = now(), utc_now()
-        job.report("logging" if self._log else "comparing", progress=0)
+        job.report("listening", progress=0)
         work = self._keep_log(job, *self._log) if self._log else self._sit(job)
         if kept := await self._recorder.measure(job, work, self._result):
             return kept
