@@ -192,18 +192,24 @@ class Larae(Steerable):
         errors = config.line.needed(BEARINGS, mhz) - np.radians(config.line.delays(phasing, mhz))
         return np.array(np.abs((yagis * np.exp(1j * errors)).mean(axis=1)))
 
-    async def row_after(self, rows: int) -> float:
-        """The heading of its steering table that is so many rows clockwise of the present one."""
-        here = self.last_bearing if self.target is None else self.target
-        if here is None:
+    async def row_after(self, start: float, way: int, rows: int) -> float:
+        """The heading of its steering table that is so many rows clockwise of a bearing.
+
+        A bearing between two rows counts as the one behind it, for a first step that goes `way`.
+        """
+        headings = self.config.headings(await self.read_mhz())
+        headings.sort(key=lambda heading: (way * (heading - start) - _SAME_HEADING) % 360)
+        return headings[(way * rows - 1) % len(headings)]
+
+    def step_start(self, way: int) -> float:
+        """The bearing that a step counts its rows from."""
+        if self.target is not None and (self.is_busy or self.heading in (None, self.target)):
+            return self.target
+        if self.last_bearing is None:
             problem = f"{self.name} cannot report its heading, so point it before a step"
             raise Failure(Code.UNSUPPORTED, problem)
-        headings = self.config.headings(await self.read_mhz())
-        way = 1 if rows > 0 else -1
         # A mast stops a little off its row, but a target is exact.
-        slack = self.rotators[0].config.tolerance if self.target is None else _SAME_HEADING
-        headings.sort(key=lambda heading: (way * (heading - here) - slack) % 360)
-        return headings[(abs(rows) - 1) % len(headings)]
+        return self.last_bearing + way * (self.rotators[0].config.tolerance - _SAME_HEADING)
 
     def _faults(self) -> Iterator[Notice]:
         if (bearings := self.yagi_bearings) is None:

@@ -165,16 +165,17 @@ class Switched(Steerable):
         group = self.relay_group
         if self.position or not all(board.online for board in group.boards):
             return
-        message = f"{self.name} is at none of its positions"
-        remedy = "Select a position. If that fails, look for a stuck relay."
+        code, severity = "position_not_set", Severity.INFO
+        message, remedy = f"{self.name} is at none of its positions", "Select a position."
         if group.closed is None:
             message = f"{self.name}'s position is not known"
             remedy = "Its relays cannot be read back, and have not been set. Select a position."
-        # With every relay off, as when the station is switched on, nothing has gone wrong.
-        severity = Severity.WARNING if group.closed else Severity.INFO
+        elif group.closed:  # with every relay off, as when it is switched on, nothing is wrong
+            code, severity = "no_position", Severity.WARNING
+            remedy += " If that fails, look for a stuck relay."
         name = (self._last_position or self.park_position).name
         way_back = Action(f"Select {name}", self.name, "select", {"position": name})
-        yield Notice("no_position", self.name, severity, message, remedy, actions=[way_back])
+        yield Notice(code, self.name, severity, message, remedy, actions=[way_back])
 
     def _note_position(self) -> None:
         position = self.position

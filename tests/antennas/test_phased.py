@@ -10,7 +10,7 @@ from tests.support.virtual_time import elapse, until
 
 FAST = fast("north", "centre", "south")
 APART = {"devices.rig.ptt_request": True, "antennas.larae.separate_receive": True}
-CODES = ("not_phased", "not_aligned", "null_on", "no_position")
+CODES = ("not_phased", "not_aligned", "null_on", "no_position", "position_not_set")
 FULL_GAIN = 12.02
 
 
@@ -261,6 +261,26 @@ async def test_a_null_is_forgotten_once_the_antenna_has_left_it(start):
         assert await settled(station) == {}
 
 
+@pytest.mark.parametrize("gap_s", [0, 0.01, 0.3])
+async def test_quick_steps_are_all_applied(start, gap_s):
+    station = await start("larae")
+    await station.send("larae", "point", 85).done()
+    for rows in (1, 1, 1, -1, 1, 1):
+        last = station.send("larae", "step", rows)
+        if gap_s:
+            await elapse(gap_s)
+    assert (await last.done())["target"] == 97.2
+    assert station.world.antennas["larae"].lobe_bearing(3.8) == pytest.approx(97.2, abs=1)
+
+
+async def test_a_step_is_from_where_a_hand_has_left_the_yagis(start):
+    station = await start("larae", FAST)
+    await station.send("larae", "point", 60).done()
+    await turn_all_by_hand(station)
+    await elapse(2)
+    assert (await station.send("larae", "step").done())["target"] == 104.5
+
+
 async def test_relays_at_no_position_are_noticed(demo):
     await demo.send("foursquare", "select", "SE").done()
     demo.world.boards["box_c"].drive(3, True)
@@ -275,7 +295,7 @@ async def test_a_position_that_was_never_set_is_not_known(start):
         "four-square",
         {"devices.box.driver": "lcus", "devices.box.read_back": False, "station.inhibit": None},
     )
-    notice = (await settled(station))["no_position"]
+    notice = (await settled(station))["position_not_set"]
     assert "not known" in notice["message"] and notice["severity"] == "info"
     await take_way_back(station, notice)
 

@@ -53,7 +53,7 @@ class Track:
         self._budget = budget
         self._duration_s = 60 * minutes if minutes else math.inf
         self._spent: deque[tuple[float, int]] = deque()  # when each look ended, and its cost
-        self._counted = 0
+        self._counted = self._looks = 0
         self._heading = 0.0
         self._band: str | None = None
         self.parts = self._finder.reader.parts
@@ -103,6 +103,7 @@ class Track:
     async def _look(self, job: Job, care: Care) -> bool:
         """Whether it found the signal."""
         antenna, finder = self._antenna, self._finder
+        self._looks += 1
         try:
             await finder.reader.open(job, connect=False)  # the dial may have moved
             async with antenna.relay_group.visiting():
@@ -111,14 +112,14 @@ class Track:
                     await antenna.point(job, fix.bearing)
                     self._heading = fix.bearing
             bearing = rounded(self._heading)
-            job.report(f"the signal is from {bearing:g}°", bearing=bearing)
+            job.report(f"the signal is from {bearing:g}°", look=self._looks, bearing=bearing)
             return True
         except _OverBudget:
-            job.report("out of budget before it was sure")
+            job.report("out of budget before it was sure", look=self._looks)
         except Failure as failure:
             if failure.code not in _PASSING:
                 raise
-            job.report(failure.message)
+            job.report(failure.message, look=self._looks)
         finally:
             self._spent.append((now(), self._operations - self._counted))
             self._counted = self._operations

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Self
 
@@ -11,7 +12,7 @@ from stationd.antennas.larae import Larae
 from stationd.antennas.steerable import Steerable
 from stationd.antennas.switched import Switched
 from stationd.core.failure import Code, Failure, bad_argument
-from stationd.core.jobs import Job, Manner, Plan
+from stationd.core.jobs import Job, Manner, Plan, interruptible
 from stationd.core.target import Json
 from stationd.features.arguments import Frequency
 from stationd.features.steering.aim import Aim, aim_at
@@ -95,16 +96,33 @@ class Rows(Arguments):
         return self
 
 
+@dataclass(frozen=True)
+class _Steps:
+    antenna: Larae
+    start: float
+    way: int  # of the first
+    rows: int  # in all
+
+    async def __call__(self, job: Job) -> Json:
+        bearing = await self.antenna.row_after(self.start, self.way, self.rows)
+        self.antenna.require_reach(bearing)
+        await self.antenna.point(job, bearing)
+        return self.antenna.state()
+
+
 @VERBS.add("step", Larae, Rows)
 def step(station: Station, antenna: Larae, count: Rows) -> Plan:
     """Points it at the next heading of its steering table."""
-
-    async def move(job: Job) -> None:
-        bearing = await antenna.row_after(count.rows)
-        antenna.require_reach(bearing)
-        await antenna.point(job, bearing)
-
-    return steer(antenna, move)
+    antenna.require_online()
+    # One that is superseded may not have set its target yet, so this makes its steps too.
+    for job in interruptible(station.jobs.running):
+        if job.name == antenna.name and isinstance(older := job.plan.run, _Steps):
+            steps = replace(older, rows=older.rows + count.rows)
+            break
+    else:
+        way = 1 if count.rows > 0 else -1
+        steps = _Steps(antenna, antenna.step_start(way), way, count.rows)
+    return Plan(steps, antenna.parts, Manner.STEER)
 
 
 @VERBS.add("table", Larae, Frequency, reads_only=True)
@@ -139,7 +157,8 @@ def steer(
     async def run(job: Job) -> Json:
         found = {"place": aim.place, "distance_km": aim.distance_km} if aim else {}
         if aim:  # at once, so that a wrong guess can be stopped
-            job.report(f"toward {aim.place}, at {rounded(aim.bearing):g}°", **found)
+            bearing = rounded(aim.bearing)
+            job.report(f"toward {aim.place}, at {bearing:g}°", bearing=bearing, **found)
         await move(job)
         return antenna.state() | found
 

@@ -1,5 +1,5 @@
 import { isUp, store } from "../store.js";
-import { html, useEffect, useMemo, useState, useWidth } from "../ui.js";
+import { classes, html, useEffect, useMemo, useState, useWidth } from "../ui.js";
 import { degrees, kilometres } from "../words.js";
 import { Compass, Disc } from "./axes.js";
 import { HALF_WAY_ROUND_KM, darkness, land, projected, sunAt } from "./earth.js";
@@ -15,13 +15,15 @@ let atlas = null;
 export const facing = ({ bearing, bidirectional }) =>
   bearing == null ? [] : [bearing, ...(bidirectional ? [wrapped(bearing + 180)] : [])];
 
-export function GreatCircle({ antenna, mates, isLongPath, onPoint }) {
+export function GreatCircle({ antenna, mates, isLongPath, isBlocked, onPoint }) {
   const [frame, size] = useWidth();
   const [hover, setHover] = useState(null);
   const { home, locator, places } = store.layout;
   const radius = size / 2 - MARGIN;
   const signal = store.states.sim?.signal;
-  const summary = `heading ${degrees(antenna.bearing)}, target ${degrees(antenna.target)}`;
+  const yagis = antenna.aligned === false ? antenna.towers : [];
+  const heading = yagis.length > 0 ? "not aligned" : `heading ${degrees(antenna.bearing)}`;
+  const summary = `${heading}, target ${degrees(antenna.target)}`;
   const lobe = store.lobes[antenna.name];
 
   function aimOf({ clientX, clientY, currentTarget }) {
@@ -33,7 +35,7 @@ export function GreatCircle({ antenna, mates, isLongPath, onPoint }) {
   }
 
   return html`
-    <div class="globe" ref=${frame}>
+    <div class=${classes("globe", isBlocked && "blocked")} ref=${frame}>
       <${Disc}
         size=${size}
         label="Map round ${locator ?? "the station"}: ${summary}"
@@ -52,6 +54,10 @@ export function GreatCircle({ antenna, mates, isLongPath, onPoint }) {
         />
         ${mates.flatMap((mate) =>
           facing(mate).map((at) => html`<${Mate} name=${mate.name} bearing=${at} radius=${radius} />`),
+        )}
+        ${yagis.map(
+          ({ rotator, bearing }, n) =>
+            html`<${Mate} name=${rotator} bearing=${bearing} radius=${radius} out=${0.85 - (n % 6) / 9} />`,
         )}
         <${Ray} kind="actual" bearing=${facing(antenna)[1]} radius=${radius} />
         <${Ray} kind="target" bearing=${antenna.target} radius=${radius}>
@@ -82,11 +88,13 @@ export function GreatCircle({ antenna, mates, isLongPath, onPoint }) {
       <li><i class="key-target" />Target</li>
       <li><i class="key-lobe" />${antenna.kind === "larae" ? "Predicted lobe" : "Typical lobe"}</li>
       ${mates.length > 0 && html`<li><i class="key-mate" />On the same mast</li>`}
+      ${yagis.length > 0 && html`<li><i class="key-mate" />Each Yagi</li>`}
       ${home && html`<li><i class="key-night" />Night</li>`}
       ${signal && html`<li><i class="key-signal" />Simulated signal</li>`}
       <li class="credit">
         ${home ? "Land: Natural Earth" : "Give the station a locator to see the world here"}
       </li>
+      ${isLongPath && html`<li class="caution">Long path: it turns away from where you press</li>`}
     </ul>
   `;
 }
@@ -138,8 +146,9 @@ const Ray = ({ kind, bearing, radius, children }) =>
     <g class="ray ${kind}" transform="rotate(${bearing})"><line y2=${8 - radius} />${children}</g>
   `;
 
-function Mate({ name, bearing, radius }) {
-  const [x, y] = toward(bearing, 0.85 * radius);
+/** Its name is a fraction `out` from the centre. */
+function Mate({ name, bearing, radius, out = 0.85 }) {
+  const [x, y] = toward(bearing, out * radius);
   return html`
     <${Ray} kind="mate" bearing=${bearing} radius=${radius} />
     <g class="place"><text x=${x} y=${y + 4} text-anchor="middle">${name}</text></g>

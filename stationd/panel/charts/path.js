@@ -1,7 +1,13 @@
 // Where each node and link of the RF path goes. It runs across if there is room, and else down.
 
-export const NODE_HEIGHT = 46;
-const ROW = 56;
+import { widest } from "./lettering.js";
+
+const NODE_HEIGHT = 46;
+const ANTENNA_HEIGHT = 62; // it also says who has it
+const ROW_GAP = 10;
+const ROW = ANTENNA_HEIGHT + ROW_GAP;
+const NODE_EDGES = 26;
+const DISCONNECT_WIDTH = 24;
 const NODE_WIDTH = { least: 112, most: 160 };
 const COLUMN_GAP = { least: 28, most: 130 };
 const LANE = 22;
@@ -10,11 +16,28 @@ const WIDEST_ROW = 420;
 
 const outputsOf = (node) => [...node.outputs, ...node.assumed];
 const widthOf = (columns, node, gap) => columns * node + (columns - 1) * gap;
-const mean = (values) => values.reduce((sum, each) => sum + each) / values.length;
+const mean = (values) => sum(values) / values.length;
+const sum = (values) => values.reduce((total, each) => total + each, 0);
+const heightOf = (node) => (node.kind === "antenna" ? ANTENNA_HEIGHT : NODE_HEIGHT);
 
 /** The least width in which the path can run across. */
-export const widthAcross = (nodes) =>
-  widthOf(1 + Math.max(...columnsOf(nodes).values()), NODE_WIDTH.least, COLUMN_GAP.least);
+export function widthAcross(nodes) {
+  const extras = extraWidths(nodes);
+  return widthOf(extras.length, NODE_WIDTH.least, COLUMN_GAP.least) + sum(extras);
+}
+
+/** What each column needs beyond the least, so that no name in it is cut short. */
+function extraWidths(nodes) {
+  const users = nodes.filter((node) => node.ends.length > 0).map((node) => node.name);
+  const standing = DISCONNECT_WIDTH + widest(users.map((name) => `in use by ${name}`), 12);
+  const extras = [];
+  for (const [name, column] of columnsOf(nodes)) {
+    const { label, kind } = nodes.find((each) => each.name === name);
+    const needed = NODE_EDGES + Math.max(widest([label], 15), kind === "antenna" ? standing : 0);
+    extras[column] = Math.max(extras[column] ?? 0, needed - NODE_WIDTH.least);
+  }
+  return Array.from(extras, (each) => each ?? 0);
+}
 
 /** `boxes` in reading order, each with its node; `links`, each with an outline; and `height`. */
 export function arranged(nodes, width) {
@@ -51,7 +74,9 @@ function columnsOf(nodes) {
   return columns;
 }
 
-function across(nodes, width) {
+function across(nodes, fullWidth) {
+  const extras = extraWidths(nodes);
+  const width = fullWidth - sum(extras);
   const { columns, places, links } = inColumns(nodes);
   // From the ends back, each place goes level with the middle of those that it leads to.
   for (const column of columns.toReversed()) {
@@ -64,24 +89,25 @@ function across(nodes, width) {
   const gap = Math.min(COLUMN_GAP.most, (width - count * nodeWidth) / (count - 1));
   const margin = (width - widthOf(count, nodeWidth, gap)) / 2;
   const firstRow = Math.min(...columns.map(([first]) => first.row));
-  const left = (place) => margin + place.column * (nodeWidth + gap);
-  const top = (place) => (place.row - firstRow) * ROW;
-  const middle = (place) => top(place) + NODE_HEIGHT / 2;
+  const left = ({ column }) => margin + column * (nodeWidth + gap) + sum(extras.slice(0, column));
+  const right = (place) => left(place) + nodeWidth + extras[place.column];
+  const middle = (place) => (place.row - firstRow) * ROW + ANTENNA_HEIGHT / 2;
   function curve(from, to) {
-    const [x, bend] = [left(from) + nodeWidth, left(to) - gap / 2];
+    const [x, bend] = [right(from), left(to) - gap / 2];
     return `H${x}C${bend} ${middle(from)} ${bend} ${middle(to)} ${left(to)} ${middle(to)}`;
   }
   return {
-    height: Math.max(...columns.flat().map(top)) + NODE_HEIGHT,
+    height: Math.max(...columns.flat().map(middle)) + ANTENNA_HEIGHT / 2,
     boxes: nodes.map((node) => {
-      const place = places.get(node.name);
-      return { node, left: left(place), top: top(place), width: nodeWidth };
+      const [place, height] = [places.get(node.name), heightOf(node)];
+      const top = middle(place) - height / 2;
+      return { node, left: left(place), top, width: right(place) - left(place), height };
     }),
     links: links.map(({ from, to, by: [first, ...rest] }) => ({
       from,
       to,
       outline:
-        `M${left(first) + nodeWidth} ${middle(first)}` +
+        `M${right(first)} ${middle(first)}` +
         rest.map((place, n) => curve(rest[n - 1] ?? first, place)).join(""),
     })),
   };
@@ -146,12 +172,13 @@ function down(nodes, width) {
   const step = Math.min(LANE, rowWidth / 2 / Math.max(1, ...lanes));
   const boxes = nodes.map((node, row) => {
     const inset = lanes[row] * step;
-    return { node, left: margin + inset, top: row * ROW, width: rowWidth - inset };
+    const top = sum(nodes.slice(0, row).map((above) => heightOf(above) + ROW_GAP));
+    return { node, left: margin + inset, top, width: rowWidth - inset, height: heightOf(node) };
   });
   function outline(from, to) {
-    const [x, y] = [from.left + step / 2, to.top + NODE_HEIGHT / 2];
+    const [x, y] = [from.left + step / 2, to.top + to.height / 2];
     const end = to.left < x ? `V${to.top}` : `V${y - BEND}q0 ${BEND} ${BEND} ${BEND}H${to.left}`;
-    return `M${x} ${from.top + NODE_HEIGHT}${end}`;
+    return `M${x} ${from.top + from.height}${end}`;
   }
   const links = boxes.flatMap((box) =>
     outputsOf(box.node).map((to) => ({
@@ -160,5 +187,5 @@ function down(nodes, width) {
       outline: outline(box, boxes[rowOf(to)]),
     })),
   );
-  return { boxes, links, height: boxes.at(-1).top + NODE_HEIGHT };
+  return { boxes, links, height: boxes.at(-1).top + boxes.at(-1).height };
 }

@@ -1,28 +1,23 @@
 // The RF path, with each radio's route lit. Pressing an antenna connects it.
 
-import { NODE_HEIGHT, arranged, widthAcross } from "../charts/path.js";
-import { Act, Note, useCommand } from "../command.js";
-import { isRelayOn, isUp, named, nodeOf, outputs, store } from "../store.js";
+import { arranged, widthAcross } from "../charts/path.js";
+import { Act, Blocked, Note, useCommand } from "../command.js";
+import { isRelayOn, isUp, nodeOf, outputs, store } from "../store.js";
 import { Card, Choice, Mark, classes, html, useKept, useMemo, useWidth } from "../ui.js";
 import { degrees, fixed, phraseFor, phrases } from "../words.js";
+import { connectionOf, sources as allSources } from "./connection.js";
+import { beamTrouble, mastTrouble } from "./larae.js";
 import { Outputs } from "./outputs.js";
 import { Source } from "./radio.js";
+import { settingNotices } from "./switching.js";
 
 const CARD_EDGES = 36; // pixels
-const COLOURS = 3;
 
 export const hasPath = () => store.layout.path.length > 0 || outputs().length > 0;
 
 export function Path() {
   const { path } = store.layout;
-  const sources = path
-    .filter(({ kind }) => kind === "radio" || kind === "level meter")
-    .map(({ name, ends }, n) => {
-      const { route, ...state } = named(name);
-      const drawn = drawnRoute(route ?? [name]);
-      const hasSwitch = drawn.some((at) => nodeOf(at).kind === "switch");
-      return { ...state, route: drawn, ends, hasSwitch, colour: `source-${n % COLOURS}` };
-    });
+  const sources = allSources();
   return html`
     <div class="path">
       <div class="controls">
@@ -34,17 +29,8 @@ export function Path() {
   `;
 }
 
-/** A state's route leaves out the nodes with a "/", which the station file does not name. */
-function drawnRoute([name, ...rest]) {
-  const { kind, outputs } = nodeOf(name);
-  const isUnnamed = (to) => to.includes("/");
-  const leadsOn = (to) => to === rest[0] || (isUnnamed(to) && nodeOf(to).outputs.some(leadsOn));
-  const next = outputs.find(leadsOn) ?? (kind !== "switch" && outputs.find(isUnnamed));
-  return next ? [name, ...drawnRoute(next === rest[0] ? rest : [next, ...rest])] : [name];
-}
-
 function Diagram({ nodes, sources }) {
-  const command = useCommand();
+  const command = useCommand("path");
   const [frame, width] = useWidth();
   const [name, choose] = useKept("source", null);
   const { boxes, links, height } = useMemo(() => arranged(nodes, width), [nodes, width]);
@@ -65,7 +51,7 @@ function Diagram({ nodes, sources }) {
     />
   `;
   const item = ({ node, ...box }) => html`
-    <li key=${node.name} style=${inPixels({ ...box, height: NODE_HEIGHT })}>
+    <li key=${node.name} style=${inPixels(box)}>
       <${Node} ...${{ node, sources, chosen, command }} />
     </li>
   `;
@@ -84,6 +70,7 @@ function Diagram({ nodes, sources }) {
         nodes.some((each) => each.assumed.length > 0) &&
         html`<p class="aside">A dashed line is assumed: the station file does not describe it.</p>`
       }
+      ${chosen && html`<${Blocked} sends=${[[chosen.name, "connect"]]} />`}
       <${Note} of=${command} />
     <//>
   `;
@@ -101,27 +88,54 @@ function Node({ node, sources, chosen, command }) {
   const users = sources.filter((each) => each.route.includes(name));
   const isEnd = node.kind === "antenna" || node.kind === "ground";
   const [detail, isTrouble] = detailOf(node);
-  const kind = classes("node", isEnd && "end", lit(users[0]));
-  const title = phrases(label, detail);
-  const connect = () => command.send(chosen.name, "connect", { antenna: name });
+  const { standing, words, by } = (isEnd && connectionOf(name, sources, [chosen])) || {};
+  const kind = classes("node", isEnd && "end", standing, lit(users[0]));
   const labels = (names, joint) => names.map((each) => nodeOf(each).label).join(joint);
-  const userNames = isEnd && phrases(...users.map((each) => each.name));
+  const isAntenna = node.kind === "antenna";
   const face = html`
     <b>${label}</b>
-    <small class=${classes("value", isTrouble && "trouble")}>
-      ${userNames && html`<span class="unseen">in use by </span><strong>${userNames} </strong>`}
-      ${isTrouble && html`<${Mark} />`}${detail}
-    </small>
+    ${
+      (isAntenna || !by) &&
+      html`
+        <small class=${classes("value", isTrouble && "trouble")} title=${detail}>
+          ${isTrouble && html`<${Mark} />`}${detail}
+        </small>
+      `
+    }
+    ${(isAntenna || by) && html`<small class="value standing">${words}</small>`}
   `;
+  const mayDisconnect = isAntenna && standing === "in-use" && by.hasSwitch;
+  const disconnect = mayDisconnect && html`<${Disconnect} ...${{ label, by, command }} />`;
   if (chosen?.ends.includes(name)) {
-    const on = users.includes(chosen);
-    return html`<${Act} ...${{ kind, title, on }} onClick=${connect}>${face}<//>`;
+    const connect = () => command.send(chosen.name, "connect", { antenna: name });
+    const more = { kind, on: users.includes(chosen), sends: [chosen.name, "connect"] };
+    return html`<${Act} ...${more} onClick=${connect}>${face}<//>${disconnect}`;
   }
   return html`
-    <div class=${kind} title=${title}>${face}</div>
+    <div class=${kind}>${face}</div>
+    ${disconnect}
     ${outputs.length > 0 && html`<p class="unseen">Leads to ${labels(outputs, " or ")}.</p>`}
     ${assumed.length > 0 && html`<p class="unseen">Assumed to feed ${labels(assumed, ", ")}.</p>`}
   `;
+}
+
+const Disconnect = ({ label, by: { name }, command }) => html`
+  <${Act}
+    kind="disconnect"
+    aria-label="Disconnect ${name} from ${label}"
+    title="Disconnect ${name}"
+    onClick=${() => command.send(name, "disconnect")}
+  >
+    ✕
+  <//>
+`;
+
+/** What stops an antenna from pointing as it seems to. */
+function steeringTrouble(name, state) {
+  const { mast } = store.layout.antennas[name];
+  const masts = state.towers?.map((each) => each.rotator) ?? (mast ? [mast] : []);
+  const isNoticed = settingNotices({ name }).length > 0;
+  return masts.map(mastTrouble).find(Boolean) || (isNoticed && (beamTrouble(state) || "no position"));
 }
 
 /** The line under a node's name, and whether it tells of trouble. */
@@ -129,6 +143,8 @@ function detailOf({ name, kind, label, device, relays }) {
   const state = store.states[device ?? name] ?? {};
   if (state.off) return ["off"];
   if (state.alarm) return ["alarm", true];
+  const trouble = kind === "antenna" && steeringTrouble(name, state);
+  if (trouble) return [phrases(trouble, state.receive_only && "receive only"), trouble !== "null on"];
   if (state.online === false) return ["offline", true];
   if (relays.some((relay) => isRelayOn(relay) == null)) return ["unknown", true];
   const swr = state.swr != null && `SWR ${fixed(state.swr, 2)}`;
@@ -141,8 +157,9 @@ function detailOf({ name, kind, label, device, relays }) {
     switch: () => label !== name && `for ${name.split("/")[0]}`,
     antenna: () =>
       phrases(
+        state.receive_only && "receive only",
         state.position ?? (state.bearing != null && degrees(state.bearing)),
-        state.receive_only ? "receive only" : state.bands?.join("/").replace(/(\d)m\//g, "$1/"),
+        !state.receive_only && state.bands?.join("/").replace(/(\d)m\//g, "$1/"),
       ) ||
       (state.kind === "dummy_load" && "dummy load"),
   };

@@ -1,10 +1,15 @@
 import { GreatCircle, facing } from "../charts/map.js";
-import { Act, Note, useCommand } from "../command.js";
-import { antennas, can, isRunning, radios, store } from "../store.js";
-import { Card, Check, Figure, Figures, Warning, html, useAntenna, useState } from "../ui.js";
+import { Act, Blocked, Note, useCommand } from "../command.js";
+import { antennas, can, isRunning, noticesBlocking, store } from "../store.js";
+import { Card, Check, Figure, Figures, html, useAntenna, useKept } from "../ui.js";
 import { degrees, fixed } from "../words.js";
+import { Connection, connectionOffers } from "./connection.js";
+import { Findings, findings } from "./found.js";
 import { SteeringTable, Towers } from "./larae.js";
-import { SwitchedArrays } from "./switching.js";
+import { Notices } from "./notices.js";
+import { SwitchedArrays, settingNotices } from "./switching.js";
+
+const SEARCHES = ["peak", "track", "null"];
 
 const hasDirections = (antenna) => antenna.positions?.some((each) => each.bearing != null) ?? true;
 const pointing = () => antennas().filter((each) => can(each.name, "point") && hasDirections(each));
@@ -17,7 +22,7 @@ export const hasSteering = () => antennas().some((each) => can(each.name, "point
 export function Steering() {
   const usual = pointing().find((each) => each.kind === "larae");
   const [antenna, chooser] = useAntenna("steer", pointing(), usual);
-  const switches = html`<${SwitchedArrays} />`;
+  const switches = html`<${SwitchedArrays} steered=${antenna?.name} />`;
   if (!antenna) return html`<div class="columns">${switches}</div>`;
   return html`
     <${Steered} key=${antenna.name} antenna=${antenna} chooser=${chooser}>${switches}<//>
@@ -25,8 +30,8 @@ export function Steering() {
 }
 
 function Steered({ antenna, chooser, children }) {
-  const [isLongPath, setLongPath] = useState(false);
-  const onMap = useCommand();
+  const [isLongPath, setLongPath] = useKept("long path", false);
+  const onMap = useCommand(`map ${antenna.name}`);
   const point = (command, args) =>
     command.send(antenna.name, "point", { ...args, long_path: isLongPath });
   return html`
@@ -36,8 +41,10 @@ function Steered({ antenna, chooser, children }) {
           antenna=${antenna}
           mates=${mastMates(antenna)}
           isLongPath=${isLongPath}
+          isBlocked=${noticesBlocking(antenna.name, "point").length > 0}
           onPoint=${(bearing) => point(onMap, { bearing })}
         />
+        <${Blocked} sends=${[[antenna.name, "point"]]} />
         <${Note} of=${onMap} />
       <//>
       <div class="stack">
@@ -60,11 +67,21 @@ function Steered({ antenna, chooser, children }) {
 }
 
 function Heading({ antenna, point, children }) {
-  const { name, bearing, target, moving, online, gain_dbd } = antenna;
+  const { name, bearing, target, moving, gain_dbd } = antenna;
   const { places, knows_countries } = store.layout;
-  const command = useCommand();
+  const command = useCommand(`steer ${name}`);
+  const found = findings(antenna);
+  const offers = connectionOffers(name);
   const isTracking = isRunning(name, "track");
-  const act = (verb) => () => command.send(name, verb);
+  const verbs = ["point", ...SEARCHES, "park"].filter((verb) => can(name, verb));
+  const act = (verb, title) => ({
+    sends: [name, verb],
+    onClick: () => command.send(name, verb),
+    ...(title && noticesBlocking(name, verb).length === 0 && { title }),
+  });
+  const endTrack = { onClick: () => command.send(name, "cancel", { verb: "track" }) };
+  const tone = command.note?.tone;
+  const isSaid = found.length > 0 && (tone === "done" || (tone === "busy" && isTracking));
 
   function submit(event) {
     event.preventDefault();
@@ -78,6 +95,7 @@ function Heading({ antenna, point, children }) {
       <${Figures}>
         <${Figure} label=${moving ? "Heading, moving" : "Heading"}>
           <span class="actual">${degrees(bearing)}</span>
+          ${bearing == null && html`<small class="caution">${whyNoHeading(antenna)}</small>`}
         <//>
         <${Figure} label="Target"><span class="target">${degrees(target)}</span><//>
         ${
@@ -89,58 +107,53 @@ function Heading({ antenna, point, children }) {
       ${
         antenna.read_back === false && html`<p class="aside">Its equipment cannot be read back.</p>`
       }
-      ${!online && html`<${Warning}>One of its devices is offline.<//>`}
       <form class="row" onSubmit=${submit}>
         <label class="field wide">
           <span>Bearing, place${knows_countries ? ", locator or callsign" : " or locator"}</span>
           <input name="to" list="places" autocomplete="off" spellcheck=${false} required />
         </label>
-        <${Act} type="submit" kind="primary">Point<//>
+        <${Act} type="submit" kind="primary" sends=${[name, "point"]}>Point<//>
       </form>
       <datalist id="places">${places.map((each) => html`<option value=${each.name} />`)}</datalist>
       <div class="row">
         ${places.map(
           (place) => html`
-            <${Act} kind="chip" onClick=${() => point(command, { to: place.name })}>
+            <${Act}
+              kind="chip"
+              sends=${[name, "point"]}
+              onClick=${() => point(command, { to: place.name })}
+            >
               ${place.name}
             <//>
           `,
         )}
       </div>
       <div class="row even">
-        <${Act} title="Find the strongest path" onClick=${act("peak")}>Peak<//>
+        <${Act} ...${act("peak", "Find the strongest path")}>Peak<//>
         ${
           can(name, "track") &&
-          html`<${Act} on=${isTracking} onClick=${act(isTracking ? "stop" : "track")}>Track<//>`
+          html`<${Act} on=${isTracking} ...${isTracking ? endTrack : act("track")}>Track<//>`
         }
-        <${Act} title="Put a null on the signal being heard" onClick=${act("null")}>Null<//>
-        <${Act} onClick=${act("park")}>Park<//>
+        <${Act} ...${act("null", "Put a null on the signal being heard")}>Null<//>
+        <${Act} ...${act("park")}>Park<//>
       </div>
-      <${Connect} antenna=${antenna} command=${command} />
-      <${Note} of=${command} />
+      <${Connection} antenna=${antenna} command=${command} offers=${offers} />
+      <${Blocked} sends=${[...verbs.map((verb) => [name, verb]), ...offers.map((e) => e.sends)]} />
+      <${Findings} of=${found} />
+      <${Notices} of=${settingNotices(antenna)} />
+      <${Note} of=${isSaid ? {} : command} />
     <//>
   `;
+}
+
+function whyNoHeading({ aligned, position, read_back, moving }) {
+  if (aligned === false) return "not aligned";
+  if (position) return position;
+  return read_back && !moving ? "not known" : "";
 }
 
 function MastMate({ mate }) {
   const bearings = facing(mate).map((each) => degrees(each));
   const faces = bearings.length > 0 && `, and faces ${bearings.join(" and ")}`;
   return html`<p class="aside"><b>${mate.name}</b> is on the same mast${faces}.</p>`;
-}
-
-/** Pointing an antenna does not connect it, so this says when no radio has it. */
-function Connect({ antenna: { name, connected_to }, command }) {
-  const users = radios().filter((radio) => radio.antennas?.includes(name));
-  if (users.length === 0) return null;
-  const button = (radio) => html`
-    <${Act} kind="quiet" onClick=${() => command.send(radio.name, "connect", { antenna: name })}>
-      Connect ${radio.name}
-    <//>
-  `;
-  return html`
-    <div class="row connection">
-      <span class="aside">${connected_to ? `Connected to ${connected_to}` : "Not connected"}</span>
-      ${!connected_to && users.map(button)}
-    </div>
-  `;
 }
