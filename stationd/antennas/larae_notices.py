@@ -16,7 +16,7 @@ def not_aligned(
         name,
         _severity(is_parked, is_in_use),
         f"{name} is {'parked, and ' * is_parked}not aligned: {each}",
-        "Its Yagis face apart, so they make no one beam. Point it again.",
+        "Its Yagis face apart. Point it again.",
         actions=[_pointing("Align on", name, way_back)],
         after_s=_PASSING_S,
     )
@@ -34,7 +34,7 @@ def not_phased(
         name,
         _severity(is_parked, is_in_use),
         f"{name} is {'parked, and ' * is_parked}not phased: {detail}",
-        "Point it again, which sets its delays for this heading and frequency.",
+        "Point it again, to set its delays.",
         actions=[_pointing("Phase for", name, heading)],
         after_s=_PASSING_S,
     )

@@ -95,7 +95,7 @@ function Heading({ antenna, point, children }) {
       <${Figures}>
         <${Figure} label=${moving ? "Heading, moving" : "Heading"}>
           <span class="actual">${degrees(bearing)}</span>
-          ${bearing == null && html`<small class="caution">${whyNoHeading(antenna)}</small>`}
+          ${bearing == null && html`<small class="caution"> ${whyNoHeading(antenna)}</small>`}
         <//>
         <${Figure} label="Target"><span class="target">${degrees(target)}</span><//>
         ${
@@ -148,8 +148,7 @@ function Heading({ antenna, point, children }) {
 
 function whyNoHeading({ aligned, position, read_back, moving }) {
   if (aligned === false) return "not aligned";
-  if (position) return position;
-  return read_back && !moving ? "not known" : "";
+  return read_back && !moving && !position ? "not known" : "";
 }
 
 function MastMate({ mate }) {
