@@ -32,7 +32,8 @@ async def test_steering_by_map_name_preset_and_table(serve, visit):
     await expect(note).to_contain_text("did you mean 'Finland'?")
     await heading.get_by_label("Long path").check()
     await button(heading, "Japan").click()
-    await expect(note).to_contain_text(re.compile(r"At .* toward Japan, 31,\d+ km"))
+    await expect(figure(heading, "Toward")).to_contain_text(re.compile(r"Japan, .* 31,\d+ km"))
+    await until(lambda: not site.station.state("station")["jobs"])
     assert lobe(site, "larae") == pytest.approx(127, abs=2)
 
     table = card(page, "Steering table")

@@ -20,7 +20,7 @@ export const findings = (antenna) => [aim(antenna), ...searches(antenna)].filter
 export const Findings = ({ of }) =>
   of.length > 0 &&
   html`
-    <dl class="findings">
+    <dl class="findings" aria-live="polite">
       ${of.map(({ label, text }) => html`<div><dt>${label}</dt><dd>${text}</dd></div>`)}
     </dl>
   `;
