@@ -64,8 +64,8 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
     await site.station.send("psu", "on").done()
     await site.station.online("rig")
     page = await visit(site.url, 1280, color_scheme="dark")
-    rig, activity = card(page, "rig"), card(page, "Activity")
-    await expect(activity).to_contain_text("rig is inhibited: it is switched to ground")
+    rig = card(page, "rig")
+    await expect(rig).to_contain_text("rig is inhibited, because it is switched to ground")
     await expect(button(page, "Tune")).to_have_count(0)
 
     await node(page, "doublet").click()
@@ -117,7 +117,7 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
 
     await page.get_by_role("link", name="Path").click()
     await button(page.get_by_role("group", name="psu"), "Off").click()
-    await expect(activity).to_contain_text("rig is off with its supply")
+    await expect(rig).to_contain_text("rig is off, because psu is")
     await node(page, "ground").click()
     await until(lambda: ends(site, "rig") == ["ground"])
 
@@ -125,9 +125,9 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
 async def test_two_radios_share_an_amplifier_and_one_is_declared_off(serve, visit):
     site = await serve(SHARED_AMPLIFIER)
     page = await visit(site.url, 390, 800)
-    main, second, activity = card(page, "main"), card(page, "second"), card(page, "Activity")
-    await expect(main).to_contain_text("Inhibited: main is on no antenna")
-    await expect(second).to_contain_text("only a warning: second is on no antenna")
+    main, second, notices = card(page, "main"), card(page, "second"), card(page, "Notices")
+    await expect(main).to_contain_text("main is inhibited, because it is on no antenna")
+    await expect(second).to_contain_text("second must not transmit: it is on no antenna")
 
     await node(page, "inverted_l").press("Enter")
     await expect(node(page, "inverted_l")).to_have_accessible_name(re.compile("in use by main"))
@@ -147,19 +147,19 @@ async def test_two_radios_share_an_amplifier_and_one_is_declared_off(serve, visi
         assert not await page.evaluate(OVERFLOW)
 
     await site.station.fault("second", "unplug")
-    await expect(activity).to_contain_text("second does not answer")
-    await button(second, "Declare off second").click()
+    await expect(notices).to_contain_text("second is offline")
+    await button(notices, "Declare off second").click()
     assert await violations(page) == ""
-    await button(second, "Yes, it is off").click()
+    await button(notices, "Yes, it is off").click()
     await expect(readout(page, "second")).to_contain_text("OFF")
     await node(page, "vertical").click()
     await until(lambda: ends(site, "second") == ["vertical"])
-    await button(activity, "It is on again").click()
+    await button(second, "It is on again").click()
     await expect(readout(page, "second")).to_contain_text("TX?")
 
     inhibit = site.world.boards["shack"].relays[0]
     inhibit.drive(True)
-    await expect(activity).to_contain_text("Inhibit found on")
-    await button(activity, "Release").click()
+    await expect(notices).to_contain_text("inhibit was found on")
+    await button(notices, "Release").click()
     await expect(figure(main, "Transmit")).to_have_text("Allowed")
     assert not inhibit.energised

@@ -4,20 +4,14 @@ import re
 
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, IN_A_BROWSER, OVERFLOW, button, card, figure, node, violations
+from tests.support.layout import misfits
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, node, violations
 from tests.support.virtual_time import until
 
 pytestmark = IN_A_BROWSER
 
 NAMES = ["horizontal", "vertical", "Kazakhstan long path", "circumpolar", "WWWWWWWWWWWW"]
 LONG_POSITIONS = {f"antennas.foursquare.positions.{n}.name": name for n, name in enumerate(NAMES)}
-BROKEN_WORDS = """names => names.flatMap(({firstChild: text}) =>
-  [...text.data.matchAll(/\\S+/g)].filter(({0: word, index}) => {
-    const range = new Range();
-    range.setStart(text, index);
-    range.setEnd(text, index + word.length);
-    return range.getClientRects().length > 1;
-  }).map(([word]) => word))"""
 
 
 async def test_a_larae_shows_what_was_meant_and_what_is_set(serve, visit):
@@ -55,11 +49,7 @@ async def test_a_larae_shows_what_was_meant_and_what_is_set(serve, visit):
     assert await violations(page) == ""
     for width in (390, 1280, 1440):
         await page.set_viewport_size({"width": width, "height": 800})
-        await page.wait_for_function(f"!{OVERFLOW}")
-        await page.evaluate(
-            "new Promise(f => requestAnimationFrame(() => requestAnimationFrame(f)))"
-        )
-        assert await page.locator(".pad b").evaluate_all(BROKEN_WORDS) == []
+        assert await misfits(page) == []
 
 
 async def test_antenna_cards_say_who_has_each_and_following_is_not_content(serve, visit):

@@ -27,7 +27,7 @@ function drawnRoute([name, ...rest]) {
   return next ? [name, ...drawnRoute(next === rest[0] ? rest : [next, ...rest])] : [name];
 }
 
-function isAtUnreadSwitch({ route }) {
+export function isAtUnreadSwitch({ route }) {
   const { outputs, relays } = nodeOf(route.at(-1));
   return outputs.length > 0 && relays.some((relay) => isRelayOn(relay) == null);
 }

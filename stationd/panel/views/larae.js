@@ -125,7 +125,7 @@ export function SteeringTable({ larae }) {
           (row) => html`
             <tr
               aria-current=${row === present && !isUnset}
-              class=${row === present && classes("present", isUnset && "unset")}
+              class=${row === present && classes("present", isUnset && "unset", mark === "now" && "set")}
             >
               <th scope="row">
                 <${Act}

@@ -2,7 +2,7 @@
 
 import { arranged, widthAcross } from "../charts/path.js";
 import { Act, Blocked, Note, useCommand } from "../command.js";
-import { isRelayOn, isUp, nodeOf, outputs, store } from "../store.js";
+import { isHeldOffTheAir, isRelayOn, isUp, nodeOf, outputs, store } from "../store.js";
 import { Card, Choice, Mark, classes, html, useKept, useMemo, useWidth } from "../ui.js";
 import { degrees, fixed, phraseFor, phrases } from "../words.js";
 import { connectionOf, sources as allSources } from "./connection.js";
@@ -79,8 +79,9 @@ function Diagram({ nodes, sources }) {
 const inPixels = (lengths) =>
   Object.fromEntries(Object.entries(lengths).map(([key, length]) => [key, `${length}px`]));
 
-const lit = (source) =>
-  source && classes("live", source.colour, isUp() && source.transmitting && "on-air");
+const isOnAir = (source) => isUp() && source.transmitting && !isHeldOffTheAir(source);
+
+const lit = (source) => source && classes("live", source.colour, isOnAir(source) && "on-air");
 
 /** It is a button if the chosen radio can be switched to it. */
 function Node({ node, sources, chosen, command }) {

@@ -5,7 +5,7 @@ import { Card, Check, Figure, Figures, html, useAntenna, useKept } from "../ui.j
 import { degrees, fixed } from "../words.js";
 import { Connection, connectionOffers } from "./connection.js";
 import { Findings, findings } from "./found.js";
-import { SteeringTable, Towers } from "./larae.js";
+import { SteeringTable, Towers, mastTrouble } from "./larae.js";
 import { Notices } from "./notices.js";
 import { SwitchedArrays, settingNotices } from "./switching.js";
 
@@ -70,6 +70,7 @@ function Heading({ antenna, point, children }) {
   const { name, bearing, target, moving, gain_dbd } = antenna;
   const { places, knows_countries } = store.layout;
   const command = useCommand(`steer ${name}`);
+  const doubt = headingTrouble(antenna);
   const found = findings(antenna);
   const offers = connectionOffers(name);
   const isTracking = isRunning(name, "track");
@@ -95,7 +96,7 @@ function Heading({ antenna, point, children }) {
       <${Figures}>
         <${Figure} label=${moving ? "Heading, moving" : "Heading"}>
           <span class="actual">${degrees(bearing)}</span>
-          ${bearing == null && html`<small class="caution"> ${whyNoHeading(antenna)}</small>`}
+          ${doubt && html`<small class="caution"> ${doubt}</small>`}
         <//>
         <${Figure} label="Target"><span class="target">${degrees(target)}</span><//>
         ${
@@ -146,9 +147,10 @@ function Heading({ antenna, point, children }) {
   `;
 }
 
-function whyNoHeading({ aligned, position, read_back, moving }) {
+function headingTrouble({ bearing, aligned, position, mast, read_back, moving }) {
   if (aligned === false) return "not aligned";
-  return read_back && !moving && !position ? "not known" : "";
+  const isUnknown = bearing == null && read_back && !moving && !position;
+  return (mast && mastTrouble(mast)) || (isUnknown && "not known");
 }
 
 function MastMate({ mate }) {
