@@ -46,8 +46,8 @@ class Larae(Steerable):
     @property
     def yagi_bearings(self) -> list[float] | None:
         """None unless all can be read."""
-        bearings = [each.bearing for each in self.rotators if each.bearing is not None]
-        return bearings if len(bearings) == len(self.rotators) else None
+        is_doubted = any(each.is_unreadable for each in self.rotators)
+        return None if is_doubted else self._last_yagi_bearings
 
     @property
     def is_aligned(self) -> bool | None:
@@ -65,10 +65,9 @@ class Larae(Steerable):
 
     @property
     def last_bearing(self) -> float | None:
-        """If they face apart, that of the Yagi which is nearest the others."""
-        if self.is_aligned is not False:
+        """Without a `bearing`, the last of the Yagi which is nearest the others."""
+        if self.is_aligned or (bearings := self._last_yagi_bearings) is None:
             return self.bearing
-        bearings = self.yagi_bearings or []
         return min(bearings, key=lambda at: sum(abs(turn_between(at, to)) for to in bearings))
 
     @property
@@ -237,6 +236,11 @@ class Larae(Steerable):
             return is_in_use and not self.null.is_for(self.mhz)
         # The dial of a radio that is on another antenna is no fault of this one's.
         return is_in_use or not self.is_phased_at(self._phased_at_mhz)
+
+    @property
+    def _last_yagi_bearings(self) -> list[float] | None:
+        bearings = [each.bearing for each in self.rotators if each.bearing is not None]
+        return bearings if len(bearings) == len(self.rotators) else None
 
     @property
     def _resting_phasing(self) -> Phasing | None:

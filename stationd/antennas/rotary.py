@@ -41,6 +41,10 @@ class Rotary(Steerable):
 
     @property
     def bearing(self) -> float | None:
+        return None if self.rotator.is_unreadable else self.last_bearing
+
+    @property
+    def last_bearing(self) -> float | None:
         return self._facing(self.rotator.bearing)
 
     @property

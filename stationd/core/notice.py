@@ -33,6 +33,7 @@ class Condition(StrEnum):
     NOT_PHASED = auto()
     NOT_ALIGNED = auto()
     NULL_ON = auto()
+    POSITION_NOT_SET = auto()
     FOLLOW_FAILED = auto()
     LOCKED = auto()
     ANTENNA_CHANGED = auto()

@@ -67,6 +67,11 @@ class Rotator(Device[RotatorDriver]):
         return bool(self._run) or not self._mast.is_at_rest
 
     @property
+    def is_unreadable(self) -> bool:
+        """Whether it answers, but with readings that cannot be believed."""
+        return self.online and self._mast.is_lost
+
+    @property
     def stop_is_overdue(self) -> bool:
         return self._stop_owed and (self._is_overdue or not self.online)
 
@@ -77,7 +82,7 @@ class Rotator(Device[RotatorDriver]):
         return 0 if self.travel.positions_for(0) else self.travel.bearing_at(self.travel.low)
 
     def own_notices(self) -> Iterator[Notice]:
-        if self.online and self._mast.is_lost:
+        if self.is_unreadable:
             remedy = "Its heading cannot be trusted until that is mended."
             message = f"{self.name} {UNREADABLE}"
             yield Notice("no_position", self.name, Severity.WARNING, message, remedy, after_s=2)

@@ -79,6 +79,7 @@ class AntennaSwitch(Target):
             "target_antenna": self._target.end.name if self._target else None,
             "taken": self._takers(),
             "following": self.is_following,
+            "band": self.band,
             "route": [
                 n.name for n in self._path.read_back_routes[self.name].nodes if not n.is_implied
             ],

@@ -221,6 +221,16 @@ async def test_what_cannot_be_read_is_unknown(start, device):
     assert await settled(station) == {} and station.state("larae")["phased"] is None
 
 
+@pytest.mark.parametrize(("name", "rotator"), [("larae", "south"), ("quad", "tower")])
+async def test_a_mast_that_reads_nonsense_gives_no_heading(demo, name, rotator):
+    demo.world.rotators[rotator].spike_chance = 1
+    await demo.notice("no_position", rotator)
+    assert demo.state(name)["bearing"] is None and notices(demo) == {}
+    assert demo.station.antennas[name].last_bearing == 0, "a program still gets an answer"
+    demo.world.rotators[rotator].spike_chance = 0
+    await until(lambda: demo.state(name)["bearing"] == 0)
+
+
 @pytest.mark.parametrize("changes", [{}, APART], ids=["", "separate_receive"])
 async def test_a_laraes_null_stands_until_it_is_ended(start, changes):
     station = await start("larae", FAST | changes)
