@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 
 _PASSING_S = 2  # a dial that is spun across the band and back is no news
 
@@ -12,7 +12,7 @@ def not_aligned(
 ) -> Notice:
     each = ", ".join(f"{rotator} {_degrees(bearing)}" for rotator, bearing in yagis.items())
     return Notice(
-        "not_aligned",
+        Condition.NOT_ALIGNED,
         name,
         _severity(is_parked, is_in_use),
         f"{name} is {'parked, and ' * is_parked}not aligned: {each}",
@@ -30,7 +30,7 @@ def not_phased(
     if loss_db is not None:
         detail = f"it loses {loss_db:.0f} dB toward {_degrees(heading)}"
     return Notice(
-        "not_phased",
+        Condition.NOT_PHASED,
         name,
         _severity(is_parked, is_in_use),
         f"{name} is {'parked, and ' * is_parked}not phased: {detail}",

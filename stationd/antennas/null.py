@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.path.graph import Closed
 from stationd.rf.geo.bearings import turn_between
 
@@ -46,4 +46,6 @@ class Null:
         else:
             message, cost = f"{name} has a null on {toward}", "It also transmits that way"
         remedy = f"{cost}. End the null when the interference has gone."
-        return Notice("null_on", name, Severity.INFO, message, remedy, actions=[self.way_back])
+        return Notice(
+            Condition.NULL_ON, name, Severity.INFO, message, remedy, actions=[self.way_back]
+        )

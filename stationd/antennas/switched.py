@@ -14,7 +14,7 @@ from stationd.antennas.steerable import RelayedConfig, Steerable
 from stationd.config.fields import Relay, repeated
 from stationd.core.failure import Code, Failure, suggest
 from stationd.core.jobs import Job
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.core.validation import brief
 from stationd.path.graph import Closed
@@ -165,13 +165,13 @@ class Switched(Steerable):
         group = self.relay_group
         if self.position or not all(board.online for board in group.boards):
             return
-        code, severity = "position_not_set", Severity.INFO
+        code, severity = Condition.POSITION_NOT_SET, Severity.INFO
         message, remedy = f"{self.name} is at none of its positions", "Select a position."
         if group.closed is None:
             message = f"{self.name}'s position is not known"
             remedy = "Its relays cannot be read back, and have not been set. Select a position."
         elif group.closed:  # with every relay off, as when it is switched on, nothing is wrong
-            code, severity = "no_position", Severity.WARNING
+            code, severity = Condition.NO_POSITION, Severity.WARNING
             remedy += " If that fails, look for a stuck relay."
         name = (self._last_position or self.park_position).name
         way_back = Action(f"Select {name}", self.name, "select", {"position": name})

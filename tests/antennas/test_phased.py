@@ -225,7 +225,7 @@ async def test_what_cannot_be_read_is_unknown(start, device):
 async def test_a_mast_that_reads_nonsense_gives_no_heading(demo, name, rotator):
     demo.world.rotators[rotator].spike_chance = 1
     await demo.notice("no_position", rotator)
-    assert demo.state(name)["bearing"] is None and notices(demo) == {}
+    assert demo.state(name)["bearing"] is None and [*notices(demo)] == ["no_position"]
     assert demo.station.antennas[name].last_bearing == 0, "a program still gets an answer"
     demo.world.rotators[rotator].spike_chance = 0
     await until(lambda: demo.state(name)["bearing"] == 0)
