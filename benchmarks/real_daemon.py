@@ -47,13 +47,14 @@ class Daemon:
 
 
 @asynccontextmanager
-async def started(*arguments: object, web_port: int):
+async def started(*arguments: object, web_port: int, state_dir: Path | None = None):
     """Start stationd with these arguments, and yield once it says that it is ready."""
     _compile_as_an_install_does()
     # `make` holds numpy to one thread for the other benchmarks, which a user's shell does not.
     usual = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
-    with TemporaryDirectory() as state_dir, TemporaryFile("w+") as log:
-        command = [sys.executable, "-m", "stationd", *map(str, arguments), "--state-dir", state_dir]
+    with TemporaryDirectory() as empty, TemporaryFile("w+") as log:
+        words = map(str, [*arguments, "--state-dir", state_dir or empty])
+        command = [sys.executable, "-m", "stationd", *words]
         began = time.monotonic()
         child = await asyncio.create_subprocess_exec(
             *command, stdout=asyncio.subprocess.PIPE, stderr=log, env=usual
@@ -74,12 +75,12 @@ async def started(*arguments: object, web_port: int):
 
 
 @asynccontextmanager
-async def running(tables: dict):
+async def running(tables: dict, state_dir: Path | None = None):
     """Run a station from its tables. Its ports must have something behind them already."""
     web_port, mqtt_port = free_port(), free_port()
     web = tables.get("web", {}) | {"port": web_port}
     with _in_a_file(tables | {"mqtt": {"port": mqtt_port}, "web": web}) as file:
-        async with started("run", file, web_port=web_port) as daemon:
+        async with started("run", file, web_port=web_port, state_dir=state_dir) as daemon:
             daemon.mqtt_port = mqtt_port
             yield daemon
 

@@ -15,13 +15,13 @@ async def test_an_old_name_s_alarm_is_given_on_and_its_lock_forgotten(serve, vis
         await Preferences(store).set("kat500", "lock", True)
     site = await serve("relay-tuner")
     page = await visit(f"{site.url}/#log", 390)
-    await expect(card(page, "Activity")).to_contain_text("an alarm that holds inhibit")
+    await expect(card(page, "Notices")).to_contain_text("no longer an antenna, has an alarm")
     assert await violations(page) == ""
 
     alarm = page.get_by_role("group", name="doublet")
     await alarm.get_by_label("New name").select_option("dipole")
     await button(alarm, "Give").click()
-    await expect(card(page, "Activity")).to_contain_text("dipole alarm: SWR 5")
+    await expect(card(page, "Notices")).to_contain_text("dipole has an alarm: SWR 5")
     await button(page, "Forget kat500").click()
     await button(page, "Forget for good").click()
     await expect(card(page, "Old names")).to_contain_text("Forgotten: a lock")

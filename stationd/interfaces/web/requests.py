@@ -14,7 +14,6 @@ from stationd.interfaces.web.access import Level
 from stationd.station.commands import Commands
 
 _LONGEST_READ = 500  # characters; none needs more
-_UNNAMED = Sender(Interface.WEBSOCKET)
 
 
 def sender_of(request: web.Request) -> Sender:
@@ -50,7 +49,7 @@ class Requests:
         payload: Payload,
         send: Callable[[Json], None],
         *,
-        sender: Sender = _UNNAMED,
+        sender: Sender,
     ) -> bool:
         """Submit a command if this level of access allows it. Return whether it was accepted."""
         if level is Level.CONTROL or verb in self.reading_verbs:

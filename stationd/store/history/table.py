@@ -206,7 +206,12 @@ def find(db: sqlite3.Connection, query: Query, but_not: Iterable[int] = ()) -> l
         "but_not": json.dumps([*but_not]),
         "limit": query.limit + 1,
     }
-    return [Row.checked(fields) for fields in db.execute(sql, values).fetchall()]
+    try:
+        return [Row.checked(fields) for fields in db.execute(sql, values).fetchall()]
+    except sqlite3.OperationalError as error:
+        if "phrase" in str(error):  # a word has one of the few letters that SQLite splits at
+            return []
+        raise
 
 
 def _words_in(search: str) -> list[str]:
