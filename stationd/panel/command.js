@@ -1,7 +1,7 @@
 // Sending a command, and saying how it went in the place where it was given.
 
 import { send } from "./link.js";
-import { endsOf, show } from "./notes.js";
+import { changeOf, endsOf, gaveUpWaiting, show } from "./notes.js";
 import { isUp, mayCommand, noticesBlocking, store } from "./store.js";
 import { Mark, classes, html, isDoubleClick, useEffect, useRef, useState } from "./ui.js";
 import { capital, doing, isExpected, outcome, refusal } from "./words.js";
@@ -59,6 +59,9 @@ function watch(name, verb, begin) {
   command.ending = begin(hear).then((reply) => {
     command.hasEnded = true;
     const note = store.layout && noteOf(verb, reply);
+    if (note && gaveUpWaiting(reply.error, hasBegun)) {
+      note.hasCauseGone = changeOf(name, reply.error.message);
+    }
     const how = { isGood: note?.tone === "done", hasBegun };
     const ends = note ? endsOf(name, verb, reply.error, how) : [];
     for (const place of shownIn()) show(place, note, ...ends);

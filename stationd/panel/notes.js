@@ -16,7 +16,10 @@ const ABOUT_THE_COMMAND = ["malformed", "too_large", "bad_argument", "forbidden"
 
 const standing = new Map(); // each place that shows an ending, and the test of whether it is over
 
-/** A `place` is any object. Its `note` becomes null when any of `isOver` says so. */
+/**
+ * A `place` is any object. Its `note` becomes null when any of `isOver` says so. A note such as
+ * "Not done: gave up waiting: rig is transmitting" only loses its end, once it `hasCauseGone`.
+ */
 export function show(place, note, ...isOver) {
   place.note = note;
   if (isOver.length > 0) standing.set(place, isOver);
@@ -26,9 +29,13 @@ export function show(place, note, ...isOver) {
 
 onChange(() => {
   for (const [place, isOver] of standing) {
-    if (store.layout && !isOver.some((test) => test())) continue;
-    place.note = null;
-    standing.delete(place);
+    if (!store.layout || isOver.some((test) => test())) {
+      place.note = null;
+      standing.delete(place);
+    } else if (place.note.hasCauseGone?.()) {
+      const text = place.note.text.split(": ").slice(0, 2).join(": ");
+      Object.assign(place.note, { text, actions: [], hasCauseGone: null });
+    }
   }
 });
 
@@ -36,12 +43,15 @@ onChange(() => {
 export function endsOf(name, verb, error, { isGood, hasBegun }) {
   const usual = [change(() => store.connections), newerJob(name)];
   if (isGood) return [...usual, timeUp()];
-  if (ABOUT_THE_COMMAND.includes(error.code)) return usual;
+  if (ABOUT_THE_COMMAND.includes(error.code) || gaveUpWaiting(error, hasBegun)) return usual;
   if (error.code === "busy") return [...usual, endOfJobs(error.message)];
   const causes = () => causesOf(name, verb, error);
   const isExplained = hasBegun || causes().length > 0;
   return [...usual, cleared(causes), isExplained ? () => false : changeOf(name, error.message)];
 }
+
+/** The operator may be in mid-over, and must still learn afterwards that nothing moved. */
+export const gaveUpWaiting = (error, hasBegun) => hasBegun && error?.code === "interlock";
 
 export function change(read) {
   const before = JSON.stringify(read());
@@ -91,7 +101,7 @@ function causesOf(name, verb, { code, message }) {
 }
 
 /** Of the dial, or of any setting of what the message names. Readings never hold still. */
-function changeOf(name, message) {
+export function changeOf(name, message) {
   const names = store.states.station.names.filter((n) => n === name || mentions(message, n));
   const settings = (each) =>
     Object.values(store.states[each] ?? {}).filter((v) => ["boolean", "string"].includes(typeof v));

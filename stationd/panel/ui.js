@@ -29,7 +29,7 @@ export const Figure = ({ label, children }) => html`
 
 export const Warning = ({ children }) => html`<p class="warning"><${Mark} />${children}</p>`;
 
-export const Mark = () => html`<span class="mark" aria-hidden="true">!</span>`;
+export const Mark = ({ sign = "!" }) => html`<span class="mark" aria-hidden="true">${sign}</span>`;
 
 /** One of a few. It changes what is shown, and sends nothing. */
 export const Choice = ({ label, options, value, onChange }) => html`

@@ -4,7 +4,7 @@ import re
 
 from playwright.async_api import expect
 
-from tests.support.panel import IN_A_BROWSER, button, card, readout
+from tests.support.panel import IN_A_BROWSER, button, card, node, readout
 from tests.support.virtual_time import until
 
 pytestmark = IN_A_BROWSER
@@ -45,7 +45,7 @@ async def test_stop_and_cancel_end_what_they_say_and_nothing_else(serve, visit):
     await page.keyboard.press("Escape")
     await turn.failed("stopped")
     await button(page, "STOP").dblclick()
-    await expect(said).to_have_text(re.compile("Stopped: quad .* turning, rig .* following"))
+    await expect(said).to_have_text("Stopped: quad turning, rig following")
     await page.unroute_all(behavior="ignoreErrors")
 
     await begin_a_turn()
@@ -53,13 +53,13 @@ async def test_stop_and_cancel_end_what_they_say_and_nothing_else(serve, visit):
     station.key()
     await expect(readout(page, "rig")).to_contain_text("TX")
     await button(page, "STOP").click()
-    await expect(said).to_contain_text("rig is still transmitting: unkey it. Quad")
+    await expect(said).to_contain_text("rig is still transmitting: unkey it. Stopped: quad")
     station.key(False)
     await expect(said).to_be_empty()
 
 
 async def test_a_note_lasts_while_it_is_true_and_a_double_click_is_one(serve, visit):
-    station = (site := await serve()).station
+    station = (site := await serve("demo", {"station.unkey_wait_s": 1})).station
     page = await visit(site.url, 1280)
     rig = card(page, "rig")
     note = rig.get_by_role("status")
@@ -81,6 +81,13 @@ async def test_a_note_lasts_while_it_is_true_and_a_double_click_is_one(serve, vi
     await expect(note).to_contain_text("Not done")
     station.radio.mhz = 3.8
     await expect(note).to_be_empty()
+
+    station.key()
+    await node(page, "quad").click()
+    waited = card(page, "RF path").get_by_role("status")
+    await expect(waited).to_contain_text("gave up waiting: rig is transmitting")
+    station.key(False)
+    await expect(waited).to_have_text(re.compile("gave up waiting$"))
 
     await button(rig, "Follow band").dblclick(delay=150)
     await button(rig, "Tune").dblclick()

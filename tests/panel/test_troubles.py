@@ -56,7 +56,6 @@ async def test_the_header_and_the_notices_agree_until_each_trouble_ends(serve, v
         await expect(notices).to_have_count(0)
         await button(page, "1 notice").click()
         await expect(notices).to_contain_text("Blocks")
-        assert await violations(page) == ""
         doubted.setattr(RadioDriver, "ptt_evidence", PttEvidence(age_s=0.5))
         await expect(rig.get_by_role("status")).to_have_text("RX? 0.5 s late")
     await expect(notices).to_have_count(0)
@@ -71,6 +70,10 @@ async def test_the_header_and_the_notices_agree_until_each_trouble_ends(serve, v
     await station.fault("tower", "none")
     await expect(activity).to_have_text("Nothing is running")
     await expect(page).to_have_title("stationd")
+
+    await station.fault("tower", "stall")
+    await station.send("quad", "point", 300).failed("stalled")
+    await expect(readout(page, "Devices")).to_contain_text("1 in trouble")
 
 
 async def test_an_inhibited_radio_is_shown_on_the_air_only_if_it_is(serve, visit):

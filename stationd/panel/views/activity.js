@@ -18,6 +18,7 @@ import { NoticeCount } from "./notices.js";
 const JOB_PX = 330;
 const BUTTONS_PX = 130;
 const LETTER_PX = 4.4; // of a job's width, since its words can take two lines
+const FRESH_MS = 3000;
 const NOT_STOPPED = ["may_be_transmitting", "still_transmitting", "may_be_turning"];
 
 export function Activity() {
@@ -79,8 +80,10 @@ function WithoutJobs() {
 function Job({ name, verb, waiting, room, command }) {
   const job = jobOf(name, verb);
   const reports = job && !job.ending ? job.reports : [];
-  const fraction = reports.findLast((each) => each.progress != null)?.progress;
-  const percent = fraction == null ? "" : ` ${Math.round(100 * fraction)} %`;
+  const last = reports.findLast((each) => each.progress != null);
+  // A job such as Track goes on long after the turn that it last reported.
+  const isFresh = last && (last === reports.at(-1) || store.time < last.sent_at * 1000 + FRESH_MS);
+  const percent = isFresh ? ` ${Math.round(100 * last.progress)} %` : "";
   const fits = (words) => (name + words).length * LETTER_PX < room - BUTTONS_PX;
   const why = fits(`is waiting: ${waiting}`) ? `: ${waiting}` : "";
   const cancel = () => command.send(name, "cancel", { verb });

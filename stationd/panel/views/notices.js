@@ -1,7 +1,7 @@
 // The daemon's notices: what is wrong now, what that blocks, and what to do.
 
 import { Actions, Note, useCommand } from "../command.js";
-import { notices, store, troubles } from "../store.js";
+import { isUp, notices, store, troubles } from "../store.js";
 import { Mark, classes, html, isDoubleClick, useKept, useLayoutEffect, useRef } from "../ui.js";
 import { moment } from "../words.js";
 
@@ -75,7 +75,7 @@ export function Dock() {
   return html`
     <section class="dock ${shown[0].severity}" aria-label="Notices">
       <div class="dock-head">
-        <h2>${countOf(notices())}</h2>
+        <h2>${countOf(notices())}${!isUp() && ", when last heard"}</h2>
         ${rest > 0 && html`<button class="quiet" onClick=${() => showAll(true)}>Show ${rest} more</button>`}
         ${
           shown.some((each) => each.severity !== "critical") &&
@@ -101,7 +101,7 @@ export function NoticeCount() {
       aria-expanded=${isOpen}
       onClick=${() => isDoubleClick() || showAll(!isOpen)}
     >
-      ${severity !== "info" && html`<${Mark} />`}${all.length}
+      <${Mark} sign=${severity === "info" ? "i" : "!"} />${all.length}
       <span class="roomy">${countOf(all).replace(/^\d+/, "")}</span>
     </button>
   `;

@@ -5,7 +5,7 @@ import { stopEverything } from "../link.js";
 import { change, cleared, show, timeUp } from "../notes.js";
 import { endsOthers, isUp, notices, runningJobs, store } from "../store.js";
 import { html, useKeys } from "../ui.js";
-import { capital, outcome, refusal } from "../words.js";
+import { capital, doing, outcome, refusal } from "../words.js";
 import { Dismiss } from "./activity.js";
 
 const FIELDS = "select, textarea, input:not([type=checkbox], [type=radio], [type=range])";
@@ -27,7 +27,7 @@ export function Stop() {
       >
         STOP<kbd aria-hidden="true">Esc</kbd>
       </button>
-      <${Note} of=${place}><${Dismiss} onClick=${() => show(place, null)} /><//>
+      <div onClick=${() => show(place, null)}><${Note} of=${place}><${Dismiss} /><//></div>
     </div>
   `;
 }
@@ -52,16 +52,20 @@ function tell({ result, error }) {
     return show(place, { tone: "refused", text }, somethingNew, cleared(causes));
   }
   for (const job of result.ended) place.ended.set(`${job.name}/${job.verb}`, job);
-  const ended = outcome({ ...result, ended: [...place.ended.values()] });
+  const jobs = [...place.ended.values()].map(({ name, verb }) => `${name} ${doing(verb)}`);
+  const ended = jobs.length > 0 && `Stopped: ${jobs.join(", ")}`;
+  const rest = capital(outcome({ ...result, ended: [] }));
   if (result.transmitting.length > 0) {
     const keyed = result.transmitting.map((name) => `${name} is still transmitting: unkey it`);
-    const text = [...keyed, capital(ended)].filter(Boolean).join(". ");
+    const text = sentences(...keyed, ended, rest);
     const isUnkeyed = () => result.transmitting.every((name) => !store.states[name]?.transmitting);
     return show(place, { tone: "refused", text }, isUnkeyed);
   }
-  const note = { tone: "done", text: ended ? `Stopped: ${ended}` : "Stopped" };
+  const note = { tone: "done", text: sentences(ended || "Stopped", rest) };
   show(place, note, somethingNew, anotherJobRuns, timeUp());
 }
+
+const sentences = (...each) => each.filter(Boolean).join(". ");
 
 /** It began while the stop was under way. */
 const anotherJobRuns = () =>
