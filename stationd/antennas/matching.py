@@ -282,7 +282,14 @@ class Matching(Target):
             self._site.announce(
                 self.name,
                 "memory_dropped",
-                f"{MOST_MEMORIES} memories is the limit, so the one at "
-                f"{old.frequency_mhz:g} MHz made room",
+                f"{MOST_MEMORIES} memories is the limit, so this one made room: {_in_words(old)}",
             )
         return True
+
+
+def _in_words(old: Record) -> str:
+    """Say enough of a memory for it to be imported again."""
+    parts = f"{old.inductance_uh:g} µH and {old.capacitance_pf:g} pF on the {old.side} side"
+    words = [old.position, f"{old.frequency_mhz:g} MHz", "bypassed" if old.bypassed else parts]
+    words.append(f"resistance {old.resistance_ohm:g} Ω, reactance {old.reactance_ohm:g} Ω")
+    return ", ".join(filter(None, words))

@@ -69,7 +69,6 @@ PHRASES = (
     Phrase("side", "C on the {} side", unless="bypassed", brief=True),
     Phrase("readings", "readings: {}", brief=True),
     Phrase("tuner", "tuner {}"),
-    Phrase("pending", "a new setting is pending"),
     Phrase("set_by", "set by {}"),
     Phrase("stuck_relay", "{}"),
     Phrase("alarm", "ALARM: {}"),

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from stationd.cli import describe
 from stationd.features.tuning.adjustment import MOST_WAITING
 from tests.support.virtual_time import elapse, until
 
@@ -50,6 +51,7 @@ async def test_presses_are_pending_through_an_over_of_any_length(start):
     await elapse(5)
     wanted = before | {"inductance_uh": 1.16, "side": "source"}
     assert demo.state("dipole")["pending"] == wanted
+    assert "tuner atu" in describe.state(demo.state("dipole"))
     assert demo.state("station")["jobs"][0]["waiting"] == "rig is transmitting"
     assert (setting(demo), demo.world.operations) == (before, operations)
     demo.key(False)

@@ -27,7 +27,7 @@ async def test_high_swr_inhibits_until_cleared_and_never_starts_a_tune(start, me
     await station.boot()
     await station.send("dipole", "set", 1).done()
     assert station.radio.inhibit.contact
-    assert "dipole/clear" in await station.send("dipole", "tune").failed("interlock")
+    assert "dipole has an alarm" in await station.send("dipole", "tune").failed("interlock")
 
     await station.send("dipole", "clear").done()
     await station.send("dipole", "tune").done()

@@ -139,7 +139,7 @@ async def test_a_memory_that_makes_room_is_announced_and_is_never_the_new_one(st
     await station.tune_at(3.55)
     assert (await station.send("dipole", "memories", 3.55).done())["memories"]
     assert events(station) == ["memory_dropped"]
-    assert "'frequency_mhz': 5.0," in station.events[0]["message"]
+    assert "5 MHz, bypassed, resistance 50 Ω" in station.events[0]["message"]
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
