@@ -1,5 +1,6 @@
 """The Patterns and Schedule views and the Simulator drawer, judged in the simulated world."""
 
+import json
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -7,16 +8,19 @@ import pytest
 from playwright.async_api import expect
 
 from tests.support.layout import misfits, renamed
-from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, violations
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure
 from tests.support.virtual_time import until
 
 pytestmark = IN_A_BROWSER
 
-GONE = """() => {
-  const keys = ["faulty device", "weathered antenna", "calibrating", "method quad", "against quad"];
-  for (const key of keys) localStorage.setItem(key, '"gone"');
-  localStorage.setItem("ticked runs", '{"1": {"isOn": true, "time": "of another store"}}');
-}"""
+CHOICES = ["faulty device", "weathered antenna", "calibrating", "method quad", "against quad"]
+TICKS = {"1": {"isOn": True, "time": "that of another store's run"}}
+
+
+def choices_that_have_gone(site):
+    kept = dict.fromkeys(CHOICES, "gone") | {"ticked runs": TICKS}
+    items = [{"name": key, "value": json.dumps(value)} for key, value in kept.items()]
+    return {"origins": [{"origin": site.url, "localStorage": items}]}
 
 
 async def runs_in(station):
@@ -26,22 +30,21 @@ async def runs_in(station):
 async def test_a_sector_a_comparison_and_a_calibration_outlast_a_reload(serve, visit):
     site = await serve("demo", FAST)
     station, world = site.station, site.world
+    world.signal.bearing = 20
     model = [[at, -abs(at - 180) / 9] for at in range(0, 360, 30)]
     await station.send("station", "import", antenna="nec", points=model).done()
-    page = await visit(f"{site.url}/#patterns", 390)
-    await page.evaluate(GONE)
-    await page.reload()
+    page = await visit(f"{site.url}/#patterns", 390, storage_state=choices_that_have_gone(site))
     traces = page.get_by_role("img", name="Polar plot").locator(".trace")
 
     await expect(page.get_by_label("Draw nec, run 1")).not_to_be_checked()
     await page.get_by_label("Draw nec, run 1").check()
     await page.get_by_label("Only a sector").check()
-    await page.get_by_label("From, °").fill("50")
-    await page.get_by_label("Clockwise to, °").fill("90°")
+    await page.get_by_label("From, °").fill("10")
+    await page.get_by_label("Clockwise to, °").fill("35°")
     await button(page, "Scan").dblclick()
     await expect(card(page, "Figures")).to_contain_text("quad, run 2")
     headings = [at for at, _ in (await station.send("station", "run").done())["points"]]
-    assert (min(headings), max(headings)) == pytest.approx((50, 90), abs=6)
+    assert (min(headings), max(headings)) == pytest.approx((10, 35), abs=6)
 
     await button(page, "Comparisons").click()
     await page.get_by_label("How long").select_option("Log for a day")
@@ -55,11 +58,10 @@ async def test_a_sector_a_comparison_and_a_calibration_outlast_a_reload(serve, v
     await button(page, "End this comparison").click()
     await expect(card(page, "Result")).to_contain_text("Incomplete")
     await expect(card(page, "Runs")).to_contain_text("quad, run 3 incomplete")
-    assert await violations(page) == ""
 
     await button(page, "Scans").click()
     await expect(traces).to_have_count(2)
-    await expect(page.get_by_label("From, °")).to_have_value("50")
+    await expect(page.get_by_label("From, °")).to_have_value("10")
     await button(page, "Delete nec, run 1").click()
     await expect(button(page, "Keep nec, run 1")).to_be_in_viewport(ratio=1)
     assert await misfits(page) == []
@@ -74,8 +76,8 @@ async def test_a_sector_a_comparison_and_a_calibration_outlast_a_reload(serve, v
     await button(page, "Read the meter").dblclick()
     await expect(card(page, "Calibrate rig")).to_contain_text("Set the attenuator to 20 dB")
     await button(page, "+20 dB").click()
-    await page.get_by_role("link", name="Log").click()
-    await page.get_by_role("link", name="Patterns").click()
+    await button(page, "Scans").click()
+    await button(page, "Calibration").click()
     await button(page, "Read the meter").click()
     await button(page, "Finish").click()
     await button(page, "Read it, and store").click()

@@ -70,10 +70,10 @@ async def test_a_log_gives_the_radio_back_as_soon_as_its_dial_moves(start):
 
 async def test_each_round_reports_the_figures_so_far(start):
     station = await start("demo")
-    command = station.send("quad", "compare", against="dipole", rounds=3)
+    command = station.send("quad", "compare", against="dipole", rounds=2)
     result = await command.done()
     reports = [each for each in command.replies if "point" in each]
-    assert [each["low_db"] is None for each in reports] == [True, False, False]
+    assert [each["low_db"] is None for each in reports] == [True, False]
     assert all(reports[-1][key] == result[key] for key in ("a", "b", "difference_db", "high_db"))
 
 

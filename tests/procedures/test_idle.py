@@ -94,7 +94,9 @@ def codes(station):
 
 
 async def test_the_state_says_when_it_will_park_and_how_that_went(start):
-    station = await start("scheduled", {"station.park_after_s": 55, "schedule": None})
+    station = await start(
+        "scheduled", {"station.park_after_s": 55, "devices.tower.park": 50, "schedule": None}
+    )
     turn = station.send("beam", "point", 40)
     await elapse(2)
     assert (parking(station)["next"], parking(station)["in_use"]) == (None, True)
