@@ -234,7 +234,7 @@ _LABELS = {
     "garbled": "the number of garbled replies",
     "missed_stops": "the number of missed stops",
     "misread_s": "the time of misreading",
-    "again": "the number of repeats",
+    "again": "the repeated reading",
     **dict.fromkeys(["on", "down"], "the setting"),
 }
 _ENTRIES = {"at_floor": "angles at the meter's floor", "at_ceiling": "angles at its ceiling"}
