@@ -54,7 +54,7 @@ class BandFollower(DialFollower):
         if self._switch.is_operators_choice:
             return {}
         if (route := self._switch.choice_for(band)) is None:
-            present = self._switch.antenna or "none"
-            raise Failure(Code.REFUSED, f"no antenna for {band} is free, so it stays on {present}")
+            stays = f", so it stays on {self._switch.antenna}" if self._switch.antenna else ""
+            raise Failure(Code.REFUSED, f"no antenna for {band} is free{stays}")
         await self._switch.connect(job, route)
         return {}
