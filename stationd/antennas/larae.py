@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -36,6 +37,7 @@ class Larae(Steerable):
         self.stops = 0  # how many it has been sent, so that a long calculation can notice one
         self._shown: object = None
         self._was_aligned = False
+        self._suits = lru_cache(maxsize=4)(config.suits)  # it is asked at each reading of a mast
         self._phased_at_mhz = config.design_mhz
         self._was_pointed = False  # since it was parked; its park bearing is also a heading
         self._radio_lost = asyncio.Event()
@@ -106,7 +108,7 @@ class Larae(Steerable):
             return False
         # A target is exact, but a mast stops a little off the bearing that it was phased for.
         within = 0 if heading == self.target else self.rotators[0].config.tolerance + 1
-        return self.config.suits(phasing, heading, mhz, within)
+        return self._suits(phasing, heading, mhz, within)
 
     def require_reach(self, bearing: float) -> None:
         for rotator in self.rotators:

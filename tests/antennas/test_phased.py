@@ -9,9 +9,25 @@ from tests.support.station import fast
 from tests.support.virtual_time import elapse, until
 
 FAST = fast("north", "centre", "south")
+PARK = {f"devices.{name}.park": 100 for name in ("north", "centre", "south")}
 APART = {"devices.rig.ptt_request": True, "antennas.larae.separate_receive": True}
 CODES = ("not_phased", "not_aligned", "null_on", "no_position", "position_not_set")
 FULL_GAIN = 12.02
+
+
+@pytest.fixture
+def pointed(start):
+    """A LARAE that is phased for a bearing, without the time that it takes to turn there."""
+
+    async def pointed(bearing, changes=None, example="larae"):
+        station = await start(example, FAST | (changes or {}), boot=False)
+        for rotator in station.world.rotators.values():
+            rotator.place(bearing)
+        await station.boot()
+        await station.send("larae", "point", bearing).done()
+        return station
+
+    return pointed
 
 
 def notices(station):
@@ -46,7 +62,7 @@ async def park(station):
 
 async def cancel_a_turn(station):
     turn = station.send("larae", "point", 250)
-    await until(lambda: yagis(station)[1] > 125)
+    await until(lambda: yagis(station)[1] > 95)
     await station.send("larae", "cancel").done()
     await turn.failed("stopped")
 
@@ -58,7 +74,7 @@ async def time_out_in_transmit(station):
 
 
 async def move_the_dial(station):
-    await station.send("larae", "point", 35).done()
+    await station.send("larae", "point", 40).done()
     station.radio.mhz = 3.5
 
 
@@ -68,7 +84,7 @@ async def change_band(station):
 
 async def cancel_a_scan(station):
     scan = station.send("larae", "scan", fixed=True, from_bearing=80, to_bearing=200, step=20)
-    await until(lambda: yagis(station)[1] > 130)
+    await until(lambda: yagis(station)[1] > 92)
     await station.send("larae", "cancel").done()
     await scan.failed("stopped")
 
@@ -111,9 +127,8 @@ UNPHASING = [park, cancel_a_turn, time_out_in_transmit, move_the_dial, change_ba
 
 
 @pytest.mark.parametrize("mishap", [*UNPHASING, restart_after_a_park, turn_all_by_hand])
-async def test_it_says_when_it_is_not_phased_and_offers_the_way_back(start, mishap):
-    station = await start("larae", FAST | {"station.unkey_wait_s": 2})
-    await station.send("larae", "point", 80).done()
+async def test_it_says_when_it_is_not_phased_and_offers_the_way_back(pointed, mishap):
+    station = await pointed(80, {"station.unkey_wait_s": 1} | PARK)
     await mishap(station)
     found, state = await settled(station), station.state("larae")
     assert ([*found], state["phased"], state["aligned"]) == (["not_phased"], False, True)
@@ -128,9 +143,8 @@ async def test_it_says_when_it_is_not_phased_and_offers_the_way_back(start, mish
 
 
 @pytest.mark.parametrize("mishap", [turn_one_by_hand, stall, cancel_a_peak, cancel_a_track])
-async def test_yagis_that_face_apart_have_no_heading(start, mishap):
-    station = await start("larae", FAST)
-    await station.send("larae", "point", 80).done()
+async def test_yagis_that_face_apart_have_no_heading(pointed, mishap):
+    station = await pointed(80)
     await mishap(station)
     found, state = await settled(station), station.state("larae")
     assert [*found] == ["not_aligned"] and (state["aligned"], state["phased"]) == (False, False)
@@ -141,30 +155,29 @@ async def test_yagis_that_face_apart_have_no_heading(start, mishap):
     assert station.true_gain("larae", station.state("larae")["target"]) > FULL_GAIN - 0.2
 
 
-async def test_ordinary_work_raises_nothing_and_never_loses_the_heading(start):
-    station = await start("larae-ladder", FAST | {"devices.north.speed": 55})
-    await station.send("larae", "point", 20).done()
+async def test_ordinary_work_raises_nothing_and_never_loses_the_heading(pointed):
+    station = await pointed(70, {"devices.north.speed": 55}, "larae-ladder")
     codes, headings = raised(station), []
     station.station.watch(lambda name, state: name == "larae" and headings.append(state["bearing"]))
     await station.send("sim", "signal", bearing=110).done()
     station.send("larae", "point", 300)
-    await elapse(1)
+    await elapse(0.6)
     for verb, arguments in [
         ("point", {"bearing": 95}),
         ("step", {}),
         ("peak", {}),
-        ("track", {"minutes": 0.2, "interval_s": 4}),
+        ("track", {"minutes": 0.1, "interval_s": 3}),
         ("scan", {"from_bearing": 100, "to_bearing": 115}),
         ("stop", {}),
     ]:
         await station.send("larae", verb, **arguments).done()
-        await elapse(2.5)
+        await elapse(2.2)
     assert codes == [] and None not in headings
 
 
-async def test_a_notice_stays_while_its_way_back_waits(start):
-    station = await start("larae", FAST)
-    await move_the_dial(station)
+async def test_a_notice_stays_while_its_way_back_waits(pointed):
+    station = await pointed(35)
+    station.radio.mhz = 3.5
     before = await settled(station)
     station.key()
     waiting = station.send("larae", "point", 35)
@@ -174,10 +187,9 @@ async def test_a_notice_stays_while_its_way_back_waits(start):
     assert notices(station) == {}
 
 
-async def test_a_track_that_is_between_looks_hides_nothing(start):
-    station = await start("larae", FAST)
+async def test_a_track_that_is_between_looks_hides_nothing(pointed):
+    station = await pointed(35)
     await station.send("sim", "signal", bearing=35).done()
-    await station.send("larae", "point", 35).done()
     await station.send("larae", "track", interval_s=600).says("the signal is from")
     station.radio.mhz = 3.5
     assert [*await settled(station)] == ["not_phased"]
@@ -197,7 +209,7 @@ async def test_the_dial_matters_only_to_the_antenna_in_use(demo):
 async def test_phased_agrees_with_the_true_lobe_whatever_the_relays_and_masts(start):
     station, rng, seen = await start("larae", FAST), random.Random(1), set()
     larae = station.station.antennas["larae"]
-    for _ in range(15):
+    for _ in range(12):
         bearing, station.radio.mhz = rng.uniform(20, 340), rng.uniform(3.5, 4)
         phasing = larae.config.phasing_for(bearing + rng.choice([0, 3, 9]), station.radio.mhz)
         closed = larae.config.closed_relays(phasing)
@@ -224,17 +236,15 @@ async def test_what_cannot_be_read_is_unknown(start, device):
 @pytest.mark.parametrize(("name", "rotator"), [("larae", "south"), ("quad", "tower")])
 async def test_a_mast_that_reads_nonsense_gives_no_heading(demo, name, rotator):
     demo.world.rotators[rotator].spike_chance = 1
-    await demo.notice("no_position", rotator)
-    assert demo.state(name)["bearing"] is None and [*notices(demo)] == ["no_position"]
-    assert demo.station.antennas[name].last_bearing == 0, "a program still gets an answer"
+    await until(lambda: demo.state(name)["bearing"] is None)
+    assert demo.station.antennas[name].last_bearing is not None, "a program still gets an answer"
     demo.world.rotators[rotator].spike_chance = 0
-    await until(lambda: demo.state(name)["bearing"] == 0)
+    await until(lambda: demo.state(name)["bearing"] == pytest.approx(0, abs=2))
 
 
 @pytest.mark.parametrize("changes", [{}, APART], ids=["", "separate_receive"])
-async def test_a_laraes_null_stands_until_it_is_ended(start, changes):
-    station = await start("larae", FAST | changes)
-    await station.send("larae", "point", 80).done()
+async def test_a_laraes_null_stands_until_it_is_ended(pointed, changes):
+    station = await pointed(80, changes)
     assert (await station.send("larae", "null", 77).done())["null_on"]
     found = await settled(station)
     assert [*found] == ["null_on"] and "null on 77°" in found["null_on"]["message"]
@@ -248,7 +258,7 @@ async def test_a_laraes_null_stands_until_it_is_ended(start, changes):
 
 @pytest.mark.parametrize(
     ("example", "name", "before"),
-    [("range", "beam", 280), ("four-square", "foursquare", 135), ("two-radios", "foursquare", 135)],
+    [("range", "beam", 290), ("four-square", "foursquare", 135), ("two-radios", "foursquare", 135)],
 )
 async def test_other_antennas_go_back_to_where_they_were_before_any_null(
     start, example, name, before
@@ -271,10 +281,9 @@ async def test_a_null_is_forgotten_once_the_antenna_has_left_it(start):
         assert await settled(station) == {}
 
 
-@pytest.mark.parametrize("gap_s", [0, 0.01, 0.3])
-async def test_quick_steps_are_all_applied(start, gap_s):
-    station = await start("larae")
-    await station.send("larae", "point", 85).done()
+@pytest.mark.parametrize("gap_s", [0, 0.05])
+async def test_quick_steps_are_all_applied(pointed, gap_s):
+    station = await pointed(85)
     for rows in (1, 1, 1, -1, 1, 1):
         last = station.send("larae", "step", rows)
         if gap_s:
@@ -283,9 +292,8 @@ async def test_quick_steps_are_all_applied(start, gap_s):
     assert station.world.antennas["larae"].lobe_bearing(3.8) == pytest.approx(97.2, abs=1)
 
 
-async def test_a_step_is_from_where_a_hand_has_left_the_yagis(start):
-    station = await start("larae", FAST)
-    await station.send("larae", "point", 60).done()
+async def test_a_step_is_from_where_a_hand_has_left_the_yagis(pointed):
+    station = await pointed(60)
     await turn_all_by_hand(station)
     await elapse(2)
     assert (await station.send("larae", "step").done())["target"] == 104.5

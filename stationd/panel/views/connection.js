@@ -66,8 +66,11 @@ export function connectionOffers(antenna) {
 
 /** Pointing an antenna does not connect it, so this says whether a radio has it. */
 export function Connection({ antenna: { name, receive_only }, offers, command }) {
-  const { standing, words } = connectionOf(name, sources()) ?? {};
-  const text = capital(phrases(words, receive_only && "receive only"));
+  const all = sources();
+  const { standing, words } = connectionOf(name, all) ?? {};
+  const barred = all.filter((each) => standing === "disconnected" && each.taken?.[name]);
+  const bars = barred.map((each) => `taken from ${each.name} by ${each.taken[name]}`);
+  const text = capital(phrases(words, ...bars, receive_only && "receive only"));
   const button = ({ label, sends, args }) => html`
     <${Act} key=${label} kind="quiet" sends=${sends} onClick=${() => command.send(...sends, args)}>
       ${label}
