@@ -77,6 +77,16 @@ def detuned(load: Load, fraction: float) -> Load:
     return lambda mhz: load(mhz / (1 - fraction))
 
 
+def lossy(load: Load, db: float) -> Load:
+    """As water in the feed line does it: with that much more loss each way, SWR looks better."""
+
+    def seen(mhz: float) -> complex:
+        gamma: complex = (load(mhz) - 50) / (load(mhz) + 50) * 10 ** (-db / 10)
+        return 50 * (1 + gamma) / (1 - gamma)
+
+    return seen
+
+
 def broken(mhz: float) -> complex:
     """What is left when the wire has come off: a length of nearly lossless coax."""
     return complex(0.05, -400)

@@ -109,6 +109,6 @@ def _entry(day: Day, change: Change | None, usual: Spot | None) -> Json:
             "antenna_swr": round(spot.antenna_swr, 2),
             "is_usual_frequency": bool(as_usual),
         }
-    if change:
+    if change and change.is_clear:
         entry |= {"change_percent": change.percent, "compared_with": str(change.since)}
     return entry

@@ -285,7 +285,7 @@ class Station(Target):
                 radio.powered_by(self.site.get(radio.config.supply, Output))
 
     def _add_background_tasks(self) -> None:
-        self.background_tasks += [self.turn_notes.keep, self.trends.keep, *self.alerts.tasks]
+        self.background_tasks += [self.turn_notes.keep, *self.alerts.tasks]
         announce = partial(self.announce, self.name)
         self.later_tasks += [partial(self.store.maintain, announce), self.orphans.announce]
         self.later_tasks += [self.calibrations.keep_equipment_noted, self.disk_space.watch]

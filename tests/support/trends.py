@@ -1,5 +1,9 @@
 """A small station, and days of transmitting on it."""
 
+from datetime import timedelta
+
+from stationd.rf.matching.drift import Spot
+from stationd.store.trends import Day, Series, TrendTable
 from tests.support.virtual_time import elapse
 
 WIRE = {
@@ -10,16 +14,6 @@ WIRE = {
     },
     "antennas": {"dipole": {"kind": "fixed", "meter": "meter"}},
 }
-
-
-def lossy(load, db):
-    """With this much more loss in its feed line, each way."""
-
-    def impedance(mhz):
-        reflection = (load(mhz) - 50) / (load(mhz) + 50) * 10 ** (-db / 10)
-        return 50 * (1 + reflection) / (1 - reflection)
-
-    return impedance
 
 
 async def over(station, mhz, seconds=4, watts=100):
@@ -33,3 +27,11 @@ async def over(station, mhz, seconds=4, watts=100):
 
 async def trends_of(station, **which):
     return (await station.send("station", "trends", **which).done())["trends"]
+
+
+async def stock(station, series, swrs):
+    """Store a day for each SWR, the last of them yesterday. None is a day with no reading."""
+    table, today = TrendTable(station.station.store), station.clock().date()
+    for ago, swr in zip(range(len(swrs), 0, -1), swrs, strict=True):
+        spots = [Spot(3.8, swr, 100, "meter", readings=50)] if swr else []
+        await table.write(Series(*series), Day(today - timedelta(ago), 600, spots))

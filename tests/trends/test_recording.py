@@ -14,7 +14,7 @@ from stationd.config.loader import parse_config
 from stationd.station.stored.trends import WRITE_EVERY_S
 from stationd.store import trends as table
 from tests.support.station import document
-from tests.support.trends import WIRE, lossy, over, trends_of
+from tests.support.trends import WIRE, over, trends_of
 from tests.support.virtual_time import elapse, until
 
 TUNED = WIRE | {
@@ -44,9 +44,9 @@ def drift_notices(station):
 
 async def test_water_that_lowers_swr_is_noticed_until_it_is_taken_as_normal(start):
     station = await start(WIRE)
-    await days(station, [loads.dipole_80m] * 3 + [lossy(loads.dipole_80m, 2)] * 4, 3.88)
+    await days(station, [loads.dipole_80m] * 3 + [loads.lossy(loads.dipole_80m, 2)] * 4, 3.88)
     assert not drift_notices(station)
-    await days(station, [lossy(loads.dipole_80m, 2)], 3.88)
+    await days(station, [loads.lossy(loads.dipole_80m, 2)], 3.88)
     (trend,) = await trends_of(station)
     assert trend["days"][-1]["swr"] == pytest.approx(station.true_swr(), abs=0.06)
     assert [day["change_percent"] for day in trend["days"][:3]] == [None] * 3
@@ -61,7 +61,7 @@ async def test_water_that_lowers_swr_is_noticed_until_it_is_taken_as_normal(star
     (action,) = notice["actions"]
     await station.send(action["name"], action["verb"]).done()
     assert not drift_notices(station)
-    await days(station, [lossy(loads.dipole_80m, 2)], 3.88)
+    await days(station, [loads.lossy(loads.dipole_80m, 2)], 3.88)
     (trend,) = await trends_of(station)
     assert len(trend["days"]) == 9 and trend["days"][-1]["change_percent"] is None
 

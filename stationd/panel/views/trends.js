@@ -21,9 +21,13 @@ const keyOf = ({ antenna, position, band }) => JSON.stringify([antenna, position
 
 const antennaOf = ({ antenna, position }) => [antenna, position].filter(Boolean).join(" ");
 
+const breakable = (name) => name.split(/(?<=_)/).map((part) => html`${part}<wbr />`);
+
 const titleOf = (trend) => `${antennaOf(trend)} on ${trend.band ?? "an unknown band"}`;
 
 const newest = (trend, key) => trend.days.findLast((each) => each[key] != null);
+
+const changeOf = (trend) => trend.drift_percent ?? newest(trend, "change_percent")?.change_percent;
 
 const percent = (value) => (value == null ? UNKNOWN : value ? `${signed(value, 0)}%` : "0%");
 
@@ -94,14 +98,14 @@ const Overview = ({ trends, shown, choose }) => html`
               aria-current=${trend === shown}
               onClick=${() => choose(keyOf(trend))}
             >
-              ${antennaOf(trend)}
+              ${breakable(antennaOf(trend))}
             </button>
           </th>
           <td>${trend.band ?? UNKNOWN}</td>
           <td>${duration(trend.transmit_s)}</td>
           <td class=${classes(trend.drift_percent && "warning")}>
             ${trend.drift_percent ? html`<${Mark} /><span class="unseen">Drifted </span>` : ""}
-            ${percent(trend.drift_percent ?? newest(trend, "change_percent")?.change_percent)}
+            ${percent(changeOf(trend))}
           </td>
         </tr>
       `,
@@ -121,7 +125,7 @@ function Charts({ trend, span }) {
           html`
             <${Figure} label="SWR on ${shortDate(reading.day)}">${fixed(reading.swr, 2)}<//>
             <${Figure} label=${change ? `Change since ${shortDate(change.compared_with)}` : "Change"}>
-              ${percent(change?.change_percent)}
+              ${percent(changeOf(trend))}
             <//>
           `
         }
@@ -159,8 +163,8 @@ function Baseline({ name, hasChange }) {
   return html`
     <div class="baseline">
       <p class="aside">
-        Each day is compared with your first days on the same frequency, allowing for the tuner.
-        Water or corrosion can move it up or down. The shaded range is usual.
+        The least that the antenna has changed since your first days on the same frequency,
+        allowing for the tuner. Water can move it up or down. The shaded range is usual.
       </p>
       ${
         isOffered &&

@@ -2,8 +2,8 @@
 
 SWR also moves with the dial, the tuner, the heading and the power, so only like is compared with
 like. Behind a tuner, a reading puts the antenna's impedance somewhere on a circle, around the load
-that the tuner's setting would match. The gap between two days' circles is the least that the
-antenna can have changed, so retuning neither hides a change nor makes one.
+that the tuner's setting would match. The gap between two days' circles is about the least
+that the antenna can have changed, so retuning makes no change, and hides only a small one.
 
 Distances are in ln SWR, in which a change of 0.18 takes an SWR of 1.5 to 1.8, or 3 to 3.6.
 """
@@ -41,6 +41,7 @@ _SAME_HEADING = 20
 _LIKE_POWER = 3  # times
 _AMPLE_POWER_W = 25  # with less, a bridge's diodes can make SWR read low
 _DIODE_ERROR = 0.3
+_BENEFIT_OF_DOUBT = 0.9 * DRIFTED
 
 
 @dataclass(frozen=True)
@@ -97,16 +98,25 @@ class Spot:
         return is_near and self._has_setting_of(other) and self._has_power_of(other)
 
     def change_from(self, before: "Spot") -> float:
-        """The least change that explains both. It is negative if an untuned SWR has fallen."""
+        """The least change likely to explain both. Negative if an untuned SWR has fallen."""
         was, now = math.log(before.swr), math.log(self.swr)
         doubt = 2 * _SHARPEST_Q * self._apart(before)
         doubt += 0 if self._has_power_of(before) else _DIODE_ERROR
-        between = 0.0
-        if not self._has_setting_of(before):
-            between = math.log(swr_of(seen_from(before.centre, self.centre)))
-            doubt += sum(each.doubt for each in (self.match, before.match) if each)
-        gap = max(0, between - was - now - doubt, abs(now - was) - between - doubt)
+        if between := self._retuned_by(before):
+            doubt = math.hypot(doubt, *(each.doubt for each in (self.match, before.match) if each))
+        # Errors seldom all lie one way. If they do, this is out by less than counts as drift.
+        reach = max(math.hypot(was, now, doubt), was + now + doubt - _BENEFIT_OF_DOUBT)
+        gap = max(0, between - reach, abs(now - was) - between - doubt)
         return gap if self.match or before.match or now > was else -gap
+
+    def may_hide_drift_from(self, before: "Spot") -> bool:
+        """Whether the tuner has moved far, and matches too loosely to show if it had to."""
+        return self._retuned_by(before) - math.log(min(self.swr, before.swr)) >= DRIFTED
+
+    def _retuned_by(self, other: "Spot") -> float:
+        if self._has_setting_of(other):
+            return 0
+        return math.log(swr_of(seen_from(other.centre, self.centre)))
 
     def _apart(self, other: "Spot") -> float:
         return abs(self.mhz / other.mhz - 1)
@@ -137,6 +147,7 @@ class Change(NamedTuple):
     day: date
     since: date  # the first day that it is compared with
     size: float
+    is_clear: bool = True  # or else the size is small only for want of proof
 
     @property
     def percent(self) -> int:
@@ -168,8 +179,10 @@ class Baseline:
             if len(firsts) == len(earlier) < _MOST_BASELINE_DAYS:
                 insort(self._references, _Reference(spot.mhz, day, spot), key=attrgetter("mhz"))
             if len(earlier) >= _FEWEST_BASELINE_DAYS:
-                sizes = sorted((spot.change_from(each.spot) for each in earlier), key=abs)
-                changes.append(Change(day, earlier[0].day, sizes[(len(sizes) - 1) // 2]))
+                sizes = [(spot.change_from(each.spot), each.spot) for each in earlier]
+                size, middle = sorted(sizes, key=lambda e: abs(e[0]))[(len(sizes) - 1) // 2]
+                is_clear = abs(size) >= DRIFTED or not spot.may_hide_drift_from(middle)
+                changes.append(Change(day, earlier[0].day, size, is_clear))
         oldest = min((each.since for each in changes), default=day)
         telling = (each for each in changes if each.looks_as_far_back_as(oldest))
         return max(telling, key=lambda each: abs(each.size), default=None)
@@ -198,7 +211,7 @@ def lasting_drift(changes: Sequence[Change]) -> Change | None:
                 drift = Change(change.day, streak[0].since, median_low(e.size for e in recent))
             settled_days = 0
         elif streak and change.looks_as_far_back_as(streak[0].since):
-            settled_days = settled_days + 1 if size < _SETTLED else 0
+            settled_days = settled_days + 1 if size < _SETTLED and change.is_clear else 0
             if not drift or settled_days >= _DAYS_SETTLED:
                 streak, drift = [], None
     return drift

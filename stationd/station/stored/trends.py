@@ -65,6 +65,7 @@ class Trends:
         self._notices = notices
         self._tallies: dict[tuple[Series, date], _Tally] = {}
         self._drifts: dict[Series, Change] = {}
+        self._compared: dict[Series, Trend | None] = {}  # None while it is being worked out
         self._pruned_on: date | None = None
         self._has_news = asyncio.Event()
         self._one_at_a_time = asyncio.Lock()
@@ -75,6 +76,7 @@ class Trends:
         tally = self._tallies.setdefault((series, self.clock().date()), _Tally())
         tally.add(transmit_s, spots)
         tally.is_written = False
+        self._compared.pop(series, None)
         self._has_news.set()
 
     async def keep(self) -> None:
@@ -100,11 +102,16 @@ class Trends:
     async def trend(self, series: Series) -> Trend:
         """Read a series, with what has not been written yet."""
         async with self._one_at_a_time:
+            if trend := self._compared.setdefault(series, None):
+                return trend
             days = {each.day: each for each in await self._table.days(series)}
             for day in [day for each, day in self._tallies if each == series]:
                 has_ended = day in days and days[day].ends_baseline
                 days[day] = replace(await self._summary(series, day), ends_baseline=has_ended)
-        return await asyncio.to_thread(_compared, [days[day] for day in sorted(days)])
+            trend = await asyncio.to_thread(_compare, [days[day] for day in sorted(days)])
+            if series in self._compared:  # nothing was added meanwhile
+                self._compared[series] = trend
+            return trend
 
     async def end_baseline(self, antenna: str) -> None:
         async with self._editing():
@@ -130,6 +137,7 @@ class Trends:
     async def _editing(self) -> AsyncIterator[None]:
         async with self._one_at_a_time:
             await self._write()
+            self._compared.clear()
             yield
         await self._judge(await self.series())
 
@@ -168,6 +176,7 @@ class Trends:
         if self._pruned_on != (today := self.clock().date()):
             await self._table.prune()
             self._pruned_on = today
+            self._compared.clear()
 
     async def _judge(self, among: Iterable[Series]) -> None:
         for series in among:
@@ -188,7 +197,7 @@ def position_names(antenna: Antenna) -> list[str]:
     return [each.name for each in antenna.positions] or [""]
 
 
-def _compared(days: Sequence[Day]) -> Trend:
+def _compare(days: Sequence[Day]) -> Trend:
     baseline, compared, changes = Baseline(), [], []
     for day in days:
         change = baseline.compare(day.day, day.spots)
