@@ -51,6 +51,7 @@ def assemble(
     station.trends.clock = clock
     station.later_tasks += [
         TrendRecorder(station).run,
+        station.trends.keep,
         partial(watch_clock, clock, partial(station.announce, station.name)),
         *(TunerFollower(station, tuner).run for tuner in tuners),
         *(BandFollower(station, radio, station.switches[radio.name]).run for radio in switched),

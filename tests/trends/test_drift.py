@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 
 from benchmarks.drift import FAULTS, Operator
-from stationd.rf.matching.drift import Baseline, Spot, lasting_drift
+from stationd.rf.matching.drift import Baseline, Match, Spot, lasting_drift
 
 DRY = Spot(3.8, 1.5, 100, "meter", bearing=90)
 WET = replace(DRY, swr=2.1)
@@ -38,6 +38,13 @@ def test_it_must_outlast_the_weather_and_clears_when_the_antenna_is_mended():
 
 def test_a_frequency_first_used_since_the_change_does_not_clear_it():
     assert drift_after([DRY] * 20 + [WET] * 7 + [replace(WET, mhz=3.6)] * 10) == 1.4
+
+
+def test_a_match_that_grows_loose_after_a_retune_is_not_taken_for_a_recovery():
+    first = replace(DRY, swr=1.05, match=Match("first", 0.2, 0, 0.05))
+    retuned = replace(DRY, swr=1.05, match=Match("second", 0.45, 0, 0.05))
+    assert drift_after([first] * 5 + [retuned] * 7 + [replace(retuned, swr=1.7)] * 5) > 1.5
+    assert drift_after([first] * 5 + [retuned] * 7 + [first] * 3) is None
 
 
 @pytest.mark.parametrize("has_tuner", [False, True])
