@@ -45,14 +45,20 @@ def result(result: Json) -> str:
 def _history(entries: list[Json]) -> Iterator[str]:
     width = max((len(entry["name"]) for entry in entries), default=0)
     for entry in entries:
-        time, mark = entry["time"][:19].replace("T", " "), " !"[entry["severity"] != "info"]
-        figures = entry.get("result", {})
-        brief = [e for e in PHRASES if e.brief and entry.get("outcome") == "done"]
-        words = [entry["message"], *(_worded(e, figures) for e in brief if _applies(e, figures))]
-        sender = ", ".join(filter(None, [entry.get("interface"), entry.get("sender")]))
-        yield f"{time} {mark} {entry['name']:{width}}  {', '.join(words)}" + f" ({sender})" * bool(
-            sender
-        )
+        time = entry["time"][:19].replace("T", " ")
+        mark = " " if entry["severity"] == "info" else "!"
+        yield f"{time} {mark} {entry['name']:{width}}  {entry['message']}{_of_command(entry)}"
+
+
+def _of_command(entry: Json) -> str:
+    """What a command's entry says besides its message: its result in brief, and its sender."""
+    if entry["kind"] != "command":
+        return ""
+    figures = entry.get("result", {})
+    words = [_worded(each, figures) for each in PHRASES if each.brief and _applies(each, figures)]
+    words += ["not ended"] if entry["outcome"] == "running" else []
+    sender = ", ".join(filter(None, [entry["interface"], entry["sender"]]))
+    return "".join(f", {each}" for each in words) + f" ({sender})"
 
 
 def _schedule(schedule: Json | None) -> Iterator[str]:

@@ -30,12 +30,13 @@ from stationd.cli.exits import BAD_INPUT, fail, run_or_fail
 from stationd.core.failure import Code, Failure
 from stationd.core.target import Json
 from stationd.core.validation import refusal_of
+from stationd.core.wording import moment
 from stationd.features.history import Wanted
 from stationd.interfaces.mqtt.client import Client, station_client
 from stationd.service.unit import STATE_DIR
 from stationd.store.history import FILE_NAME
 from stationd.store.history.export import HEADING, Ask, as_csv, pages
-from stationd.store.history.file import read_history
+from stationd.store.history.file import read_history, read_last_alive
 
 _USUAL_LIMIT = 50
 
@@ -74,7 +75,7 @@ def history(
 
     async def source(stack: AsyncExitStack) -> Ask:
         if state_dir:
-            return partial(_read, state_dir)
+            return _reading(state_dir)
         try:
             daemon = station_client(broker(config, host, port, prefix))
             return partial(_ask, await stack.enter_async_context(daemon))
@@ -83,7 +84,7 @@ def history(
             if is_another_station or (folder := _own_folder(config)) is None:
                 raise
             print(f"stationd does not answer, so this is from {folder}.", file=sys.stderr)
-            return partial(_read, folder)
+            return _reading(folder)
 
     async def fetch() -> Json:
         async with AsyncExitStack() as stack:
@@ -119,8 +120,17 @@ async def _ask(client: Client, arguments: Json) -> Json:
     return result
 
 
-async def _read(folder: Path, arguments: Json) -> Json:
-    return read_history(folder, Wanted.model_validate(arguments).as_query())
+def _reading(folder: Path) -> Ask:
+    async def ask(arguments: Json) -> Json:
+        return read_history(folder, Wanted.model_validate(arguments).as_query())
+
+    if not os.path.lexists(folder / FILE_NAME):
+        raise Failure(Code.STORE, f"there is no history in {folder}")
+    # Only the next start can tell a crash from a daemon that is still running.
+    if alive := read_last_alive(folder):
+        note = f"stationd was last known to be running at {moment(alive)}, and has not shut down."
+        print(note, file=sys.stderr)
+    return ask
 
 
 async def _export(found: AsyncIterator[list[Json]], path: Path) -> int:

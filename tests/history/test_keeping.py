@@ -16,6 +16,7 @@ from stationd.store.history import FILE_NAME, Entry, History, Kind, Query, file,
 from stationd.store.history import history as limits
 from stationd.store.history.file import HistoryFile, read_history
 from tests.support import disk
+from tests.support.cli import invoke
 from tests.support.history import fill, history, in_the_file, lived, said
 from tests.support.systemd import TOKEN, installed
 from tests.support.virtual_time import elapse, until
@@ -214,7 +215,8 @@ async def test_a_real_kill_leaves_the_commands_that_it_cut_short(tmp_path):
                 await service.get_busy()
                 await until(lambda: stored(search="tune"))
                 daemon.kill()
-            assert [each["outcome"] for each in stored(kind="command")][:2] == ["running"] * 2
+            left = await asyncio.to_thread(invoke, "history", "--state-dir", tmp_path / "state")
+            assert "tune, not ended" in left.stdout and "has not shut down" in left.stderr
             with service.running("ExecStopPost", journal.fileno()) as hook:
                 assert await asyncio.to_thread(hook.wait) == 0
     outcomes = [each["outcome"] for each in stored(interface="http")]

@@ -16,7 +16,13 @@ const KINDS = [
   ["notice", "Notices"],
   ["system", "Starts, crashes"],
 ];
-const INTERFACES = { mqtt: "MQTT", http: "HTTP", websocket: "WebSocket", n1mm: "N1MM" };
+const INTERFACES = {
+  mqtt: "MQTT",
+  http: "HTTP",
+  websocket: "WebSocket",
+  n1mm: "N1MM",
+  pstrotator: "PstRotator",
+};
 const ENDINGS = { running: "Under way", interrupted: "Cut short: stationd ended before it did" };
 
 export function History() {
@@ -108,7 +114,7 @@ function Filters({ filter, choose }) {
   return html`
     <div class=${classes("filters", isOpen && "open")} role="search">
       <div class="words">
-        ${field("Search", "search", { type: "search", maxlength: 200, placeholder: "tower stalled" })}
+        ${field("Search", "search", { type: "search", maxlength: 200 })}
       </div>
       <button aria-expanded=${isOpen} onClick=${() => setOpen(!isOpen)}>
         Filters${count > 0 && ` (${count})`}
@@ -154,14 +160,14 @@ function Entry(entry) {
   const isTrouble = severity !== "info";
   const [what, words, source] = kind === "command" ? command(entry) : happening(entry);
   return html`
-    <li class=${classes("entry", kind, isTrouble && `is-${severity}`)}>
+    <li class=${classes("entry", `is-${kind}`, `is-${severity}`)}>
       <time datetime=${time}>${time.slice(11, 19)}</time>
       <span class="what"><b>${name}</b> ${what}</span>
       <span class="words">
         ${isTrouble && html`<${Mark} />`}${words}
         ${kind === "command" && repeats > 0 && ` (and ${repeats} more like it)`}
       </span>
-      <small class="source">${source}</small>
+      <small class="sender">${source}</small>
     </li>
   `;
 }
@@ -171,13 +177,11 @@ function command({ verb, arguments: given, recipient, error, result = {}, ...ent
   const what = html`${verb} <span class="given">${values.join(" ")}</span>`;
   const done = phrases(recipient && !result.antenna && `on ${recipient}`, outcome(result));
   const words = ENDINGS[entry.outcome] ?? (error ? refusal(error) : capital(done || "done"));
-  const way = INTERFACES[entry.interface] ?? entry.interface.replace("pstrotator", "PstRotator");
-  return [what, words, phrases(way, entry.sender)];
+  return [what, words, phrases(INTERFACES[entry.interface] ?? entry.interface, entry.sender)];
 }
 
-function happening({ name, event, code, message, kind }) {
-  const what = event === "cleared" ? `${code} cleared` : event;
-  const isNameFirst = [name, "stationd"].some((each) => message.startsWith(each));
+function happening({ name, event, message, kind }) {
+  const isNameFirst = [name, "stationd", ...store.states.station.names].some((each) => message.startsWith(`${each} `));
   const source = kind === "system" ? "" : kind;
-  return [what.replaceAll("_", " "), isNameFirst ? message : capital(message), source];
+  return [event.replaceAll("_", " "), isNameFirst ? message : capital(message), source];
 }

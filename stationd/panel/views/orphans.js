@@ -23,7 +23,7 @@ function Orphan({ name, has, could_be, command }) {
   const give = () => command.send("station", "adopt", { orphan: name, to });
   const forget = () => command.send("station", "forget", { orphan: name });
   return html`
-    <div role="group" aria-label=${name}>
+    <div class="orphan" role="group" aria-label=${name}>
       <${Warning}><span><b>${name}</b> has ${has.join(", ")}.</span><//>
       <div class="row">
         <${Select} label="New name" options=${options} value=${to} onChange=${choose} />

@@ -33,6 +33,7 @@ class Entry:
     time: str = field(default_factory=utc_now)
     repeats: int = 0  # earlier ones of its series that it stands for
     serial: int | None = None  # its place in this run; None if it is not kept
+    is_prompt: bool = True  # written at once, and not with the next
 
     def __post_init__(self) -> None:
         self.series = self.series or f"{self.kind} {self.name} {self.event}"

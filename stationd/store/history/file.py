@@ -3,7 +3,6 @@
 Everything here blocks, so it runs on the history's thread.
 """
 
-import os
 import shutil
 import sqlite3
 from collections import deque
@@ -56,7 +55,7 @@ class HistoryFile:
         self.repairs: deque[str] = deque(maxlen=20)  # a message for each
         self._db: sqlite3.Connection | None = None
         self._earlier = 0  # the last number of the earlier runs
-        self._is_written = False
+        self._interrupted: list[Row] = []  # of the last run, until they are written as such
 
     def open(self) -> None:
         self._with_repair(lambda db: None)
@@ -77,13 +76,11 @@ class HistoryFile:
             with noticing_damage(), db:
                 db.execute("BEGIN IMMEDIATE")
                 limit = most if has_room else min(most, max(table.count(db), _FEWEST_ENTRIES))
-                if not self._is_written:
-                    table.interrupt_unfinished(db)
-                if rows:
-                    table.put(db, self._numbered(rows))
+                if numbered := self._numbered(rows):
+                    table.put(db, numbered)
                 db.execute("UPDATE daemon SET last_alive = ?", (alive,))
                 has_excess = table.prune(db, limit)
-            self._is_written = True
+            self._interrupted = []
             with suppress(*FAULTS):
                 _shrink(db)
             return has_excess
@@ -107,15 +104,16 @@ class HistoryFile:
             found = []
             with suppress(Failure):
                 found = _read_only(self.path, written)
-        if unwritten:
+        if numbered := self._numbered(unwritten):
             with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
                 schema.migrate(db, migrations=MIGRATIONS)
-                table.put(db, self._numbered(unwritten))
+                table.put(db, numbered)
                 found += [row.as_json() for row in table.find(db, query)]
         return _page(found, query.limit)
 
     def _numbered(self, rows: Collection[Row]) -> list[Row]:
-        return [row._replace(number=self._earlier + row.number) for row in rows]
+        own = (row._replace(number=self._earlier + row.number) for row in rows)
+        return [*self._interrupted, *own]
 
     def _with_repair(self, work: Callable[[sqlite3.Connection], T]) -> T:
         """Run `work`. If the file proves damaged, replace the file and run `work` again."""
@@ -143,6 +141,7 @@ class HistoryFile:
         if not self.is_read:
             with noticing_damage():
                 self.last_alive, self.last_crash = _last_alive(db), _last_crash(db)
+                self._interrupted = table.interrupted(db)
                 self._earlier = db.execute("SELECT max(number) FROM entries").fetchone()[0] or 0
             self.is_read = True
 
@@ -186,9 +185,12 @@ def read_history(folder: Path, query: Query) -> Json:
     def page(db: sqlite3.Connection) -> Json:
         return _page([row.as_json() for row in table.find(db, query)], query.limit)
 
-    if not os.path.lexists(folder / FILE_NAME):
-        raise Failure(Code.STORE, f"there is no history in {folder}")
     return _read_only(folder / FILE_NAME, page)
+
+
+def read_last_alive(folder: Path) -> str | None:
+    """Return when a daemon last wrote there, unless it has shut down since."""
+    return _read_only(folder / FILE_NAME, _last_alive)
 
 
 def _page(entries: list[Json], limit: int) -> Json:

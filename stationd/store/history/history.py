@@ -49,8 +49,8 @@ class History:
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="history")
         self._watchers: list[Callable[[Entry], None]] = []
         self._serials = count(_START + 1)
-        self._unwritten: dict[int, Entry] = {}
-        self._being_written: dict[int, Entry] = {}
+        self._unwritten: dict[int, Row] = {}  # by serial
+        self._being_written: dict[int, Row] = {}
         self._standing_in: dict[str, Entry] = {}  # for those of its series that were left out
         self._prompt: dict[str, RateLimit] = defaultdict(
             partial(RateLimit, PROMPT_AT_ONCE, _PROMPT_A_SECOND)
@@ -79,8 +79,8 @@ class History:
         """Store an entry again, in its old place, after it has been changed."""
         if entry.serial is None:
             return
-        self._unwritten[entry.serial] = entry
-        if self._prompt[entry.series].spend() or len(self._unwritten) == MOST_UNWRITTEN // 2:
+        self._unwritten[entry.serial] = Row.of(entry, entry.serial)
+        if entry.is_prompt or len(self._unwritten) == MOST_UNWRITTEN // 2:
             self._is_due.set()
         self._make_room()
         self.changed()
@@ -92,7 +92,7 @@ class History:
     async def find(self, query: Query) -> Json:
         """Return a page of entries, newest first. What has just been added is among them."""
         await self._open()
-        unwritten = _rows(self._being_written | self._unwritten)
+        unwritten = [*(self._being_written | self._unwritten).values()]
         return await self._work(partial(self._file.find, query, unwritten))
 
     @asynccontextmanager
@@ -120,7 +120,7 @@ class History:
             await finish(self._close(writer))
 
     def _enter(self, entry: Entry, serial: int) -> None:
-        entry.serial = serial
+        entry.serial, entry.is_prompt = serial, self._prompt[entry.series].spend()
         self.amend(entry)
         for watcher in self._watchers:
             watcher(entry)
@@ -129,8 +129,8 @@ class History:
         """While too many wait in memory, lose the older half of their longest series."""
         while len(self._unwritten) > MOST_UNWRITTEN:
             serials = defaultdict(list)
-            for serial, entry in self._unwritten.items():
-                serials[entry.series].append(serial)
+            for serial, row in self._unwritten.items():
+                serials[row.series].append(serial)
             longest = max(serials.values(), key=len)
             for serial in longest[: 1 + len(longest) // 2]:
                 self._lost += 1 + self._unwritten.pop(serial).repeats
@@ -172,7 +172,7 @@ class History:
         self._is_due.clear()
         self._standing_in.clear()
         self._being_written, self._unwritten = self._unwritten, {}
-        write = partial(self._file.write, _rows(self._being_written), alive, self._most)
+        write = partial(self._file.write, [*self._being_written.values()], alive, self._most)
         try:
             if await self._work(write):
                 self._is_due.set()
@@ -214,10 +214,6 @@ class History:
             while self._file.repairs:
                 log.warning("%s", message := self._file.repairs.popleft())
                 self.note("station", "history_damaged", message, Severity.WARNING)
-
-
-def _rows(entries: dict[int, Entry]) -> list[Row]:
-    return [Row.of(entry, serial) for serial, entry in entries.items()]
 
 
 def _crash(last_alive: str) -> Entry:

@@ -140,15 +140,14 @@ def put(db: sqlite3.Connection, rows: Collection[Row]) -> None:
     db.execute(f"INSERT INTO entries SELECT {fields} FROM json_each(?)", (every_row,))
 
 
-def interrupt_unfinished(db: sqlite3.Connection) -> None:
-    """Mark the commands whose end was never written."""
+def interrupted(db: sqlite3.Connection) -> list[Row]:
+    """Return the commands whose end was never written, reworded to say so."""
     rows = db.execute("SELECT * FROM entries WHERE outcome = 'running'").fetchall()
     ending = ": stationd ended before it did"
-    marked = [
+    return [
         row._replace(outcome="interrupted", severity=Severity.WARNING, message=row.message + ending)
         for row in map(Row.checked, rows)
     ]
-    put(db, marked)
 
 
 def count(db: sqlite3.Connection) -> int:
