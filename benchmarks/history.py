@@ -1,6 +1,6 @@
 """Does a long history slow the start, a query or a stop? And what does it cost the disk?
 
-A real daemon runs one rotator, first with no history and then with a long one, and is asked
+A real daemon runs one rotator, with no history, a short one and a long one, and is asked
 over HTTP. The entries are a busy station's, one a minute.
 
     python -m benchmarks.history [ENTRIES]
@@ -23,7 +23,7 @@ from tests.support.station import document
 
 STARTS = 5
 REPEATS = 21
-FLOOD_S = 60
+FLOOD_MINUTES = 2
 
 
 def queries(count: int) -> dict[str, dict]:
@@ -84,7 +84,7 @@ async def measure(tables: dict, folder: Path, count: int) -> dict[str, float]:
 
 
 async def wear(tables: dict, folder: Path) -> None:
-    """Count what the daemon hands to the system, less what it sends to its clients."""
+    """Count the bytes that the daemon writes to files, whether or not they reach the disk."""
     async with running(tables, folder) as daemon, aiohttp.ClientSession(daemon.url) as client:
 
         async def refusals(count: float, every_s: float) -> float:
@@ -95,20 +95,23 @@ async def wear(tables: dict, folder: Path) -> None:
 
         print(f"One command by itself writes {await refusals(150, 0.05) / 150:.0f} kB.")
         await refusals(600, 0.01)
-        print(f"A minute of a flood writes {await refusals(FLOOD_S / 0.02, 0.02):.0f} kB.")
+        flood_kb = await refusals(FLOOD_MINUTES * 60 / 0.02, 0.02)
+        print(f"A flood of 50 a second writes {flood_kb / FLOOD_MINUTES:.0f} kB a minute.")
 
 
-async def main(count: int) -> None:
-    station = document("one-rotator", {"station.history_entries": max(2 * count, 1000)})
-    with TemporaryDirectory() as empty, TemporaryDirectory() as full:
-        fill(Path(full), lived(count))
-        async with simulators(station) as (_, tables):
-            few = await measure(tables, Path(empty), 0)
-            many = await measure(tables, Path(full), count)
-            print(f"| | No entries | {count:,} |\n|---|---|---|")
-            for label in few:
-                print(f"| {label} | {figure(few[label])} | {figure(many[label])} |")
-            await wear(tables, Path(full))
+async def main(most: int) -> None:
+    station = document("one-rotator", {"station.history_entries": 2 * most})
+    columns = {}
+    async with simulators(station) as (_, tables):
+        for count in (0, 1000, most):
+            with TemporaryDirectory() as folder:
+                fill(Path(folder), lived(count))
+                columns[count] = await measure(tables, Path(folder), count)
+                if count == most:
+                    await wear(tables, Path(folder))
+    print("| Entries |", " | ".join(f"{count:,}" for count in columns), "|\n|---|---|---|---|")
+    for label in columns[0]:
+        print(f"| {label} |", " | ".join(figure(each[label]) for each in columns.values()), "|")
 
 
 if __name__ == "__main__":
