@@ -179,6 +179,13 @@ async def test_no_damage_keeps_the_station_from_running_or_recording(start, tmp_
         await station.shut_down()
 
 
+async def test_an_entry_that_is_not_sound_text_or_json_harms_no_other(tmp_path):
+    async with (kept := History(tmp_path, most_entries=1000)).keeping():
+        kept.add(Entry(Kind.EVENT, "rig", "odd", "caf\udce9", details={"swr": float("nan")}))
+    (entry,) = read_history(tmp_path, Query())["events"]
+    assert (entry["message"], entry["swr"], kept.error) == ("caf?", None, None)
+
+
 async def test_a_released_store_gains_a_history_and_a_later_migration_keeps_it(
     start, tmp_path, monkeypatch
 ):
@@ -198,6 +205,7 @@ async def test_a_released_store_gains_a_history_and_a_later_migration_keeps_it(
     await station.boot()
     await station.send("beam", "point", 30).done()
     assert "newer stationd" in str(station.state("station")["notices"])
+    assert await said(station, "event", name="beam") == ["command", "history_unreadable"]
     await station.shut_down()
     assert (tmp_path / FILE_NAME).read_bytes() == newer
 

@@ -13,11 +13,12 @@ from typing import TypeVar
 
 from stationd.core import causes
 from stationd.core.failure import Code, Failure
+from stationd.core.notice import Severity
 from stationd.core.target import Json
 from stationd.store import schema
 from stationd.store.database import FAULTS
 from stationd.store.history import table
-from stationd.store.history.entry import Query
+from stationd.store.history.entry import Entry, Kind, Query
 from stationd.store.history.table import MIGRATIONS, Row
 from stationd.store.salvage import noticing_damage
 
@@ -55,6 +56,7 @@ class HistoryFile:
         self.repairs: deque[str] = deque(maxlen=20)  # a message for each
         self._db: sqlite3.Connection | None = None
         self._earlier = 0  # the last number of the earlier runs
+        self._is_replacement = False  # until one works, another would only lose more
         self._interrupted: list[Row] = []  # of the last run, until they are written as such
 
     def open(self) -> None:
@@ -80,7 +82,7 @@ class HistoryFile:
                     table.put(db, numbered)
                 db.execute("UPDATE daemon SET last_alive = ?", (alive,))
                 has_excess = table.prune(db, limit)
-            self._interrupted = []
+            self._interrupted, self._is_replacement = [], False
             with suppress(*FAULTS):
                 _shrink(db)
             return has_excess
@@ -101,9 +103,10 @@ class HistoryFile:
         try:
             found = self._with_repair(written)
         except (Failure, *FAULTS):
-            found = []
-            with suppress(Failure):
+            try:
                 found = _read_only(self.path, written)
+            except Failure as failure:  # which must not look like a quiet night
+                found = [_unreadable(failure)] if self.path.exists() else []
         if numbered := self._numbered(unwritten):
             with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
                 schema.migrate(db, migrations=MIGRATIONS)
@@ -120,7 +123,7 @@ class HistoryFile:
         try:
             return work(self._connection())
         except sqlite3.Error as error:
-            if not schema.is_damage(error):
+            if self._is_replacement or not schema.is_damage(error):
                 raise
             self._replace(error)
         return work(self._connection())
@@ -173,6 +176,7 @@ class HistoryFile:
             db.execute("BEGIN")
             table.put(db, {row.number: row for row in rows}.values())
             db.execute("UPDATE daemon SET last_alive = ?", (last_alive,))
+        self._is_replacement = True
         self.repairs.append(
             f"the history was damaged ({causes.of_file(damage)}), and is kept as {kept_as}. "
             f"Entries carried over to a new one: {len(rows)}"
@@ -191,6 +195,12 @@ def read_history(folder: Path, query: Query) -> Json:
 def read_last_alive(folder: Path) -> str | None:
     """Return when a daemon last wrote there, unless it has shut down since."""
     return _read_only(folder / FILE_NAME, _last_alive)
+
+
+def _unreadable(why: Failure) -> Json:
+    message = f"earlier entries are not shown: {why}"
+    entry = Entry(Kind.SYSTEM, "station", "history_unreadable", message, Severity.WARNING)
+    return Row.of(entry, 0).as_json()
 
 
 def _page(entries: list[Json], limit: int) -> Json:

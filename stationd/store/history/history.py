@@ -17,6 +17,7 @@ from stationd.core.concurrency import Signal, cancel, finish
 from stationd.core.failure import Code, Failure, internal_fault
 from stationd.core.notice import Severity
 from stationd.core.rate_limit import RateLimit
+from stationd.core.redaction import without_logins
 from stationd.core.target import Json
 from stationd.store.database import FAULTS
 from stationd.store.history.entry import Entry, Kind, Query
@@ -87,7 +88,7 @@ class History:
 
     def note(self, name: str, event: str, message: str, severity: Severity = Severity.INFO) -> None:
         """Add an entry about stationd's own running."""
-        self.add(Entry(Kind.SYSTEM, name, event, message, severity))
+        self.add(Entry(Kind.SYSTEM, name, event, without_logins(message), severity))
 
     async def find(self, query: Query) -> Json:
         """Return a page of entries, newest first. What has just been added is among them."""

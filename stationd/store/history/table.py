@@ -95,9 +95,9 @@ class Row(NamedTuple):
             entry.kind,
             entry.name,
             entry.event,
-            entry.message,
+            entry.message.encode(errors="replace").decode(),  # a file's name need not be text
             entry.severity,
-            json.dumps(entry.details, separators=(",", ":")),
+            _as_json(entry.details),
             interface,
             sender,
             entry.outcome,
@@ -129,6 +129,13 @@ class Row(NamedTuple):
             return entry | dict(json.loads(self.details))
         except (ValueError, TypeError):
             raise Damage("an entry's details are not JSON") from None
+
+
+def _as_json(details: Json) -> str:
+    try:
+        return json.dumps(details, separators=(",", ":"), allow_nan=False)
+    except ValueError:  # SQLite would take NaN for damage
+        return _as_json(json.loads(json.dumps(details), parse_constant=lambda _: None))
 
 
 def put(db: sqlite3.Connection, rows: Collection[Row]) -> None:
