@@ -4,9 +4,7 @@ It uses the readings that `SwrAlarm` takes, and asks a meter for none of its own
 """
 
 import asyncio
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import dropwhile
 from statistics import median
 from typing import NamedTuple
@@ -23,6 +21,7 @@ from stationd.devices.radio import Radio
 from stationd.path.graph import Kind
 from stationd.rf.bands import band_name
 from stationd.rf.matching.drift import Match, Spot
+from stationd.rf.matching.lnetwork import Banks, Setting
 from stationd.station.in_use import antenna_in_use
 from stationd.station.station import Station
 from stationd.store.trends import Series
@@ -35,21 +34,43 @@ _FEWEST_READINGS = 3
 _LEAST_FORWARD_W = 2
 _LEAST_OF_PEAK = 0.5  # between syllables, forward and reflected power are not read together
 
-_match = lru_cache(maxsize=32)(Match.of)
-
 
 class _Reading(NamedTuple):
     at: float
     series: Series
-    spot: Spot
+    spot: Spot  # at the dial's frequency
+    tuning: tuple[Banks, Setting] | None
 
 
 @dataclass
 class _Over:
-    began_at: float
+    radio: Radio | None
     heard_at: float
-    transmit_mhz: dict[float, float] = field(default_factory=dict)  # by the dial's frequency
     stretch: list[_Reading] = field(default_factory=list)  # taken with nothing changed
+    summaries: list[_Reading] = field(default_factory=list)  # one for each earlier stretch
+
+    def add(self, reading: _Reading) -> None:
+        if self.stretch:
+            first = self.stretch[0]
+            is_alike = first.spot.is_same(replace(reading.spot, forward_w=first.spot.forward_w))
+            is_alike &= (first.series, first.tuning) == (reading.series, reading.tuning)
+            if not is_alike or reading.at > first.at + _LONGEST_STRETCH_S:
+                self.end_stretch()
+        self.stretch.append(reading)
+
+    def end_stretch(self) -> None:
+        readings, self.stretch = self.stretch, []
+        inner = [
+            each.spot
+            for each in readings
+            if readings[0].at + _EDGE_S <= each.at <= readings[-1].at - _EDGE_S
+        ]
+        peak_w = max((each.forward_w for each in inner), default=0)
+        strong = [each for each in inner if each.forward_w >= _LEAST_OF_PEAK * peak_w]
+        if len(strong) >= _FEWEST_READINGS:
+            swr = median(each.swr for each in strong)
+            spot = replace(strong[0], swr=swr, forward_w=peak_w, readings=len(strong))
+            self.summaries.append(readings[0]._replace(spot=spot))
 
 
 class TrendRecorder:
@@ -76,13 +97,13 @@ class TrendRecorder:
 
     async def _sample(self, seconds: float) -> None:
         for antenna, radio in self._on_the_air().items():
-            over = self._overs.setdefault(antenna, _Over(now(), now()))
+            over = self._overs.setdefault(antenna, _Over(radio, now()))
             over.heard_at = now()
             if self._is_ordinary(antenna, radio) and is_set(self._trends.clock()):
-                await self._note(antenna, radio, over, seconds)
+                self._note(antenna, radio, over, seconds)
         for antenna, over in [*self._overs.items()]:
             if now() > over.heard_at + _PAUSE_S:
-                self._end_stretch(self._overs.pop(antenna))
+                await self._end(self._overs.pop(antenna))
 
     def _on_the_air(self) -> dict[Antenna, Radio | None]:
         """Each by its radio's route. Where the station file gives none, a meter may tell."""
@@ -107,27 +128,37 @@ class TrendRecorder:
             return False
         return not any(self._station.jobs.is_using(antenna, by) for by in ("tune", "sweep"))
 
-    async def _note(
-        self, antenna: Antenna, radio: Radio | None, over: _Over, seconds: float
-    ) -> None:
+    def _note(self, antenna: Antenna, radio: Radio | None, over: _Over, seconds: float) -> None:
         position = ""
         if isinstance(antenna, Switched):
             if antenna.transmit_position is None:
                 return
             position = antenna.transmit_position.name
-        dial_mhz = (radio and radio.mhz) or 0
-        mhz = over.transmit_mhz.get(dial_mhz)
-        series = Series(antenna.name, position, band_name(mhz or dial_mhz) or "")
+        mhz, meter, tuner = (radio and radio.mhz) or 0, _meter_facing(antenna), antenna.tuner
+        series = Series(antenna.name, position, band_name(mhz) or "")
         self._trends.add(series, seconds)
-        meter = _meter_facing(antenna)
-        if not (radio and series.band and meter and (reading := self._read(meter))):
+        if series.band and meter and (read := self._read(meter)) and (not tuner or tuner.online):
+            beam = antenna if isinstance(antenna, Steerable) and antenna.rotators else None
+            spot = Spot(mhz, *read, meter.name, beam.bearing if beam else None)
+            tuning = (tuner.banks, tuner.setting) if tuner and tuner.setting else None
+            over.add(_Reading(now(), series, spot, tuning))
+
+    async def _end(self, over: _Over) -> None:
+        """Only now is the radio asked about split: during an over, its link is needed for PTT."""
+        over.end_stretch()
+        if not (over.summaries and over.radio):
             return
-        if mhz and (spot := _spot(antenna, mhz, meter, *reading)):
-            self._extend_stretch(over, _Reading(now(), series, spot))
-        elif mhz is None and now() >= over.began_at + _EDGE_S:
-            over.transmit_mhz[dial_mhz] = 0  # it is asked once an over, even if it will not say
-            with suppress(Failure):
-                over.transmit_mhz[dial_mhz] = await radio.read_split_mhz() or dial_mhz
+        try:
+            split_mhz = await over.radio.read_split_mhz()
+        except Failure:
+            return
+        for _, series, spot, tuning in over.summaries:
+            mhz = round(split_mhz or spot.mhz, 4)
+            if (band := band_name(mhz)) and (not split_mhz or spot.mhz == over.radio.mhz):
+                match = Match.of(*tuning, mhz) if tuning else None
+                self._trends.add(
+                    series._replace(band=band), 0, [replace(spot, mhz=mhz, match=match)]
+                )
 
     def _read(self, meter: Meter) -> tuple[float, float] | None:
         """Its SWR and forward power, if it has enough power to tell."""
@@ -137,29 +168,6 @@ class TrendRecorder:
             return min(max(swr, 1), meter.full_scale_swr), watts
         return None
 
-    def _extend_stretch(self, over: _Over, reading: _Reading) -> None:
-        if over.stretch:
-            first = over.stretch[0]
-            is_alike = first.spot.is_same(replace(reading.spot, forward_w=first.spot.forward_w))
-            is_long = reading.at > first.at + _LONGEST_STRETCH_S
-            if is_long or not is_alike or first.series != reading.series:
-                self._end_stretch(over)
-        over.stretch.append(reading)
-
-    def _end_stretch(self, over: _Over) -> None:
-        readings, over.stretch = over.stretch, []
-        inner = [
-            each.spot
-            for each in readings
-            if readings[0].at + _EDGE_S <= each.at <= readings[-1].at - _EDGE_S
-        ]
-        peak_w = max((each.forward_w for each in inner), default=0)
-        strong = [each for each in inner if each.forward_w >= _LEAST_OF_PEAK * peak_w]
-        if len(strong) >= _FEWEST_READINGS:
-            swr = median(each.swr for each in strong)
-            spot = replace(strong[0], swr=swr, forward_w=peak_w, readings=len(strong))
-            self._trends.add(readings[0].series, 0, [spot])
-
 
 def _meter_facing(antenna: Antenna) -> Meter | None:
     """Its meter, unless that is ahead of an amplifier, and so sees only the amplifier's input."""
@@ -168,13 +176,3 @@ def _meter_facing(antenna: Antenna) -> Meter | None:
         lambda n: meter and meter.name not in (n.name, n.device), antenna.route.nodes
     )
     return None if any(node.kind is Kind.AMPLIFIER for node in onward) else meter
-
-
-def _spot(antenna: Antenna, mhz: float, meter: Meter, swr: float, watts: float) -> Spot | None:
-    """None if a tuner's setting is not known."""
-    tuner = antenna.tuner
-    if tuner and not tuner.online:
-        return None
-    match = _match(tuner.banks, tuner.setting, mhz) if tuner and tuner.setting else None
-    bearing = antenna.bearing if isinstance(antenna, Steerable) and antenna.rotators else None
-    return Spot(round(mhz, 4), swr, watts, meter.name, bearing, match)

@@ -64,7 +64,8 @@ async def test_a_hanging_service_holds_up_nothing_and_no_secret_is_shown(start, 
         station.station.alerts.tell_of_crash("stationd crashed, and left µ as it was")
         await until(lambda: heard and hung)
         assert heard[0]["topic"] == SECRET
-        assert heard[0]["title"] == "Simulated station: stationd crashed, and left µ as it was"
+        assert heard[0]["title"] == "Simulated station: started again after a crash"
+        assert heard[0]["message"] == "stationd crashed, and left µ as it was."
         await station.send("station", "stop").done()
         assert senders() and SECRET not in str(senders())
         await station.shut_down()

@@ -118,6 +118,19 @@ async def test_what_would_mislead_is_left_out(start):
     assert (day["frequency_mhz"], day["swr"]) == (3.53, pytest.approx(station.true_swr(), rel=0.06))
 
 
+async def test_with_no_path_only_a_meter_of_its_own_tells_which_antenna_it_is(start):
+    station = await start(WIRE, {"antennas.vertical": {"kind": "fixed"}})
+    await over(station, 3.8)
+    assert [(e["antenna"], e["usual_mhz"]) for e in await trends_of(station)] == [("dipole", 3.8)]
+
+
+async def test_a_meter_ahead_of_the_amplifier_says_nothing_of_the_antenna(start):
+    station = await start("relay-tuner", {"antennas.dipole.meter": "rig"})
+    await over(station, 3.74, seconds=3)
+    (trend,) = await trends_of(station)
+    assert trend["usual_mhz"] is None and trend["transmit_s"] > 2
+
+
 async def test_an_inhibited_radio_transmits_nothing(start):
     station = await start("relay-tuner")
     station.radio.mhz = 3.5

@@ -30,8 +30,10 @@ def trial_message(sender: str) -> Message:
 
 def _headline(line: Line) -> str:
     record = line.record
+    if record.code == CRASHED:
+        return "started again after a crash" if line.is_news else "running since the crash"
     if not line.is_news:
-        return "running since the crash" if record.code == CRASHED else f"Cleared: {record.message}"
+        return f"Cleared: {record.message}"
     return "Critical: " * (record.severity is Severity.CRITICAL) + record.message
 
 
