@@ -2,7 +2,7 @@
 
 import { send } from "./link.js";
 import { changeOf, endsOf, gaveUpWaiting, show } from "./notes.js";
-import { isUp, mayCommand, noticesBlocking, store } from "./store.js";
+import { isUp, jobOf, mayCommand, noticesBlocking, store } from "./store.js";
 import { Mark, classes, html, isDoubleClick, useEffect, useRef, useState } from "./ui.js";
 import { capital, doing, isExpected, outcome, refusal } from "./words.js";
 
@@ -29,7 +29,8 @@ export function useCommand(key) {
 /** Only a command that `repeats`, such as a step, is sent for each of several quick presses. */
 async function give(place, name, verb, args = {}, { repeats } = {}) {
   if (!repeats && isDoubleClick()) return null;
-  const text = JSON.stringify([verb, args]);
+  // After a STOP it is a new command, even while the old one is still winding down.
+  const text = JSON.stringify([verb, args, jobOf("station", "stop")?.number]);
   const isUnderWay = newest.get(name)?.text === text && !newest.get(name).hasEnded;
   if (repeats || !isUnderWay) {
     const command = watch(name, verb, (hear) => send(name, verb, args, hear));

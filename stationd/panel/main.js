@@ -5,7 +5,7 @@ import { render } from "./vendor/preact.js";
 import { Activity, LostLink } from "./views/activity.js";
 import { Journal } from "./views/journal.js";
 import { Login, SignOut } from "./views/login.js";
-import { Dock, pageTitle } from "./views/notices.js";
+import { Dock, pageTitle, useSettling } from "./views/notices.js";
 import { Path, hasPath } from "./views/path.js";
 import { Patterns, hasPatterns } from "./views/patterns.js";
 import { Schedule, hasSchedule } from "./views/schedule.js";
@@ -47,6 +47,7 @@ function App() {
 
 function Panel({ children }) {
   const [isDrawerOpen, openDrawer] = useState(false);
+  const frame = useSettling();
   const { station, sim } = store.states;
   const isSimulated = Boolean(sim);
   const views = VIEWS.filter((each) => each.applies());
@@ -80,7 +81,7 @@ function Panel({ children }) {
       </header>
       <div class="desk">
         ${isSimulated && isDrawerOpen && html`<${Simulator} onClose=${() => openDrawer(false)} />`}
-        <main key=${shown.path}>
+        <main key=${shown.path} ref=${frame}>
           <h1 class="unseen">${shown.title}</h1>
           <${shown.View} />
           <div class="colophon">

@@ -1,5 +1,6 @@
 // All that the panel knows. Only the daemon's messages change it: nothing is assumed to have worked.
 
+const NOT_STOPPED = ["may_be_transmitting", "still_transmitting", "may_be_turning"];
 const REPORTS_A_JOB = 5000;
 const VERBS_THAT_CHANGE_RUNS = ["scan", "sweep", "compare", "import", "rename", "delete"];
 
@@ -81,6 +82,8 @@ export const mayCommand = () => isUp() && store.access === "control";
 export const notices = () => store.states.station.notices;
 
 export const troubles = () => notices().filter((each) => each.severity !== "info");
+
+export const notStopped = () => notices().filter((each) => NOT_STOPPED.includes(each.code));
 
 export const noticesOf = (name) => notices().filter((each) => each.name === name);
 

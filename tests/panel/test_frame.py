@@ -70,7 +70,7 @@ async def test_a_note_lasts_while_it_is_true_and_a_double_click_is_one(serve, vi
     await expect(note).to_contain_text("box_c is offline")
     await page.get_by_role("link", name="Steer").click()
     await expect(rig).to_have_count(0)
-    await page.go_back()
+    await page.get_by_role("link", name="Path").click()
     await expect(note).to_contain_text("box_c is offline")
     await station.fault("box_c", "none")
     await expect(rig).not_to_contain_text("box_c")

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -5,10 +6,15 @@ from astral import Observer, sun
 from geographiclib.geodesic import Geodesic
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, IN_A_BROWSER, OVERFLOW, button, card, violations
+from stationd.store import Store
+from stationd.store.preferences import Preferences
+from tests.support.layout import misfits, renamed
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, violations
 
 pytestmark = IN_A_BROWSER
 
+ARRAY, WIRE, BEAM = "eighty_foursquare", "inverted_vee_by_barn", "tribander_on_the_barn"
+REDRAWN = "async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame) }"
 LAND = [(48, 10), (-25, 135), (40, -100), (-10, -55), (-82, 60), (62, 100), (10, 20)]
 SEA = [(0, -140), (30, -40), (-30, 80), (-50, -20), (88, 0), (20, 170)]
 COVERED = """async ([home, time, places]) => {
@@ -30,44 +36,65 @@ async def each_view(page):
         yield await link.text_content()
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(390, "light"), (1920, "dark")])
-async def test_every_view_fits_and_axe_finds_nothing(serve, visit, width, scheme):
-    site = await serve("demo", FAST | {"schedule": [{"at": "sunset", "send": "quad park"}]})
-    page = await visit(site.url, width, color_scheme=scheme)
+async def misfits_at(page, *widths):
+    found = []
+    for width in widths:
+        await page.set_viewport_size({"width": width, "height": 900})
+        await page.evaluate(REDRAWN)
+        found += [f"{each} at {width} px" for each in await misfits(page)]
+    return found
+
+
+@pytest.mark.parametrize(("widths", "scheme"), [([390], "light"), ([1280, 1920], "dark")])
+async def test_every_view_fits_and_axe_finds_nothing(serve, visit, tmp_path, widths, scheme):
+    async with Store(tmp_path) as store:
+        await Preferences(store).set(WIRE, "alarm", "SWR 4.5 is over the limit of 3")
+    names = renamed("demo", foursquare=ARRAY, dipole=WIRE, SW="Southwest", box_a="barn_relay_box")
+    entry = {"at": "sunset", "send": "quad park"}
+    site = await serve("demo", names | FAST | {"schedule": [entry]})
+    page = await visit(site.url, widths[0], color_scheme=scheme)
     await button(page, "Simulator").click()
-    await site.station.send("dipole", "tune").done()
-    await site.station.send("foursquare", "scan").done()
+    await site.station.send(WIRE, "tune").done()
+    await site.station.send(ARRAY, "scan").done()
     await site.station.fault("south", "unplug")
     site.station.key()
-    held = site.station.send("foursquare", "select", "SW")
+    held = site.station.send(ARRAY, "select", "Southwest")
     await expect(card(page, "Activity")).to_contain_text("waiting")
-    await page.evaluate("localStorage.setItem('patterns', '\"foursquare\"')")
+    await expect(button(card(page, "Notices"), "Clear")).to_be_in_viewport(ratio=1)
+    found = []
     async for view in each_view(page):
+        if view == "Patterns":
+            await button(page, ARRAY).click()
         assert await violations(page) == "", view
-        assert not await page.evaluate(OVERFLOW), view
+        for ask in await page.get_by_role("button", name=re.compile("^(Forget|Delete) ")).all():
+            await ask.click()
+            break
+        found += [f"{view}, {each}" for each in await misfits_at(page, *widths)]
     await site.command("station/stop")
     await held.failed("stopped")
+    assert not found, "\n".join(found)
 
 
 async def test_other_kinds_of_station_get_the_views_that_they_can_use(serve, visit):
     stations = {
-        "analyser": ["Tune", "Log"],
-        "n1mm": ["Path", "Tune", "Log"],
-        "polarization": ["Steer", "Patterns", "Log"],
-        "range": ["Path", "Steer", "Patterns", "Log"],
-        "two-radios": ["Path", "Steer", "Patterns", "Log"],
+        "analyser": ["Tune", "Trends", "Log"],
+        "n1mm": ["Path", "Tune", "Trends", "Log"],
+        "polarization": ["Steer", "Patterns", "Trends", "Log"],
+        "range": ["Path", "Steer", "Patterns", "Trends", "Log"],
+        "two-radios": ["Path", "Steer", "Patterns", "Trends", "Log"],
     }
     for name, views in stations.items():
-        site = await serve(name)
+        site = await serve(name, renamed(name, left="IC-7610_run_station", tribander=BEAM))
         page = await visit(site.url, 390)
         async for view in each_view(page):
-            assert not await page.evaluate(OVERFLOW), (name, view)
+            assert await misfits(page) == [], (name, view)
             assert view == views.pop(0)
         assert views == []
         if name == "two-radios":
             await site.station.send("right", "connect", "doublet").done()
             await page.get_by_role("link", name="Path").click()
             await expect(card(page, "right")).to_contain_text("Route: right, switch, doublet.")
+            assert await misfits_at(page, 1280) == []
         await page.close()
         await site.aclose()
         await site.station.shut_down()

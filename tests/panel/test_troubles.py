@@ -12,6 +12,10 @@ from tests.support.virtual_time import until
 
 pytestmark = IN_A_BROWSER
 
+WATCH_FOR_BLOCKED = """new MutationObserver(() => {
+  const blocked = document.querySelector("main .blocked");
+  window.pressesWhenBlocked ??= blocked && getComputedStyle(blocked).pointerEvents;
+}).observe(document.body, { subtree: true, childList: true })"""
 PATTERN = {"antenna": "model", "points": [[at, -at / 10] for at in range(360)]}
 
 
@@ -45,13 +49,15 @@ async def test_the_header_and_the_notices_agree_until_each_trouble_ends(serve, v
     station = (site := await serve("demo", changes)).station
     page = await visit(f"{site.url}/#steer", 390)
     notices, activity, rig = card(page, "Notices"), card(page, "Activity"), readout(page, "rig")
-    place = await button(page, "Park").bounding_box()
+    place = await button(page, "larae").bounding_box()
+    await page.evaluate(WATCH_FOR_BLOCKED)
     with monkeypatch.context() as doubted:
         doubted.setattr(RadioDriver, "ptt_evidence", PttEvidence(doubt="only repeats itself"))
         await expect(notices).to_contain_text("rig only repeats itself. To mend that, wire")
         await expect(readout(page, "Interlock")).to_contain_text("No PTT")
         await expect(activity).to_have_text("rig could be transmitting")
-        assert await button(page, "Park").bounding_box() == place
+        assert await button(page, "larae").bounding_box() == place
+        assert await page.evaluate("pressesWhenBlocked") == "none", "Park has just moved"
         await button(notices, "Hide notices").click()
         await expect(notices).to_have_count(0)
         await button(page, "1 notice").click()
@@ -64,12 +70,15 @@ async def test_the_header_and_the_notices_agree_until_each_trouble_ends(serve, v
     await until(lambda: station.world.rotators["tower"].powered)
     await station.fault("tower", "unplug")
     await expect(activity).to_have_text(re.compile("tower may still be turning"))
+    await button(page, "STOP").click()
+    await expect(page.get_by_role("banner")).to_contain_text("tower may not have stopped")
     await button(notices, "Hide notices").click()
     await expect(notices.get_by_role("alert")).to_have_text(re.compile("may still be turning"))
     await expect(page).to_have_title(re.compile("⚠.*tower may still be turning"))
     await station.fault("tower", "none")
     await expect(activity).to_have_text("Nothing is running")
     await expect(page).to_have_title("stationd")
+    await expect(page.get_by_role("banner")).not_to_contain_text("tower")
 
     await station.fault("tower", "stall")
     await station.send("quad", "point", 300).failed("stalled")

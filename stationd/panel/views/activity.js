@@ -6,7 +6,7 @@ import {
   endsOthers,
   isUnanswering,
   jobOf,
-  notices,
+  notStopped,
   radios,
   runningJobs,
   store,
@@ -19,7 +19,6 @@ const JOB_PX = 330;
 const BUTTONS_PX = 130;
 const LETTER_PX = 4.4; // of a job's width, since its words can take two lines
 const FRESH_MS = 3000;
-const NOT_STOPPED = ["may_be_transmitting", "still_transmitting", "may_be_turning"];
 
 export function Activity() {
   const command = useCommand();
@@ -64,9 +63,9 @@ export const Dismiss = ({ onClick }) =>
 
 /** A motor or a carrier can be running although no job is. */
 function WithoutJobs() {
-  const notStopped = notices().find((each) => NOT_STOPPED.includes(each.code));
-  if (notStopped) {
-    return html`<span class="job alarm"><${Mark} /><span>${notStopped.message}</span></span>`;
+  const [worst] = notStopped();
+  if (worst) {
+    return html`<span class="job alarm"><${Mark} /><span>${worst.message}</span></span>`;
   }
   const saying = (words, parts) => parts.map(({ name }) => `${name} ${words}`);
   const going = [

@@ -2,7 +2,16 @@
 
 import { Actions, Note, useCommand } from "../command.js";
 import { isUp, notices, store, troubles } from "../store.js";
-import { Mark, classes, html, isDoubleClick, useKept, useLayoutEffect, useRef } from "../ui.js";
+import {
+  Mark,
+  classes,
+  html,
+  isDoubleClick,
+  useKept,
+  useLayoutEffect,
+  useMemo,
+  useRef,
+} from "../ui.js";
 import { moment } from "../words.js";
 
 const SETTLING_MS = 500;
@@ -62,14 +71,30 @@ function useShown() {
   return [notices().filter(isShown), showAll];
 }
 
+/** For a moment, since a press that was meant for what was there must not reach what now is. */
+function ignorePresses(frame) {
+  for (const each of frame?.children ?? []) {
+    each.animate({ pointerEvents: ["none", "none"] }, SETTLING_MS);
+  }
+}
+
+/** For the frame of a view, whose cards can grow or shrink as they tell of a notice. */
+export function useSettling() {
+  const frame = useRef(null);
+  const keys = notices().map(keyOf).join();
+  const height = () => frame.current?.lastElementChild.offsetTop;
+  const before = useMemo(height, [keys]); // the page has yet to change
+  useLayoutEffect(() => {
+    if (before && height() !== before) ignorePresses(frame.current);
+  }, [keys]);
+  return frame;
+}
+
 /** It rises from the foot of the page, so that it moves none of the view's controls. */
 export function Dock() {
   const [shown, showAll] = useShown();
   const list = useRef(null);
-  // A press that was meant for what was here a moment ago must not clear an alarm.
-  useLayoutEffect(() => {
-    list.current?.firstChild.animate({ pointerEvents: ["none", "none"] }, SETTLING_MS);
-  }, [shown.map(keyOf).join()]);
+  useLayoutEffect(() => ignorePresses(list.current), [shown.map(keyOf).join()]);
   if (shown.length === 0) return null;
   const rest = notices().length - shown.length;
   return html`

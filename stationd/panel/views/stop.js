@@ -3,7 +3,7 @@
 import { Note } from "../command.js";
 import { stopEverything } from "../link.js";
 import { change, cleared, show, timeUp } from "../notes.js";
-import { endsOthers, isUp, notices, runningJobs, store } from "../store.js";
+import { endsOthers, isUp, notStopped, runningJobs, store } from "../store.js";
 import { html, useKeys } from "../ui.js";
 import { capital, doing, outcome, refusal } from "../words.js";
 import { Dismiss } from "./activity.js";
@@ -40,30 +40,27 @@ function stop() {
 }
 
 function tell({ result, error }) {
-  const somethingNew = change(() => store.newestJob);
-  if (error?.code === "unconfirmed") {
-    return show(place, { tone: "refused", text: refusal(error) }, nothingRunsAfterAll());
-  }
-  if (error) {
-    const causes = () => notices().filter((each) => each.code.startsWith("may_be_"));
-    // "Not done" would be wrong of a stop that reached everything else.
-    const isPartial = causes().some(({ name }) => error.message.startsWith(name));
-    const text = isPartial ? error.message : refusal(error);
-    return show(place, { tone: "refused", text }, somethingNew, cleared(causes));
+  if (error && !result) {
+    const isSettled = error.code === "unconfirmed" ? nothingRunsAfterAll() : somethingBegins();
+    return show(place, { tone: "refused", text: refusal(error) }, isSettled);
   }
   for (const job of result.ended) place.ended.set(`${job.name}/${job.verb}`, job);
   const jobs = [...place.ended.values()].map(({ name, verb }) => `${name} ${doing(verb)}`);
-  const ended = jobs.length > 0 && `Stopped: ${jobs.join(", ")}`;
+  const ended = jobs.length > 0 && `${error ? "Cancelled" : "Stopped"}: ${jobs.join(", ")}`;
   const rest = capital(outcome({ ...result, ended: [] }));
-  if (result.transmitting.length > 0) {
-    const keyed = result.transmitting.map((name) => `${name} is still transmitting: unkey it`);
-    const text = sentences(...keyed, ended, rest);
-    const isUnkeyed = () => result.transmitting.every((name) => !store.states[name]?.transmitting);
-    return show(place, { tone: "refused", text }, isUnkeyed);
+  const keyed = result.transmitting.map((name) => `${name} is still transmitting: unkey it`);
+  if (error || keyed.length > 0) {
+    // The notices go on telling of whatever has yet to stop.
+    const note = { tone: "refused", text: sentences(...keyed, error?.message, ended, rest) };
+    const stillKeyed = () => result.transmitting.filter((name) => store.states[name]?.transmitting);
+    const isUnkeyed = () => stillKeyed().length < keyed.length;
+    return show(place, note, isUnkeyed, cleared(notStopped), somethingBegins());
   }
   const note = { tone: "done", text: sentences(ended || "Stopped", rest) };
-  show(place, note, somethingNew, anotherJobRuns, timeUp());
+  show(place, note, somethingBegins(), anotherJobRuns, timeUp());
 }
+
+const somethingBegins = () => change(() => store.newestJob);
 
 const sentences = (...each) => each.filter(Boolean).join(". ");
 
