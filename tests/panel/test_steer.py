@@ -41,6 +41,15 @@ async def test_a_larae_shows_what_was_meant_and_what_is_set(serve, visit):
     assert station.true_gain("larae", 138.6) > 11.8
     await expect(figure(heading, "Toward")).to_have_count(0)
 
+    await station.send("sim", "signal", bearing=138).done()
+    await button(heading, "Track").dblclick()
+    await expect(heading).to_contain_text("The signal is from 13")
+    await button(heading, "Track").click()
+    await expect(button(heading, "Track")).to_have_attribute("aria-pressed", "false")
+    await page.get_by_role("link", name="Path").click()
+    await page.go_back()
+    await expect(heading).to_contain_text("The signal is from 13")
+
     station.world.rotators["south"].drive_to(165)
     await expect(figure(heading, "Heading")).to_have_text("— not aligned")
     await station.fault("box_c", "unplug")

@@ -7,6 +7,7 @@ import { arrlRadius, bearingOf, path, toward, wrapped } from "./geometry.js";
 
 const MARGIN = 30;
 const NO_BEARING_WITHIN = 12; // pixels of the centre, where a slip of the hand is any direction
+const NAME_OUT = 0.85; // of the radius
 const TWILIGHT = [0, 3, 6, 9, 12]; // degrees of the sun below the horizon
 
 let atlas = null;
@@ -55,10 +56,10 @@ export function GreatCircle({ antenna, mates, isLongPath, isBlocked, onPoint }) 
         ${mates.flatMap((mate) =>
           facing(mate).map((at) => html`<${Mate} name=${mate.name} bearing=${at} radius=${radius} />`),
         )}
-        ${yagis.map(
-          ({ rotator, bearing }, n) =>
-            html`<${Mate} name=${rotator} bearing=${bearing} radius=${radius} out=${0.85 - (n % 6) / 9} />`,
-        )}
+        ${yagis.map(({ rotator: name, bearing }, n) => {
+          const out = NAME_OUT - (n % 6) / 9; // so that names on one bearing stay apart
+          return html`<${Mate} ...${{ name, bearing, radius, out }} />`;
+        })}
         <${Ray} kind="actual" bearing=${facing(antenna)[1]} radius=${radius} />
         <${Ray} kind="target" bearing=${antenna.target} radius=${radius}>
           <circle cy=${-radius} r="8" />
@@ -147,7 +148,7 @@ const Ray = ({ kind, bearing, radius, children }) =>
   `;
 
 /** Its name is a fraction `out` from the centre. */
-function Mate({ name, bearing, radius, out = 0.85 }) {
+function Mate({ name, bearing, radius, out = NAME_OUT }) {
   const [x, y] = toward(bearing, out * radius);
   return html`
     <${Ray} kind="mate" bearing=${bearing} radius=${radius} />

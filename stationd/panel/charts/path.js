@@ -29,7 +29,8 @@ export function widthAcross(nodes) {
 /** What each column needs beyond the least, so that no name in it is cut short. */
 function extraWidths(nodes) {
   const users = nodes.filter((node) => node.ends.length > 0).map((node) => node.name);
-  const standing = DISCONNECT_WIDTH + widest(users.map((name) => `in use by ${name}`), 12);
+  const uses = users.map((name) => `in use by ${name}`);
+  const standing = DISCONNECT_WIDTH + widest(uses, 12);
   const extras = [];
   for (const [name, column] of columnsOf(nodes)) {
     const { label, kind } = nodes.find((each) => each.name === name);

@@ -12,6 +12,10 @@ const MAST_TROUBLES = {
   stalled: "stalled",
 };
 
+/** The rotators that turn an antenna. */
+export const mastsOf = ({ towers, mast }) =>
+  towers?.map((each) => each.rotator) ?? (mast ? [mast] : []);
+
 /** A word or two for what is wrong with a rotator, if anything is. */
 export const mastTrouble = (rotator) =>
   noticesOf(rotator)
@@ -28,7 +32,8 @@ export function beamTrouble({ aligned, phased, null_on, moving }) {
 
 function Phasing({ larae }) {
   const trouble = beamTrouble(larae);
-  const loss = larae.aligned !== false && `${trouble ? "" : "phasing "}loss ${decibels(larae.loss_db)}`;
+  const what = trouble ? "loss" : "phasing loss";
+  const loss = larae.aligned !== false && `${what} ${decibels(larae.loss_db)}`;
   return html`
     <span class=${classes("aside", trouble && "caution")}>${capital(phrases(trouble, loss))}</span>
   `;

@@ -6,7 +6,7 @@ import { isHeldOffTheAir, isRelayOn, isUp, nodeOf, outputs, store } from "../sto
 import { Card, Choice, Mark, classes, html, useKept, useMemo, useWidth } from "../ui.js";
 import { degrees, fixed, phraseFor, phrases } from "../words.js";
 import { connectionOf, sources as allSources } from "./connection.js";
-import { beamTrouble, mastTrouble } from "./larae.js";
+import { beamTrouble, mastTrouble, mastsOf } from "./larae.js";
 import { Outputs } from "./outputs.js";
 import { Source } from "./radio.js";
 import { settingNotices } from "./switching.js";
@@ -93,17 +93,18 @@ function Node({ node, sources, chosen, command }) {
   const kind = classes("node", isEnd && "end", standing, lit(users[0]));
   const labels = (names, joint) => names.map((each) => nodeOf(each).label).join(joint);
   const isAntenna = node.kind === "antenna";
+  const hasStanding = isAntenna || (standing && standing !== "disconnected");
   const face = html`
     <b>${label}</b>
     ${
-      (isAntenna || !by) &&
+      (isAntenna || !hasStanding) &&
       html`
         <small class=${classes("value", isTrouble && "trouble")} title=${detail}>
           ${isTrouble && html`<${Mark} />`}${detail}
         </small>
       `
     }
-    ${(isAntenna || by) && html`<small class="value standing">${words}</small>`}
+    ${hasStanding && html`<small class="value standing">${words}</small>`}
   `;
   const mayDisconnect = isAntenna && standing === "in-use" && by.hasSwitch;
   const disconnect = mayDisconnect && html`<${Disconnect} ...${{ label, by, command }} />`;
@@ -124,7 +125,7 @@ const Disconnect = ({ label, by: { name }, command }) => html`
   <${Act}
     kind="disconnect"
     aria-label="Disconnect ${name} from ${label}"
-    title="Disconnect ${name}"
+    sends=${[name, "disconnect"]}
     onClick=${() => command.send(name, "disconnect")}
   >
     ✕
@@ -133,10 +134,10 @@ const Disconnect = ({ label, by: { name }, command }) => html`
 
 /** What stops an antenna from pointing as it seems to. */
 function steeringTrouble(name, state) {
-  const { mast } = store.layout.antennas[name];
-  const masts = state.towers?.map((each) => each.rotator) ?? (mast ? [mast] : []);
+  const masts = mastsOf({ ...state, ...store.layout.antennas[name] });
   const isNoticed = settingNotices({ name }).length > 0;
-  return masts.map(mastTrouble).find(Boolean) || (isNoticed && (beamTrouble(state) || "no position"));
+  const noticed = isNoticed && (beamTrouble(state) || "no position");
+  return masts.map(mastTrouble).find(Boolean) || noticed;
 }
 
 /** The line under a node's name, and whether it tells of trouble. */
@@ -145,7 +146,8 @@ function detailOf({ name, kind, label, device, relays }) {
   if (state.off) return ["off"];
   if (state.alarm) return ["alarm", true];
   const trouble = kind === "antenna" && steeringTrouble(name, state);
-  if (trouble) return [phrases(trouble, state.receive_only && "receive only"), trouble !== "null on"];
+  const use = state.receive_only && "receive only";
+  if (trouble) return [phrases(trouble, use, state.position), trouble !== "null on"];
   if (state.online === false) return ["offline", true];
   if (relays.some((relay) => isRelayOn(relay) == null)) return ["unknown", true];
   const swr = state.swr != null && `SWR ${fixed(state.swr, 2)}`;
@@ -158,7 +160,7 @@ function detailOf({ name, kind, label, device, relays }) {
     switch: () => label !== name && `for ${name.split("/")[0]}`,
     antenna: () =>
       phrases(
-        state.receive_only && "receive only",
+        use,
         state.position ?? (state.bearing != null && degrees(state.bearing)),
         !state.receive_only && state.bands?.join("/").replace(/(\d)m\//g, "$1/"),
       ) ||

@@ -2,14 +2,15 @@ import { GreatCircle, facing } from "../charts/map.js";
 import { Act, Blocked, Note, useCommand } from "../command.js";
 import { antennas, can, isRunning, noticesBlocking, store } from "../store.js";
 import { Card, Check, Figure, Figures, html, useAntenna, useKept } from "../ui.js";
-import { degrees, fixed } from "../words.js";
+import { capital, degrees, fixed } from "../words.js";
 import { Connection, connectionOffers } from "./connection.js";
 import { Findings, findings } from "./found.js";
-import { SteeringTable, Towers, mastTrouble } from "./larae.js";
+import { SteeringTable, Towers, mastTrouble, mastsOf } from "./larae.js";
 import { Notices } from "./notices.js";
 import { SwitchedArrays, settingNotices } from "./switching.js";
 
 const SEARCHES = ["peak", "track", "null"];
+const HINTS = { peak: "Find the strongest path", null: "Put a null on the signal being heard" };
 
 const hasDirections = (antenna) => antenna.positions?.some((each) => each.bearing != null) ?? true;
 const pointing = () => antennas().filter((each) => can(each.name, "point") && hasDirections(each));
@@ -74,13 +75,9 @@ function Heading({ antenna, point, children }) {
   const found = findings(antenna);
   const offers = connectionOffers(name);
   const isTracking = isRunning(name, "track");
-  const verbs = ["point", ...SEARCHES, "park"].filter((verb) => can(name, verb));
-  const act = (verb, title) => ({
-    sends: [name, verb],
-    onClick: () => command.send(name, verb),
-    ...(title && noticesBlocking(name, verb).length === 0 && { title }),
-  });
-  const endTrack = { onClick: () => command.send(name, "cancel", { verb: "track" }) };
+  const isBlind = mastsOf(antenna).some((mast) => store.states[mast].read_back === false);
+  const verbs = ["point", ...(isBlind ? [] : SEARCHES), "park"].filter((verb) => can(name, verb));
+  const button = (verb) => html`<${Verb} key=${verb} ...${{ name, verb, command }} />`;
   const tone = command.note?.tone;
   const isSaid = found.length > 0 && (tone === "done" || (tone === "busy" && isTracking));
 
@@ -130,19 +127,25 @@ function Heading({ antenna, point, children }) {
         )}
       </div>
       <div class="row even">
-        <${Act} ...${act("peak", "Find the strongest path")}>Peak<//>
-        ${
-          can(name, "track") &&
-          html`<${Act} on=${isTracking} ...${isTracking ? endTrack : act("track")}>Track<//>`
-        }
-        <${Act} ...${act("null", "Put a null on the signal being heard")}>Null<//>
-        <${Act} ...${act("park")}>Park<//>
+        ${verbs.filter((verb) => verb !== "point").map(button)}
       </div>
       <${Connection} antenna=${antenna} command=${command} offers=${offers} />
       <${Blocked} sends=${[...verbs.map((verb) => [name, verb]), ...offers.map((e) => e.sends)]} />
       <${Findings} of=${found} />
       <${Notices} of=${settingNotices(antenna)} />
       <${Note} of=${isSaid ? {} : command} />
+    <//>
+  `;
+}
+
+/** Track is ended by its own button. */
+function Verb({ name, verb, command }) {
+  const isOn = verb === "track" ? isRunning(name, verb) : undefined;
+  const send = () => (isOn ? command.send(name, "cancel", { verb }) : command.send(name, verb));
+  const hint = noticesBlocking(name, verb).length === 0 && { title: HINTS[verb] };
+  return html`
+    <${Act} on=${isOn} sends=${!isOn && [name, verb]} onClick=${send} ...${hint}>
+      ${capital(verb)}
     <//>
   `;
 }
