@@ -54,7 +54,7 @@ async def test_stays_where_it_is_when_that_will_do(start):
 
 async def test_a_polarization_switch_selects_but_cannot_point(start):
     station = await start("polarization")
-    assert "use select" in await station.send("polarization", "point", 9).failed("unsupported")
+    assert "select one" in await station.send("polarization", "point", 9).failed("unsupported")
     await station.send("polarization", "select", "rhcp").done()
     gain = station.world.antennas["polarization"].gain_db
     heard = [gain(Wave(0, 145, each)) for each in ("rhcp", "vertical", "lhcp")]

@@ -97,6 +97,7 @@ export function SteeringTable({ larae }) {
   const present = heading == null ? null : [...rows].sort((a, b) => away(a) - away(b))[0];
   const mark = present && markOf(present, larae, away(present));
   const isUnset = mark === "not set" || mark === "not known";
+  const marking = classes("present", isUnset && "unset", mark === "now" && "set");
 
   // Only as far as it must, or the row that was just pressed would slide away.
   useEffect(() => {
@@ -130,7 +131,7 @@ export function SteeringTable({ larae }) {
           (row) => html`
             <tr
               aria-current=${row === present && !isUnset}
-              class=${row === present && classes("present", isUnset && "unset", mark === "now" && "set")}
+              class=${row === present && marking}
             >
               <th scope="row">
                 <${Act}

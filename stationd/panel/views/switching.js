@@ -18,7 +18,8 @@ const LETTER_SIZES = [17, 15, 13]; // pixels
 const BUTTON_EDGES = 20;
 const GAP = 6;
 const LEAST_BUTTON = 90;
-const CELLS = ["1 / 2", "1 / 3", "2 / 3", "3 / 3", "3 / 2", "3 / 1", "2 / 1", "1 / 1"]; // from north
+// Clockwise from north.
+const CELLS = ["1 / 2", "1 / 3", "2 / 3", "3 / 3", "3 / 2", "3 / 1", "2 / 1", "1 / 1"];
 const MIDDLE = "2 / 2";
 
 /** Those of an antenna's notices that steering it will put right. */
