@@ -11,7 +11,7 @@ from tests.support.virtual_time import until
 
 # Any other would open the devices or the broker that a file names, and needs a test of its own.
 _OPENS_NOTHING = {"check", "import", "init", "match", "memories", "plot", "ports", "schema"}
-_OPENS_NOTHING |= {"service", "table", "verbs"}
+_OPENS_NOTHING |= {"service", "table", "trends", "verbs"}
 
 
 class Shell:
