@@ -41,8 +41,8 @@ async def launched(name):
         yield browser
 
 
-async def open_page(browser, url, troubles, width=1440, height=900, **options):
-    """A page with cookies and storage of its own.
+async def open_page(browser, url, troubles, width=1440, height=900, *, script=None, **options):
+    """A page with cookies and storage of its own, on which any `script` runs first.
 
     A script that fails on it, and a request to any other site, are added to `troubles`.
     """
@@ -55,6 +55,8 @@ async def open_page(browser, url, troubles, width=1440, height=900, **options):
     page.set_default_timeout(60_000)
     page.on("pageerror", lambda error: troubles.append(f"{error.message}\n{error.stack}"))
     page.on("request", note_request)
+    if script:
+        await page.add_init_script(path=script)
     await page.goto(url)
     return page
 

@@ -4,6 +4,8 @@ import asyncio
 import selectors
 import socket
 import threading
+import time
+from contextlib import contextmanager
 from unittest.mock import patch
 
 _DELIVERY_S = 0.1  # real time allowed for bytes on loopback, before they count as lost
@@ -16,6 +18,8 @@ class VirtualTimeLoop(asyncio.SelectorEventLoop):
         self.virtual_now = 0.0
         self.threads_working = 0
         self.bytes_in_flight = 0
+        self.skips = True
+        self.ports_for_others = set()  # another process is at the far end, so nothing is counted
         super().__init__(_Selector(self))
 
     def time(self):
@@ -35,19 +39,24 @@ class VirtualTimeLoop(asyncio.SelectorEventLoop):
         def counted_send(sock, *arguments):
             with counting:
                 count = send(sock, *arguments)
-                if _family(sock) == socket.AF_INET:
+                if self._counts(sock):
                     self.bytes_in_flight += count
             return count
 
         def counted_recv(sock, *arguments):
             data = recv(sock, *arguments)
-            if _family(sock) == socket.AF_INET:
+            if self._counts(sock):
                 with counting:
                     self.bytes_in_flight = max(0, self.bytes_in_flight - len(data))
             return data
 
         with patch.multiple(socket.socket, send=counted_send, recv=counted_recv):
             super().run_forever()
+
+    def _counts(self, sock):
+        if _family(sock) != socket.AF_INET:
+            return False
+        return not self.ports_for_others or sock.getsockname()[1] not in self.ports_for_others
 
     def _thread_ended(self, future):
         self.threads_working -= 1
@@ -64,6 +73,11 @@ class _Selector(selectors.DefaultSelector):
             return super().select(0)
         if timeout is None or loop.threads_working:
             return super().select(None)
+        if not loop.skips:
+            began = time.monotonic()
+            ready = super().select(timeout)
+            loop.virtual_now += min(timeout, time.monotonic() - began)
+            return ready
         if ready := super().select(_DELIVERY_S if loop.bytes_in_flight else 0):
             return ready
         loop.bytes_in_flight = 0
@@ -81,6 +95,17 @@ async def elapse(seconds):
     """Let virtual time pass, to show that something does not happen."""
     assert isinstance(asyncio.get_running_loop(), VirtualTimeLoop)
     await asyncio.sleep(seconds)
+
+
+@contextmanager
+def skipping(skips):
+    """Without skipping, the loop waits as any other does, so that another process can keep up."""
+    loop = asyncio.get_running_loop()
+    before, loop.skips = loop.skips, skips
+    try:
+        yield
+    finally:
+        loop.skips = before
 
 
 def now():

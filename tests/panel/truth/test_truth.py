@@ -1,0 +1,49 @@
+"""After random commands and faults, what the panel shows agrees with the simulated world."""
+
+import logging
+
+import pytest
+
+from tests.panel.truth.lies import LIES, telling
+from tests.panel.truth.scenario import brisk, judge, lies_on, run_scenario
+from tests.panel.truth.shack import open_shack
+from tests.support.browsers import launched
+from tests.support.virtual_time import skipping
+
+
+@pytest.fixture
+async def browser(pytestconfig):
+    """On the test's own loop, whose time is virtual."""
+    with skipping(False):
+        async with launched(pytestconfig.getoption("browser")) as browser:
+            yield browser
+
+
+async def test_random_scenarios_show_nothing_false(browser, tmp_path, caplog):
+    caplog.set_level(logging.INFO, "tests")
+    for seed in (0, 1):  # the demo, and two radios
+        tally = await run_scenario(browser, seed, tmp_path / str(seed), steps=40)
+        assert tally["buttons pressed"] and tally["faults"] and tally["keyings"]
+
+
+async def test_each_lie_that_is_put_in_is_noticed(browser, tmp_path):
+    """So each kind of claim is still found on the page, whatever has been moved or renamed."""
+    async with open_shack(browser, "demo", brisk("demo", speed=2), tmp_path) as shack:
+        await shack.send("dipole", "tune", {})
+        await shack.wait(5)
+        await shack.key("rig", True)
+        await shack.send("quad", "point", {"bearing": 170})
+        await judge(shack)
+        noticed = set()
+        with telling(*LIES):
+            await shack.reload()
+            for view in ("Path", "Tune", "Steer"):
+                await shack.go_to(view)
+                noticed |= {each.kind for each in await lies_on(shack)}
+            await shack.fault("tower", "unplug")
+            await shack.fault("north", "unplug")
+            noticed |= {each.kind for each in await lies_on(shack)}
+        assert [name for name, (kind, _) in LIES.items() if kind not in noticed] == []
+
+        await shack.page.evaluate("void setTimeout(() => missing())")
+        assert "scripts" in {each.kind for each in await lies_on(shack)}
