@@ -3,7 +3,7 @@ BIN := .venv/bin
 BIOME_VERSION := 2.6.11
 BIOME := build/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 
-.PHONY: demo test quick proof bench lint format clean
+.PHONY: demo test firefox quick proof bench lint format clean
 
 demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
@@ -13,6 +13,11 @@ demo: .venv/.run
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+# The panel's main tests again. In one process, since Firefox is slow to start.
+firefox: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --browser firefox \
+		$(patsubst %,tests/panel/test_%.py,jobs connection) $(ARGS)
 
 # The safety rules, the path and the four jobs, with no other program and no browser.
 QUICK := tests/test_architecture.py tests/antennas tests/station/config/test_path.py \

@@ -1,12 +1,11 @@
 """The four jobs, done at the panel and judged in the simulated world."""
 
 import re
-from pathlib import Path
 
 import pytest
 from playwright.async_api import expect
 
-from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, readout
+from tests.support.panel import FAST, IN_A_BROWSER, button, card, figure, readout, tap
 from tests.support.virtual_time import until
 
 pytestmark = IN_A_BROWSER
@@ -51,7 +50,7 @@ async def test_switching_by_tap_and_key_is_held_during_transmit(serve, visit):
     site = await serve()
     page = await visit(f"{site.url}/#steer", 390, 800, has_touch=True)
     pad = card(page, "foursquare")
-    await pad.get_by_role("button", name="SW").tap()
+    await tap(pad.get_by_role("button", name="SW"))
     await expect(pad.get_by_role("button", pressed=True)).to_contain_text("SW")
     assert lobe(site, "foursquare") == 225
 
@@ -99,7 +98,7 @@ async def test_tuning_trimming_and_sweeping(serve, visit):
     await expect(figure(page, "Resonance, MHz")).to_have_text(re.compile(r"3\.7[234]\d"))
 
 
-async def test_scanning_live_and_keeping_the_runs(serve, visit):
+async def test_scanning_live_and_keeping_the_runs(serve, visit, download):
     site = await serve("demo", FAST)
     model = [[at, -min(30, abs((at + 180) % 360 - 180) / 4)] for at in range(0, 360, 5)]
     await site.command("station/import", {"antenna": "nec", "points": model, "angles": "clockwise"})
@@ -121,11 +120,8 @@ async def test_scanning_live_and_keeping_the_runs(serve, visit):
     assert await page.locator("img").count() == 0
 
     await button(page, f"Download {title}").click()
-    async with page.expect_download() as downloading:
-        await button(page, "CSV").click()
-    download = await downloading.value
-    assert download.suggested_filename == "quad-2.csv"
-    assert Path(await download.path()).stat().st_size > 5000  # noqa: ASYNC240
+    name, csv = await download(button(page, "CSV"))
+    assert name == "quad-2.csv" and len(csv) > 5000
     await button(page, "Delete nec, run 1").click()
     await button(page, "Delete for good").click()
     await expect(traces).to_have_count(1)

@@ -35,9 +35,12 @@ _FIREFOX_ENVIRONMENT = {"MOZ_DISABLE_NONLOCAL_CONNECTIONS": "1"}
 
 
 @asynccontextmanager
-async def launched(name):
-    """`chromium` or `firefox`."""
-    async with async_playwright() as playwright, await _LAUNCH[name](playwright) as browser:
+async def launched(name, downloads=None):
+    """`chromium` or `firefox`, which saves files in the folder `downloads`."""
+    async with (
+        async_playwright() as playwright,
+        await _LAUNCH[name](playwright, downloads_path=downloads) as browser,
+    ):
         yield browser
 
 
@@ -61,17 +64,20 @@ async def open_page(browser, url, troubles, width=1440, height=900, *, script=No
     return page
 
 
-def _chromium(playwright):
-    return playwright.chromium.launch(executable_path=program("chromium"), args=_CHROMIUM_FLAGS)
+def _chromium(playwright, **options):
+    return playwright.chromium.launch(
+        executable_path=program("chromium"), args=_CHROMIUM_FLAGS, **options
+    )
 
 
-def _firefox(playwright):
+def _firefox(playwright, **options):
     """On this channel Playwright speaks WebDriver BiDi, and so needs no build of its own."""
     return playwright.firefox.launch(
         channel="moz-firefox",
         executable_path=program("firefox-esr"),
         firefox_user_prefs=_FIREFOX_PREFERENCES,
         env=os.environ | _FIREFOX_ENVIRONMENT,
+        **options,
     )
 
 

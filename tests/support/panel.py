@@ -35,6 +35,15 @@ def figure(within, label):
     return within.locator(f"dt:text-is('{label}') + dd")
 
 
+def is_firefox(page):
+    return page.context.browser.browser_type.name == "firefox"
+
+
+async def tap(control):
+    """Firefox makes no click out of a touch that WebDriver fakes."""
+    await (control.click() if is_firefox(control.page) else control.tap())
+
+
 async def violations(page):
     """What axe-core finds wrong, in words."""
     axe = Axe(axe_script="null") if await page.evaluate("'axe' in window") else Axe()

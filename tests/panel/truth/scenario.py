@@ -35,7 +35,7 @@ _TYPED = ["0", "45", "200", "359", "Japan", "JO62", "Finlnd"]
 _LEFT_ALONE = re.compile("Sign out|Simulator|Download|CSV|PNG|SVG|Declare off|Auto|Light|Dark")
 _WEIGHTS = {
     "press": 30,
-    "press in the header": 5,
+    "press in the frame": 5,
     "type": 2,
     "send": 14,
     "send and break": 5,
@@ -118,45 +118,35 @@ async def _judge_every_view(shack):
 
 
 def _acts(kind, shack, orders, rng):
-    screen, radios = shack.screen, shack.world.radios
-    radio = rng.choice([*radios])
-    match kind:
-        case "press" | "press in the header":
-            parts = (
-                screen["cards"].values()
-                if kind == "press"
-                else [screen["header"], *screen["notices"]]
-            )
-            offers = [[b for b in p["buttons"] if not _LEFT_ALONE.match(b["name"])] for p in parts]
-            if offers := [each for each in offers if each]:
-                yield shack.press, rng.choice(rng.choice(offers))
-            if screen["view"] == "Log":
-                yield shack.go_to, rng.choice(screen["views"][:3])
-        case "type":
-            yield shack.type_in, rng.choice(_TYPED)
-        case "send":
-            yield (
-                shack.send,
-                *orders.choose(rng.choice(["move", "move", "move", "chore", "stop"]), rng),
-            )
-        case "send and break":
-            yield shack.send, *orders.choose(rng.choice(["move", "tuning"]), rng)
-            yield shack.wait, rng.choice([0.3, 0.7, 2])
-            yield shack.fault, *_fault(shack, rng, claims.what_runs(shack))
-        case "key":
-            yield shack.key, radio, True
-        case "unkey":
-            yield from ((shack.key, name, False) for name in radios)
-        case "dial":
-            yield shack.dial, radio, rng.choice(_FREQUENCIES_MHZ)
-        case "break":
-            yield shack.fault, *_fault(shack, rng)
-        case "mend":
-            yield from ((shack.fault, name, "none") for name in [*shack.faults][:2])
-        case "view":
-            yield shack.go_to, rng.choice(screen["views"])
-        case "reload":
-            yield (shack.reload,)
+    """What to call for one step, each with its arguments."""
+    screen, radios, choice = shack.screen, [*shack.world.radios], rng.choice
+    if kind == "send and break":
+        yield shack.send, *orders.choose(choice(["move", "tuning"]), rng)
+        yield shack.wait, choice([0.3, 0.7, 2])
+        yield shack.fault, *_fault(shack, rng, claims.what_runs(shack))
+        return
+    order = orders.choose(choice(["move", "move", "move", "chore", "stop"]), rng)
+    leaving = [(shack.go_to, choice(screen["views"][:3]))] * (screen["view"] == "Log")
+    yield from {
+        "press": [*_press(shack, screen["cards"].values(), rng), *leaving],
+        "press in the frame": _press(shack, [screen["header"], *screen["notices"]], rng),
+        "type": [(shack.type_in, choice(_TYPED))],
+        "send": [(shack.send, *order)],
+        "key": [(shack.key, choice(radios), True)],
+        "unkey": [(shack.key, name, False) for name in radios],
+        "dial": [(shack.dial, choice(radios), choice(_FREQUENCIES_MHZ))],
+        "break": [(shack.fault, *_fault(shack, rng))],
+        "mend": [(shack.fault, name, "none") for name in [*shack.faults][:2]],
+        "view": [(shack.go_to, choice(screen["views"]))],
+        "reload": [(shack.reload,)],
+    }[kind]
+
+
+def _press(shack, parts, rng):
+    """A part is chosen first, or a long table would get most of the presses."""
+    offers = [[b for b in part["buttons"] if not _LEFT_ALONE.match(b["name"])] for part in parts]
+    offers = [each for each in offers if each]
+    return [(shack.press, rng.choice(rng.choice(offers)))] if offers else []
 
 
 def _fault(shack, rng, among=()):
