@@ -26,6 +26,7 @@ _FIREFOX_PREFERENCES = {
     "browser.region.network.url": "",
     "dom.push.connection.enabled": False,
     "services.settings.server": "data:,#remote-settings-dummy/v1",
+    "layout.frame_rate": 20,  # it draws in software
     # A spare process for the next page, and one for each site, cost seconds of CPU.
     "dom.ipc.processPrelaunch.enabled": False,
     "fission.autostart": False,
