@@ -12,11 +12,11 @@ from playwright.async_api import Browser
 
 from benchmarks.whole_station import print_header, print_row
 from tests.panel.truth.lies import LIES, telling
-from tests.panel.truth.scenario import STATIONS, STEPS, run_scenario
+from tests.panel.truth.scenario import STEPS, run_scenario
 from tests.support.browsers import launched
 from tests.support.virtual_time import VirtualTimeLoop, skipping
 
-_MOST_SCENARIOS_A_LIE = 20
+_MOST_SCENARIOS_A_LIE = 40
 
 
 def main() -> None:
@@ -60,12 +60,12 @@ async def _scenarios(browser: Browser, given: argparse.Namespace) -> int:
 
 async def _lies(browser: Browser, given: argparse.Namespace) -> int:
     print()
-    print_header("Lie put in", "First scenario on the demo that notices")
+    print_header("Lie put in", "First scenario that notices")
     missed = 0
     for name, (kind, _) in LIES.items():
         first = None
         with telling(name):
-            for seed in range(0, _MOST_SCENARIOS_A_LIE * len(STATIONS), len(STATIONS)):
+            for seed in range(_MOST_SCENARIOS_A_LIE):
                 outcome = await _scenario(browser, seed, given.steps, judged=[kind])
                 if isinstance(outcome, str):
                     first = seed

@@ -137,6 +137,9 @@ async def test_escape_stops_everything_and_the_log_says_so(serve, visit):
     await field.press("Enter")
     await until(lambda: site.world.rotators["north"].bearing > 3)
     await field.press("Escape")
+    await expect(field).not_to_be_focused()
+    assert site.station.state("larae")["moving"], "the first press only leaves the field"
+    await page.keyboard.press("Escape")
     await expect(page.get_by_role("banner")).to_contain_text("Stopped")
     assert site.station.state("larae")["moving"] is False
     assert site.world.rotators["north"].bearing < 150

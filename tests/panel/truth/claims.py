@@ -216,7 +216,9 @@ def connections(shack, screen):
         texts = {"the header": screen["header"]["groups"][name]["text"]}
         if card := screen["cards"].get(name):
             nodes = (each["name"] for each in screen["cards"]["RF path"]["buttons"])
-            texts["the path"] = " ".join(each for each in nodes if re.search(f"by {name}$", each))
+            texts["the path"] = " ".join(
+                each for each in nodes if each.endswith(f"in use by {name}")
+            )
             texts["its card"] = card["figures"]["Antenna"]
             yield from _permission(shack, name, card)
         may_be_none = true not in antennas or _are_out_of_reach(shack, relays)

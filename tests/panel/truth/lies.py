@@ -49,7 +49,7 @@ LIES = {
     "the dial is 1 kHz high": ("frequency", _with("radio", "frequency_mhz", lambda f: f + 0.001)),
     "the SWR is doubled": ("SWR now", _with(None, "swr", lambda swr: 2 * swr)),
     "nothing is running": ("idle", _AT_REST),
-    "every heading is 30° out": ("heading", _with(None, "bearing", lambda at: at + 30)),
+    "a beam's heading is 30° out": ("heading", _with("rotary", "bearing", lambda at: at + 30)),
     "a phasing's loss is another's": (
         "phasing",
         _with("larae", "loss_db", lambda db: abs(db - 8) if db < 4 else 0),

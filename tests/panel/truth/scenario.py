@@ -12,7 +12,17 @@ from tests.support.station import document
 from tests.support.virtual_time import now
 
 STEPS = 60
-STATIONS = ["demo", "two-radios", "common", Path(__file__).parents[1] / "shared-amplifier.toml"]
+# Each with the antenna that gets most of the commands, and the view that is most looked at.
+STATIONS = [
+    ("demo", "larae", "Steer"),
+    ("two-radios", "foursquare", "Path"),
+    ("demo", "dipole", "Tune"),
+    ("common", "warc", "Steer"),
+    ("demo", "quad", "Steer"),
+    (Path(__file__).parents[1] / "shared-amplifier.toml", "doublet", "Path"),
+    ("two-radios", "foursquare", "Steer"),
+    ("common", "doublet", "Tune"),
+]
 
 _JUDGES = [
     *(claims.radios, claims.power_and_swr, claims.activity, claims.headings, claims.positions),
@@ -57,18 +67,22 @@ async def run_scenario(browser, seed, folder, steps=STEPS, judged=None):
     `judged` names the only kinds of claim that count.
     """
     rng = random.Random(seed)
-    station, width = STATIONS[seed % len(STATIONS)], rng.choice([390, 1280])
+    station, antenna, view = STATIONS[seed % len(STATIONS)]
+    width = rng.choice([390, 1280])
     log.info("%s, %d pixels wide", station, width)
     async with open_shack(browser, station, brisk(station), folder, seed, width) as shack:
         shack.judged = judged
         orders = Orders(shack.simulated)
         if "psu" in shack.config.outputs:
             await shack.send("psu", "on", {})
+            await shack.wait(_FINDING_OUT_S)
+        await shack.send(shack.simulated.radio.name, "connect", {"antenna": antenna})
+        await shack.go_to(view)
         await judge(shack)
         # Each scenario has a mix of its own: quiet ones reach the ends of long jobs.
         weights = [each * rng.choice([0.3, 1, 1, 2]) for each in _WEIGHTS.values()]
         for kind in rng.choices([*_WEIGHTS], weights, k=steps):
-            for act, *arguments in _acts(kind, shack, orders, rng):
+            for act, *arguments in _acts(kind, shack, _order(orders, antenna, rng), view, rng):
                 log.info(
                     "at %.1f s, in %s: %s %s", now(), shack.screen["view"], act.__name__, arguments
                 )
@@ -117,16 +131,21 @@ async def _judge_every_view(shack):
         await judge(shack)
 
 
-def _acts(kind, shack, orders, rng):
+def _order(orders, antenna, rng):
+    kind = rng.choice(["move", "move", "move", "tuning", "chore", "stop"])
+    some = [orders.choose(kind, rng) for _ in range(4)]
+    return next((each for each in some if each[0] == antenna), some[0])
+
+
+def _acts(kind, shack, order, view, rng):
     """What to call for one step, each with its arguments."""
     screen, radios, choice = shack.screen, [*shack.world.radios], rng.choice
     if kind == "send and break":
-        yield shack.send, *orders.choose(choice(["move", "tuning"]), rng)
+        yield shack.send, *order
         yield shack.wait, choice([0.3, 0.7, 2])
         yield shack.fault, *_fault(shack, rng, claims.what_runs(shack))
         return
-    order = orders.choose(choice(["move", "move", "move", "chore", "stop"]), rng)
-    leaving = [(shack.go_to, choice(screen["views"][:3]))] * (screen["view"] == "Log")
+    leaving = [(shack.go_to, view)] * (screen["view"] in ("Log", "Trends"))
     yield from {
         "press": [*_press(shack, screen["cards"].values(), rng), *leaving],
         "press in the frame": _press(shack, [screen["header"], *screen["notices"]], rng),
@@ -137,7 +156,7 @@ def _acts(kind, shack, orders, rng):
         "dial": [(shack.dial, choice(radios), choice(_FREQUENCIES_MHZ))],
         "break": [(shack.fault, *_fault(shack, rng))],
         "mend": [(shack.fault, name, "none") for name in [*shack.faults][:2]],
-        "view": [(shack.go_to, choice(screen["views"]))],
+        "view": [(shack.go_to, choice([view, choice(screen["views"])]))],
         "reload": [(shack.reload,)],
     }[kind]
 

@@ -48,7 +48,7 @@ _PREDICATES = {
     r"(?:is )?offline|does not answer": _is_out_of_reach,
     r"is (?:still )?(?:transmitting|keyed)": _is_keyed,
     r"may still be (?:turning|transmitting)": _is_unsure,
-    r"has stalled": _has_not_turned_since_it_stalled,
+    r"stalled": _has_not_turned_since_it_stalled,
     r"is inhibited": _is_inhibited,
     r"is locked": _is_locked,
     r"is (?:waiting|turning|tuning|scanning|sweeping|tracking|peaking|parking)": _has_a_job,
@@ -63,7 +63,7 @@ def _text_of_the_present(screen):
 
 def statements(shack, screen):
     names = "|".join(map(re.escape, shack.simulated.station.targets))
-    for line in _text_of_the_present(screen).splitlines():
+    for line in re.sub("At the time: .*", "", _text_of_the_present(screen)).splitlines():
         for words, is_so in _PREDICATES.items():
             for found in re.finditer(rf"(?i)\b({names}) (?:{words})", line):
                 is_true = is_so(shack, found[1].lower())
@@ -88,7 +88,7 @@ def broken_devices(shack, screen):
             is_named = re.search(rf"(?i)\b{name} (is (offline|off|declared off)|does not)", told)
             yield Claim("broken device", name, bool(is_named), told, "it is out of reach")
     for name in shack.seen_to_stall:
-        is_named = f"{name} has stalled" in told or shack.world.rotators[name].powered
+        is_named = f"{name} stalled" in told or shack.world.rotators[name].powered
         yield Claim("broken device", name, is_named, told, "it is jammed")
     for name in what_runs(shack):
         if shack.is_out_of_reach(name):
@@ -117,7 +117,8 @@ def notices(shack, screen):
 
 def wording(shack, screen):
     for line in f"{_text_of_the_present(screen)}\n{screen['main']}".splitlines():
-        faults = [*faults_in(line), *re.findall(_SCRIPTS_TEXT, line)]
+        own = re.sub(r"\w+=\S+", "", line) if screen["view"] == "Log" else line  # as it was sent
+        faults = [*faults_in(own), *re.findall(_SCRIPTS_TEXT, own)]
         if faults and line != "None":  # as an antenna
             yield Claim("wording", line, False, line, f"that holds {faults}")
     yield Claim("scripts", "errors", not shack.troubles, shack.troubles, "none may fail")

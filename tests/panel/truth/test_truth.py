@@ -8,6 +8,7 @@ from tests.panel.truth.lies import LIES, telling
 from tests.panel.truth.scenario import brisk, judge, lies_on, run_scenario
 from tests.panel.truth.shack import open_shack
 from tests.support.browsers import launched
+from tests.support.panel import button
 from tests.support.virtual_time import skipping
 
 
@@ -40,8 +41,9 @@ async def test_each_lie_that_is_put_in_is_noticed(browser, tmp_path):
             for view in ("Path", "Tune", "Steer"):
                 await shack.go_to(view)
                 noticed |= {each.kind for each in await lies_on(shack)}
+            await button(shack.page, "quad").click()
+            noticed |= {each.kind for each in await lies_on(shack)}
             await shack.fault("tower", "unplug")
-            await shack.fault("north", "unplug")
             noticed |= {each.kind for each in await lies_on(shack)}
         assert [name for name, (kind, _) in LIES.items() if kind not in noticed] == []
 
