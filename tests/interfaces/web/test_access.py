@@ -67,7 +67,7 @@ async def test_a_viewer_can_read_and_can_change_nothing(serve):
             status, _ = await site.command(f"{name}/{verb}", **viewer)
             assert (status == 403) == (reply.get("error", {}).get("code") == "forbidden")
             allowed |= {verb} if status != 403 else set()
-    assert allowed == {"memories", "run", "runs", "table", "truth"}
+    assert allowed == {"history", "memories", "run", "runs", "table", "trends", "truth"}
     assert site.station.nothing_moved()
 
 
