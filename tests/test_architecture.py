@@ -29,8 +29,9 @@ def test_every_call_of_a_driver_is_known_to_be_harmless_or_needs_a_permit(kind):
 @pytest.mark.parametrize("call", sorted(NEEDS_A_PERMIT))
 async def test_no_device_can_make_such_a_call_by_itself(demo, call):
     for device in demo.station.devices.values():
-        with pytest.raises(Failure, match="needs a permit"):
+        with pytest.raises(Failure) as raised:
             await device._use(lambda driver: getattr(driver, call)())
+        assert "needs a permit" in str(raised.value.__cause__)
     assert demo.nothing_moved()
 
 

@@ -57,7 +57,8 @@ def refusal_of(error: ValidationError, model: type[BaseModel]) -> Failure:
     """The faults in a command, with each argument named in words."""
     details = error.errors()[:_MOST_FAULTS]
     keys = (str(each["loc"][0]) for each in details if each["loc"])
-    return bad_argument("; ".join(_clause(each, model) for each in details), *dict.fromkeys(keys))
+    clauses = dict.fromkeys(_clause(each, model) for each in details)
+    return bad_argument("; ".join(clauses), *dict.fromkeys(keys))
 
 
 def brief(value: object) -> str:

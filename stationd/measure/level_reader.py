@@ -79,7 +79,8 @@ class LevelReader:
         mhz = self._radio.mhz if self._radio else None
         if mhz and self.mhz and abs(mhz - self.mhz) > _SAME_FREQUENCY_MHZ:
             raise Failure(
-                Code.FREQUENCY_CHANGED, f"{self.receiver.name} left {self.mhz:g} MHz before the end"
+                Code.FREQUENCY_CHANGED,
+                f"{self.receiver.name} moved off {self.mhz:g} MHz before the end",
             )
 
     async def read(

@@ -30,7 +30,7 @@ BAD_COMMANDS = [
     ("quad/point", b"DM05", "bad_argument", "where this station is"),
     ("quad/park", b"45", "bad_argument", "no argument"),
     ("foursquare/select", b"omny", "bad_argument", "did you mean 'omni'"),
-    ("dipole/tune", b"0.9", "bad_argument", "target_swr"),
+    ("dipole/tune", b"0.9", "bad_argument", "the target SWR"),
     ("quad/tune", b"", "unsupported", "no tuner"),
     ("dipole/point", b"45", "unsupported", "choose from stop, cancel, tune"),
     ("quad/pont", b"45", "unknown_verb", "did you mean 'point'"),

@@ -197,7 +197,7 @@ async def test_a_radio_declared_off_holds_nothing_up_until_it_answers_again(comm
     station = await common(NO_INHIBIT)
     await station.fault("rig", "silence")
     move = station.send("rig", "connect", "ground")
-    await move.says("send rig/off")
+    await move.says("declare it off")
     await station.send("rig", "off").done()
     await move.done()
     await station.fault("rig", "none")

@@ -5,7 +5,7 @@ from tests.support.virtual_time import elapse, until
 
 async def test_a_conflicting_command_is_busy_and_disturbs_nothing(demo):
     scan = demo.send("quad", "scan")
-    assert "quad/scan" in await demo.send("quad", "point", 10).failed("busy")
+    assert "quad is scanning" in await demo.send("quad", "point", 10).failed("busy")
     assert "rig is busy" in await demo.send("dipole", "tune").failed("busy")
     await demo.send("foursquare", "select", "SE").done()
     await scan.done()

@@ -22,6 +22,7 @@ from stationd.examples import example
 from stationd.interfaces.programs import n1mm_radio
 from stationd.store import Store
 from tests.support.virtual_time import now, until
+from tests.support.wording import Said
 
 RADIO_RANGE = {"antennas.loop": None, "devices.analyser": None, "devices.turntable": None}
 _FAST = {"speed": 60, "brake_delay_s": 0.1}
@@ -117,6 +118,7 @@ class Simulated:
         self.misconnections_expected = False
         self.sent = []
         self.events = []
+        self.said = Said()
         self.set_clock(datetime(2025, 3, 3, tzinfo=UTC))  # a Monday
         self._folder = folder
         self._daemon = AsyncExitStack()
@@ -134,6 +136,7 @@ class Simulated:
         config = config or self.shack.config
         self.station, self.commands = assemble(config, store, controls, clock=self.clock)
         self.station.listen(self.events.append)
+        self.said.listen_to(self.station, self.commands)
         if any(each.driver == "n1mm" for each in config.devices.values()):
             await self._daemon.enter_async_context(n1mm_radio.serving(self.station))
         await self._daemon.enter_async_context(self.station.running())
@@ -217,6 +220,8 @@ class Simulated:
         assert all(len(command.finals) == 1 for command in self.sent)
         finals = [command.finals[0] for command in self.sent]
         assert all(describe.result(each["result"]) for each in finals if "result" in each)
+        self.said.hear(finals)  # the station tells no listener of a verb that only reads
+        self.said.require_plain()
         assert self.hot_switches_expected or not self.world.hot_switches
         assert self.misconnections_expected or not self.world.misconnections
         assert not any(each.exposed or each.burnt_out for each in self.world.analysers.values())
