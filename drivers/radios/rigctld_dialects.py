@@ -93,7 +93,7 @@ class Reply(NamedTuple):
 def _in_words(command: str) -> str:
     """Such as "read the frequency" for `get_freq`."""
     action, _, subject = command.partition("_")
-    return f"{'set' if action == 'set' else 'read'} {_SUBJECTS.get(subject, 'a setting')}"
+    return f"{'change' if action == 'set' else 'read'} {_SUBJECTS.get(subject, 'a setting')}"
 
 
 class Dialect(ABC):

@@ -98,8 +98,9 @@ def _clause(detail: ErrorDetails, model: type[BaseModel]) -> str:
         subject = f'the choice "{keys[-1].replace("_", " ")}"'
     quoted = "a list" if isinstance(given, list) else brief(_as_number(given))
     problem = _problem(detail, model, quoted, unit_of(keys[-1]) if keys else "")
-    is_of_the_whole = detail["type"] == "value_error" and isinstance(given, dict)
-    return where + (problem if is_of_the_whole or not subject else f"{subject} {problem}")
+    # A validator may word a whole clause itself.
+    lacks_a_subject = subject and problem.startswith(("should ", "cannot ", "is "))
+    return where + (f"{subject} {problem}" if lacks_a_subject else problem)
 
 
 def _label(model: type[BaseModel], key: str) -> str:

@@ -38,8 +38,6 @@ export const isExpected = (error) => EXPECTED_ENDINGS.includes(error.code);
 
 export const refusal = ({ code, message }) => `${HEADLINES[code] ?? "Not done"}: ${message}`;
 
-export const news = capital;
-
 /** What a command's result says, in brief, if it has anything to say. */
 export const outcome = (result) =>
   phrases(

@@ -132,7 +132,7 @@ GOOD = {"frequency_mhz": 3.6, "inductance_uh": 2, "capacitance_pf": 500, "side":
         ({"inductance_uh": 99, "frequency_mhz": 3.7}, "at most 17.37 µH"),
         ({"side": None}, "give the inductance"),
         ({"position": "NE"}, "no positions"),
-        ({"swr": "fine"}, "memories[2].swr"),
+        ({"swr": "fine"}, "in entry 2 of the list of memories, the SWR"),
         ({}, "given twice"),
     ],
 )

@@ -6,7 +6,7 @@ from tests.support.virtual_time import elapse, until
 async def test_a_conflicting_command_is_busy_and_disturbs_nothing(demo):
     scan = demo.send("quad", "scan")
     assert "quad is scanning" in await demo.send("quad", "point", 10).failed("busy")
-    assert "rig is busy" in await demo.send("dipole", "tune").failed("busy")
+    assert "rig is in use" in await demo.send("dipole", "tune").failed("busy")
     await demo.send("foursquare", "select", "SE").done()
     await scan.done()
 
@@ -18,7 +18,7 @@ async def test_two_antennas_on_one_mast_take_turns(start):
     await first.failed("superseded")
     await second.done()
     scan = station.send("quad", "scan", from_bearing=20, to_bearing=60)
-    assert "tower is busy" in await station.send("upper", "point", 10).failed("busy")
+    assert "tower is in use" in await station.send("upper", "point", 10).failed("busy")
     await scan.done()
 
 

@@ -118,7 +118,7 @@ async def test_one_that_cannot_be_written_is_read_and_is_written_once_it_can_be(
         assert len(await whole_runs(store)) == RUNS
         await require_the_rest(store, version)
         assert "read-only" in store.state()["error"]
-        with pytest.raises(Failure, match="readonly"):
+        with pytest.raises(Failure, match="read-only"):
             await store.add_run("quad", "scan", {})
         assert store.path.read_bytes() == before
         monkeypatch.undo()
@@ -205,7 +205,7 @@ async def test_opening_reads_no_old_run_and_a_guest_sets_nothing_aside(tmp_path)
         with pytest.raises(Failure, match="garbled"):
             await guest.run(9)
     overwrite(path, 0, bytes(PAGE))
-    with pytest.raises(Failure, match="not a database"):
+    with pytest.raises(Failure, match="not a store"):
         await Store(tmp_path, create=False).__aenter__()
     assert list(tmp_path.glob("*damaged*")) == []
 

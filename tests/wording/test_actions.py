@@ -32,7 +32,7 @@ async def silence_the_radio(station):
     ],
 )
 async def test_the_action_as_typed_clears_the_way(start, hinder, command, message, typed):
-    station = await start("demo", fast("tower"))
+    station = await start("demo", fast("tower") | {"station.inhibit": None})
     await hinder(station)
     error = (await station.send(*command.split()))["error"]
     (action,) = error["actions"]

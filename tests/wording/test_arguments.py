@@ -75,6 +75,11 @@ REFUSALS = [
         "the bearing should be at most 360°, not 361",
         ["bearing"],
     ),
+    (
+        ("quad", "point", {"long_path": 3}),
+        'the choice "long path" should be true or false, not 3',
+        ["long_path"],
+    ),
     (("station", "adopt", {"orphan": "x"}), "the new name is required", ["to"]),
 ]
 
