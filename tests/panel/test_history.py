@@ -21,11 +21,12 @@ async def test_a_night_can_be_read_the_morning_after_a_crash(serve, visit, tmp_p
     await button(log, "Newer").click()
 
     await site.command("beam/point", "<b>" + "Atlantis" * 9)
-    await expect(entries.first).to_contain_text("beam point to=<b>Atlantis")
+    await expect(entries.first).to_contain_text("beam point to <b>Atlantis")
     await expect(entries.first).to_contain_text("HTTP, 127.0.0.1")
     await button(log, "Filters").click()
     assert (await violations(page), await misfits(page)) == ("", [])
     station.send("beam", "point", 170)
+    await expect(entries.first).to_contain_text("bearing 170°")
     await expect(entries.first).to_contain_text("Under way")
 
     await site.aclose()

@@ -9,7 +9,7 @@ from stationd.antennas.switched import Switched
 from stationd.config.fields import GROUND
 from stationd.core.failure import Failure
 from stationd.core.target import Json
-from stationd.core.wording import PHRASES, VALUES
+from stationd.core.wording import PHRASES, VALUES, label_of, unit_of
 from stationd.features.steering.aim import aim_at
 from stationd.interfaces.web.diagram import diagram_of
 from stationd.path.graph import Kind
@@ -31,7 +31,15 @@ def layout_of(station: Station, commands: Commands) -> Json:
         "with_inhibit": [radio.name for radio in station.radios if station.inhibits.of(radio)],
         "verbs": {each.name: list(commands.verbs_of(each)) for each in station.parts},
         "reading_verbs": [verb.name for verb in commands.verbs if verb.reads_only],
-        "wording": {"phrases": [each._asdict() for each in PHRASES], "values": VALUES},
+        "wording": {
+            "phrases": [each._asdict() for each in PHRASES],
+            "values": VALUES,
+            "arguments": {
+                key: [label_of(key).removeprefix("the "), unit_of(key)]
+                for verb in commands.verbs
+                for key in verb.arguments.model_fields
+            },
+        },
     }
 
 

@@ -23,6 +23,7 @@ const INTERFACES = {
   n1mm: "N1MM",
   pstrotator: "PstRotator",
 };
+const SWITCHES = { on: { true: "on", false: "off" }, down: { true: "down", false: "up" } };
 const ENDINGS = { running: "Under way", interrupted: "Cut short: stationd ended before it did" };
 
 export function History() {
@@ -173,11 +174,21 @@ function Entry(entry) {
 }
 
 function command({ verb, arguments: given, recipient, error, result = {}, ...entry }) {
-  const values = Object.entries(given).map(([key, value]) => `${key}=${value}`);
-  const what = html`${verb} <span class="given">${values.join(" ")}</span>`;
+  const values = phrases(...Object.entries(given).map(argument));
+  const what = html`${verb} <span class="given">${values}</span>`;
   const done = phrases(recipient && !result.antenna && `on ${recipient}`, outcome(result));
   const words = ENDINGS[entry.outcome] ?? (error ? refusal(error) : capital(done || "done"));
   return [what, words, phrases(INTERFACES[entry.interface] ?? entry.interface, entry.sender)];
+}
+
+/** Such as "start frequency 7 MHz". An option that was not taken says nothing. */
+function argument([key, value]) {
+  const { arguments: known } = store.layout.wording;
+  const [label, unit] = Object.hasOwn(known, key) ? known[key] : [key, ""];
+  if (key === "to") return `to ${value}`;
+  if (Object.hasOwn(SWITCHES, key)) return typeof value === "boolean" ? SWITCHES[key][value] : value;
+  if (typeof value === "boolean") return value && key.replaceAll("_", " ");
+  return `${label} ${value}${Number.isNaN(Number(value)) ? "" : unit}`;
 }
 
 function happening({ name, event, message, kind }) {
