@@ -10,7 +10,7 @@ from typing import ClassVar
 from stationd.core.concurrency import Signal, now
 from stationd.core.failure import Code, Failure
 from stationd.core.jobs import Job, Plan, is_final
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.rf.matching.recall import SAME_FREQUENCY
 from stationd.station.station import Station
@@ -88,7 +88,9 @@ class DialFollower(ABC):
             name = self._name
             message = f"{name} could not follow the dial: {self._failure}"
             off = Action("Stop following", name, "follow", {"on": False})
-            yield Notice("follow_failed", name, Severity.WARNING, message, self._remedy, {}, [off])
+            yield Notice(
+                Condition.FOLLOW_FAILED, name, Severity.WARNING, message, self._remedy, {}, [off]
+            )
 
     def _note_failure(self, failure: str | None) -> None:
         self._failure, self._is_at_failure = failure, bool(failure)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from stationd.config.schedule import Entry
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 
 
 def paused(has_entries: bool, has_parking: bool) -> Notice:
@@ -12,7 +12,7 @@ def paused(has_entries: bool, has_parking: bool) -> Notice:
     effects = ["No entry runs"] * has_entries + ["no idle antenna is parked"] * has_parking
     effect = " and ".join(effects)
     return Notice(
-        "schedule_paused",
+        Condition.SCHEDULE_PAUSED,
         "station",
         Severity.INFO,
         f"{subject} is paused",
@@ -30,7 +30,7 @@ def held(name: str, until: datetime | None, skipped: Sequence[tuple[Entry, datet
         more = f" and {others} more" if others else ""
         effect = f'"{entry.send}" at {due:%H:%M}{more} will be skipped, unless you end the hold.'
     return Notice(
-        "schedule_held",
+        Condition.SCHEDULE_HELD,
         name,
         Severity.INFO,
         f"{subject} is held {end}",
@@ -42,7 +42,7 @@ def held(name: str, until: datetime | None, skipped: Sequence[tuple[Entry, datet
 def entry_failed(entry: Entry, moment: datetime, why: str) -> Notice:
     name, verb, payload = entry.command
     return Notice(
-        "schedule_failed",
+        Condition.SCHEDULE_FAILED,
         name,
         Severity.WARNING,
         f'the schedule\'s "{entry.send}" failed at {moment:%H:%M} UTC',
@@ -53,7 +53,7 @@ def entry_failed(entry: Entry, moment: datetime, why: str) -> Notice:
 
 def park_failed(name: str, why: str) -> Notice:
     return Notice(
-        "park_failed",
+        Condition.PARK_FAILED,
         name,
         Severity.WARNING,
         f"{name} could not be parked when it was idle",

@@ -81,7 +81,7 @@ class Action:
 class Notice:
     """Its code and name identify it. The rest may change while it stands."""
 
-    code: str
+    code: Condition
     name: str
     severity: Severity
     message: str  # what is so, as a clause: "tower has stalled"
@@ -92,7 +92,7 @@ class Notice:
 
     def as_json(self, since: str) -> dict[str, Any]:
         return {
-            "code": self.code,
+            "code": self.code.value,
             "name": self.name,
             "severity": self.severity.value,
             "since": since,

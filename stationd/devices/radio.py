@@ -14,7 +14,7 @@ from drivers.radios.base import Mode, RadioDriver
 from stationd.config.fields import Cat
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
-from stationd.core.notice import Notice, Severity
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device
 from stationd.devices.gate import Permit
@@ -171,7 +171,9 @@ class Radio(Device[RadioDriver], Meter, Receiver):
         if self.has_outlasted_stop:
             message = f"{self.name} is still transmitting: unkey it"
             remedy = "STOP cannot release a key, a footswitch, VOX or a microphone's button."
-            yield Notice("still_transmitting", self.name, Severity.CRITICAL, message, remedy)
+            yield Notice(
+                Condition.STILL_TRANSMITTING, self.name, Severity.CRITICAL, message, remedy
+            )
 
     def declare_off(self, is_off: bool) -> None:
         """Take the operator's word that it is switched off, until it shows that it is not."""

@@ -18,7 +18,7 @@ from drivers.serial_line import LineSettings
 from stationd.config.fields import PathName, repeated
 from stationd.config.general import Secret
 from stationd.core.failure import Code, Failure
-from stationd.core.notice import Notice, Severity
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.core.validation import brief
 from stationd.devices.device import HOST, DeviceConfig, checked_port
@@ -211,7 +211,7 @@ class RelayBoard(Switchgear[RelayBoardDriver]):
         if self._stuck:
             remedy = "Check that relay and its supply. This clears once it is seen to move."
             message = self._does_not_read_back(self._stuck)
-            yield Notice("relay_failed", self.name, Severity.WARNING, message, remedy)
+            yield Notice(Condition.RELAY_FAILED, self.name, Severity.WARNING, message, remedy)
 
     async def write(self, permit: Permit, channel: int, on: bool) -> None:
         coil = on != (channel in self.config.inverted)

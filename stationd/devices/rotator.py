@@ -8,7 +8,7 @@ from drivers.errors import BadReply
 from drivers.rotators.base import RotatorDriver, possible
 from stationd.core.concurrency import now
 from stationd.core.failure import Code, Failure
-from stationd.core.notice import Notice, Severity
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.core.target import Json
 from stationd.devices.device import Device
 from stationd.devices.rotator_config import RotatorConfig
@@ -85,10 +85,12 @@ class Rotator(Device[RotatorDriver]):
         if self.is_unreadable:
             remedy = "Its heading cannot be trusted until that is mended."
             message = f"{self.name} {UNREADABLE}"
-            yield Notice("no_position", self.name, Severity.WARNING, message, remedy, after_s=2)
+            yield Notice(
+                Condition.NO_POSITION, self.name, Severity.WARNING, message, remedy, after_s=2
+            )
         if self._fault:
             remedy = "Look at the mast, its brake and its cables. This clears once it has turned."
-            yield Notice("stalled", self.name, Severity.WARNING, self._fault, remedy)
+            yield Notice(Condition.STALLED, self.name, Severity.WARNING, self._fault, remedy)
 
     def require_reach(self, bearing: float, mast_offset: float = 0) -> None:
         if not self.travel.positions_for(bearing - mast_offset, self.config.tolerance):

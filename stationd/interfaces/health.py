@@ -2,20 +2,23 @@
 
 from typing import NamedTuple
 
+from stationd.core.notice import Condition
 from stationd.station.station import Station
 
 # Each such notice's code, and the `problem` that /health calls it.
-_PROBLEMS = {
-    **dict.fromkeys(["may_be_transmitting", "may_be_turning"], "left_running"),
-    **dict.fromkeys(["declared_off", "supply_off"], "offline"),
-    "inhibit_found_on": "inhibited",
-    **{
-        code: code
-        for code in (
-            *("alarm", "change_over_failed", "disk_full", "no_broker", "no_position", "offline"),
-            *("put_back", "relay_failed", "inhibit_failed", "stalled", "store", "unknown_ptt"),
-        )
-    },
+_PROBLEMS: dict[str, str] = {
+    Condition.MAY_BE_TRANSMITTING: "left_running",
+    Condition.MAY_BE_TURNING: "left_running",
+    Condition.INHIBIT_FOUND_ON: "inhibited",
+    Condition.DECLARED_OFF: "offline",
+    Condition.SUPPLY_OFF: "offline",
+} | {
+    code: code.value
+    for code in (
+        *(Condition.OFFLINE, Condition.ALARM, Condition.INHIBIT_FAILED, Condition.UNKNOWN_PTT),
+        *(Condition.STALLED, Condition.NO_POSITION, Condition.RELAY_FAILED, Condition.PUT_BACK),
+        *(Condition.CHANGE_OVER_FAILED, Condition.STORE, Condition.DISK_FULL, Condition.NO_BROKER),
+    )
 }
 
 

@@ -29,7 +29,7 @@ def respelt(station, device):
 
 
 def problems(station):
-    return [(each.name, each.problem) for each in problems_of(station.station, None)]
+    return [(each.name, each.problem) for each in problems_of(station.station)]
 
 
 async def killed_while_keyed(station, verb="tune", **arguments):

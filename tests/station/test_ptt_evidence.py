@@ -28,7 +28,7 @@ async def test_a_doubted_source_holds_every_move_and_says_what_to_do(
     station = await start("four-square", changes)
     state_evidence(DOUBT)
     message = await station.send("foursquare", "select", "SE").failed("interlock")
-    (problem,) = problems_of(station.station, None)
+    (problem,) = problems_of(station.station)
     for told in (message, station.state("rig")["ptt_trouble"], problem.message, caplog.text):
         assert "tick Poll PTT" in told and "ptt_sense" in told
     assert station.state("rig")["transmitting"] is None

@@ -85,7 +85,7 @@ async def test_an_alarm_holds_inhibit_through_a_rename_until_it_is_reset(alarmed
     assert orphans(alarmed) == {"dipole": ["an alarm that holds inhibit"]}
     assert "give it to doublet" in told(alarmed)[0]
     assert ("orphaned", "dipole") in alarmed.notices()
-    assert [each.problem for each in problems_of(alarmed.station, None)] == ["alarm"]
+    assert [each.problem for each in problems_of(alarmed.station)] == ["alarm"]
     assert "has an alarm" in await alarmed.send("doublet", "tune").failed("interlock")
 
     await alarmed.send("station", verb, name).done()

@@ -38,6 +38,7 @@ _HEALTH = {
     "properties": {
         "status": {"enum": ["ok", "degraded"]},
         "problems": {"type": "array", "items": _PROBLEM},
+        "notices": {"type": "array", "items": {"type": "object", "required": ["code", "name"]}},
     },
 }
 _WAIT = {

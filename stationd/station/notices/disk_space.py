@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from stationd.core.notice import Notice, Severity
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.station.notices.standing import Notices
 
 _LEAST_FREE_BYTES = 20_000_000
@@ -37,4 +37,4 @@ class DiskSpace:
         if self._free_bytes is not None and self._free_bytes < _LEAST_FREE_BYTES:
             message = f"the state folder has {self._free_bytes / 1e6:.0f} MB free"
             remedy = "Make room on its disk, or soon nothing more can be stored."
-            yield Notice("disk_full", "station", Severity.WARNING, message, remedy)
+            yield Notice(Condition.DISK_FULL, "station", Severity.WARNING, message, remedy)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from stationd.core.notice import Action, Notice, Severity
+from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.devices.device import Device
 from stationd.devices.radio import Radio
 from stationd.safety.ptt import declare_off
@@ -13,7 +13,11 @@ from stationd.station.notices.needs import Needs, merged
 from stationd.station.station import Station
 
 _CONNECTING_S = 2.5
-_CODES = {"unkey": "may_be_transmitting", "stop": "may_be_turning", "put_back": "put_back"}
+_CODES = {
+    "unkey": Condition.MAY_BE_TRANSMITTING,
+    "stop": Condition.MAY_BE_TURNING,
+    "put_back": Condition.PUT_BACK,
+}
 _REMEDIES = {
     "unkey": "Unkey it or switch it off, by hand. stationd keeps trying to.",
     "stop": "Stop it at its controller, or switch that off. stationd keeps trying to stop it.",
@@ -51,7 +55,7 @@ def _of_device(station: Station, needs: Needs, device: Device[Any]) -> Notice:
     if any(output.board is device for output in station.inhibits.outputs):
         remedy = f"It carries the inhibit, without which relays will not move. {remedy}"
     return Notice(
-        "offline",
+        Condition.OFFLINE,
         device.name,
         Severity.WARNING,
         f"{device.name} is offline: {device.error or 'still connecting'}",
@@ -67,12 +71,14 @@ def _of_radio(station: Station, needs: Needs, radio: Radio) -> Notice:
         remedy = "Relays move without waiting for it, so say when you switch it on again."
         again = Action("It is on again", name, "on")
         message = f"{name} is declared off"
-        return Notice("declared_off", name, Severity.INFO, message, remedy, lost.blocks, [again])
+        return Notice(
+            Condition.DECLARED_OFF, name, Severity.INFO, message, remedy, lost.blocks, [again]
+        )
     if radio.off and radio.supply:
         remedy = "Relays move without waiting for it."
         on = Action(f"Turn {radio.supply.name} on", radio.supply.name, "on")
         message = f"{name} is off, because {radio.supply.name} is"
-        return Notice("supply_off", name, Severity.INFO, message, remedy, lost.blocks, [on])
+        return Notice(Condition.SUPPLY_OFF, name, Severity.INFO, message, remedy, lost.blocks, [on])
     if radio.transmitting is not None:
         return lost
     off = declare_off(radio)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import Signal, now
-from stationd.core.notice import Notice, Severity
+from stationd.core.notice import Condition, Notice, Severity
 from stationd.core.target import Json, Target
 
 log = logging.getLogger(__name__)
 
 Source = Callable[[], Iterable[Notice]]
-_Key = tuple[str, str]  # a code and a name
+_Key = tuple[Condition, str]  # a code and a name
 
 _RANKS = {severity.value: rank for rank, severity in enumerate(Severity)}
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from stationd.antennas.base import Antenna
-from stationd.core.notice import TRANSMIT, Action, Blocks, Notice, Severity
+from stationd.core.notice import TRANSMIT, Action, Blocks, Condition, Notice, Severity
 from stationd.devices.radio import Radio
 from stationd.safety.permission import OFF_THE_AIR, Reason, Why
 from stationd.station.in_use import antenna_in_use
@@ -42,7 +42,12 @@ def permissions(station: Station) -> Iterator[Notice]:
             message = f"{radio.name} is putting out power, although its inhibit is on"
             remedy = "Unkey it, and check the inhibit's wiring: relays are not protected."
             yield Notice(
-                "inhibit_failed", radio.name, Severity.CRITICAL, message, remedy, after_s=_PASSING_S
+                Condition.INHIBIT_FAILED,
+                radio.name,
+                Severity.CRITICAL,
+                message,
+                remedy,
+                after_s=_PASSING_S,
             )
         elif reason and (radio.transmitting or reason.code not in _ROUTINE | _WITH_OWN_NOTICE):
             yield _of_reason(radio, reason, is_held=bool(station.inhibits.is_inhibited(radio)))
@@ -66,9 +71,9 @@ def _of_reason(radio: Radio, reason: Reason, *, is_held: bool) -> Notice:
     because = re.sub(rf"^{re.escape(name)} ", "it ", reason.message)
     severity = Severity.INFO if reason.code in _CHOSEN and not is_keyed else Severity.WARNING
     if is_held:
-        code, message = "inhibited", f"{name} is inhibited, because {because}"
+        code, message = Condition.INHIBITED, f"{name} is inhibited, because {because}"
     else:
-        code, message = "must_not_transmit", f"{name} must not transmit: {because}"
+        code, message = Condition.MUST_NOT_TRANSMIT, f"{name} must not transmit: {because}"
         first = "It is keyed: unkey it." if is_keyed else "No inhibit holds it off the air."
         remedy, severity = f"{first} {remedy}", Severity.CRITICAL if is_keyed else severity
     after_s = _INHIBIT_TAKES_S if is_keyed and reason.code not in _ROUTINE else _PASSING_S
@@ -81,7 +86,7 @@ def found_on(station: Station) -> Iterator[Notice]:
         is_all = station.inhibits.station_wide in outputs
         names = " and ".join(radio.name for radio in radios)
         yield Notice(
-            "inhibit_found_on",
+            Condition.INHIBIT_FOUND_ON,
             "station",
             Severity.WARNING,
             f"inhibit was found on, so {'no radio can' if is_all else f'{names} cannot'} transmit",
@@ -102,7 +107,7 @@ def alarms(station: Station) -> Iterator[Notice]:
             message = f"{name}, which is no longer an antenna, has an alarm: {cause}"
             remedy = "If you renamed it, give what it left to the new name. Otherwise clear it."
         blocks = _sending(station, antenna, radios) if station.alarms.inhibits(name) else {}
-        yield Notice("alarm", name, Severity.CRITICAL, message, remedy, blocks, [clear])
+        yield Notice(Condition.ALARM, name, Severity.CRITICAL, message, remedy, blocks, [clear])
 
 
 def unknown_ptt(station: Station, needs: Needs) -> Iterator[Notice]:
@@ -111,12 +116,16 @@ def unknown_ptt(station: Station, needs: Needs) -> Iterator[Notice]:
         if radio.ptt_trouble and station.interlock.protection == "unknown_ptt":
             remedy = "Relays will not move until its PTT can be trusted."
             blocks = needs.held_up_by(radio)
-            yield Notice("unknown_ptt", name, Severity.WARNING, radio.ptt_trouble, remedy, blocks)
+            yield Notice(
+                Condition.UNKNOWN_PTT, name, Severity.WARNING, radio.ptt_trouble, remedy, blocks
+            )
         elif radio.was_lost_keyed and not (radio.online or radio.off or radio.borrowed):
             message = f"{name} may still be transmitting"
             remedy = "It stopped answering while it was keyed. Unkey it, and check its cable."
             blocks = needs.held_up_by(radio)
-            yield Notice("may_be_transmitting", name, Severity.CRITICAL, message, remedy, blocks)
+            yield Notice(
+                Condition.MAY_BE_TRANSMITTING, name, Severity.CRITICAL, message, remedy, blocks
+            )
 
 
 def change_overs(station: Station) -> Iterator[Notice]:
@@ -124,7 +133,9 @@ def change_overs(station: Station) -> Iterator[Notice]:
         if trouble := group.change_over_trouble:
             message = f"{group.name} cannot change over: {trouble}"
             remedy = "Check its relays and their board. stationd keeps trying."
-            yield Notice("change_over_failed", group.name, Severity.WARNING, message, remedy)
+            yield Notice(
+                Condition.CHANGE_OVER_FAILED, group.name, Severity.WARNING, message, remedy
+            )
 
 
 def _sending(station: Station, antenna: Antenna | None, radios: list[Radio]) -> Blocks:
