@@ -198,6 +198,11 @@ VALUES = {
         "test_alert": "sending a test",
         "import": "importing",
         "forget": "forgetting",
+        "adopt": "taking over an old name",
+        "delete": "deleting",
+        "rename": "renaming",
+        "schedule": "setting the schedule",
+        "unhold": "ending a hold",
     },
 }
 

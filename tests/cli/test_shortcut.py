@@ -74,6 +74,20 @@ def test_a_bare_value_with_no_place_is_bad_input(file, line, status, message):
     assert ended.returncode == status and message in ended.stderr
 
 
+def test_a_refusal_gives_the_key_at_fault_and_the_command_to_type(file):
+    def send(line):
+        return invoke("send", *line.split(), "--config", file)
+
+    assert send("dipole sweep from_mhz=0").stderr == (
+        "dipole sweep failed (bad_argument): "
+        "the start frequency should be at least 0.1 MHz, not 0\n  Argument: from_mhz\n"
+    )
+    send("dipole lock on")
+    assert "atu is locked" in invoke("status", "--config", file).stdout
+    typed = send("dipole bypass").stderr.partition("\n  Unlock: stationd send ")[2]
+    assert send(typed).returncode == send("dipole bypass").returncode == 0
+
+
 def test_no_verb_has_an_argument_that_the_payload_keeps_for_itself():
     assert not {key for verb in every_verb() for key in verb.arguments.model_fields} & {
         "id",

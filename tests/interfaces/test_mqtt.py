@@ -172,7 +172,7 @@ async def test_user_password_and_tls(guarded, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("wrong", "words"), [("password", "Not authorized"), ("ca_file", "certificate verify failed")]
+    ("wrong", "words"), [("password", "Not authorized"), ("ca_file", "certificate is not trusted")]
 )
 async def test_a_refused_login_or_certificate_is_explained(guarded, tmp_path, caplog, wrong, words):
     trustme.CA().cert_pem.write_to_path(tmp_path / "other.pem")

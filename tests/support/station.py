@@ -220,7 +220,7 @@ class Simulated:
         assert all(len(command.finals) == 1 for command in self.sent)
         finals = [command.finals[0] for command in self.sent]
         assert all(describe.result(each["result"]) for each in finals if "result" in each)
-        self.said.hear(finals)  # the station tells no listener of a verb that only reads
+        self.said.hear_replies(finals)  # no listener is told of a verb that only reads
         self.said.require_plain()
         assert self.hot_switches_expected or not self.world.hot_switches
         assert self.misconnections_expected or not self.world.misconnections

@@ -15,6 +15,7 @@ _USERS_TEXT = re.compile(
       (?<![\w\[]) (['"]) .*? (\1(?!\w) | \.\.\.)  # quoted, and perhaps cut short
     | ,\ not\ -?\d[\d.e+-]*                      # a number that was refused
     | `stationd\ .*?`                            # what only the command line can do
+    | no\ argument\ [^;]*;\ choose\ from\ [^;]*  # for one who has typed a wrong key
     """,
     re.VERBOSE,
 )
@@ -75,6 +76,10 @@ class Said:
 
     def hear(self, message):
         self.texts.update(prose_in(message))
+
+    def hear_replies(self, replies):
+        """History is left out: it gives each command as it is typed, and texts already heard."""
+        self.hear([reply for reply in replies if reply["verb"] != "history"])
 
     def require_plain(self):
         unfit = {text: faults for text in self.texts if (faults := faults_in(text))}

@@ -38,6 +38,7 @@ def test_a_programmers_text_is_found(text):
         "rig's meter isn't there; set allow_transmit under [station]",
         "cannot open /dev/serial/by-id/usb-on: no such port",
         "there is no argument 'from_mhx'; did you mean 'from_mhz'?",
+        "there is no argument 'n'; choose from bearing, to, long_path",
         "quad has no position 'None'",
         "run `stationd calibrate vna`",
     ],

@@ -79,6 +79,7 @@ class Connection:
             await self._answer_to(_CONNACK, TIMEOUT_S)
         except (OSError, ValueError) as error:
             self.abort()
+            log.info("%s:%d: %s", host, port, error, extra={"subject": "the broker's faults"})
             raise MqttError(causes.of_link(error)) from error
         except BaseException:
             # Or a frozen broker would accept the connection on waking, with nobody behind it.
