@@ -11,7 +11,7 @@ def require_apprise(file: Path, config: Config, *, with_urls: bool = False) -> N
     """Exit if it is missing. URLs take a second each, which a start after a crash cannot spare."""
     if not config.alerts:
         return
-    from stationd.station.alerts.courier import deliver, has_apprise
+    from stationd.station.alerts.delivery import deliver, has_apprise
 
     if not has_apprise():
         remedy = "install it beside stationd, as with `pipx inject stationd apprise`"

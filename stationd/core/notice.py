@@ -92,7 +92,7 @@ class Notice:
 
     def as_json(self, since: str) -> dict[str, Any]:
         return {
-            "code": self.code.value,
+            "code": str(self.code),
             "name": self.name,
             "severity": self.severity.value,
             "since": since,

@@ -190,5 +190,6 @@ def _require_stopped(
             usual = Code.STILL_KEYED if isinstance(part, Radio) else Code.STALLED
             code = trouble.code if isinstance(trouble, Failure) else usual
             cause = f" ({trouble})" if isinstance(trouble, Failure) else ""
+            cause = cause if part.online else ", since it is offline"
             problem = f"{part.name} may not have stopped{cause}; stationd keeps trying"
             raise Failure(code, problem, result)

@@ -14,7 +14,7 @@ from aiohttp import web
 
 from stationd.config.loader import ConfigError, load_config, parse_config
 from stationd.files.station_copy import repointed
-from stationd.station.alerts import courier
+from stationd.station.alerts import delivery
 from tests.support.cli import invoke
 from tests.support.station import document
 from tests.support.virtual_time import until
@@ -95,7 +95,7 @@ async def test_a_lost_rotator_and_a_crash_reach_the_phone(start, monkeypatch):
     async def deliver(url, message):
         messages.extend([message.body] if message else [])
 
-    monkeypatch.setattr(courier, "deliver", deliver)
+    monkeypatch.setattr(delivery, "deliver", deliver)
     keys = {"alerts.phone.url": "json://127.0.0.1", "alerts.phone.wait_s": 1}
     station = await start("one-rotator", keys)
     (rotator,) = station.world.rotators
@@ -137,7 +137,7 @@ def test_check_asks_apprise_and_a_simulators_copy_has_no_url(tmp_path, monkeypat
     assert "alerts" not in tomllib.loads(repointed(file, config, config, tmp_path))
     assert f"nosuch://{SECRET}" in config.secrets
 
-    monkeypatch.setattr(courier, "find_spec", lambda name: None)
+    monkeypatch.setattr(delivery, "find_spec", lambda name: None)
     for command in ("check", "run"):
         ended = invoke(command, file)
         assert ended.returncode == 2 and "Apprise, which is not installed" in ended.stderr

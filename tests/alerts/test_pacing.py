@@ -8,7 +8,7 @@ import pytest
 from stationd.config.alerts import AlertConfig
 from stationd.core.concurrency import cancel
 from stationd.core.notice import Notice, Severity
-from stationd.station.alerts import Alerts, courier
+from stationd.station.alerts import Alerts, delivery
 from stationd.station.notices.standing import Notices
 from stationd.store import Store
 from stationd.store.preferences import Preferences
@@ -76,7 +76,7 @@ async def bench(tmp_path, monkeypatch):
 
         async def bench(**keys):
             made = await stack.enter_async_context(Bench(tmp_path, **keys))
-            monkeypatch.setattr(courier, "deliver", made.deliver)
+            monkeypatch.setattr(delivery, "deliver", made.deliver)
             await made.start()
             return made
 

@@ -31,10 +31,11 @@ export const Notices = ({ of }) =>
 function Notice({ severity, since, message, remedy, blocks, actions }) {
   const command = useCommand();
   const isTrouble = severity !== "info";
+  const [headline] = message.split(": ");
   return html`
     <li class="notice ${severity}">
       <p class="what" role=${isTrouble ? "alert" : undefined}>
-        ${isTrouble && html`<${Mark} />`}<b>${message}</b>
+        ${isTrouble && html`<${Mark} />`}<span><b>${headline}</b>${message.slice(headline.length)}</span>
       </p>
       <${Actions} of=${actions} command=${command} />
       <div class="more">

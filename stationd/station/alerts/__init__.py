@@ -1,6 +1,6 @@
 """Sends chosen notices to a phone.
 
-`ledger` decides what to say and when, `service` paces and retries, and `courier` has
+`outbox` decides what to say and when, `service` paces and retries, and `delivery` has
 `apprise_child` deliver it.
 """
 

@@ -14,8 +14,8 @@ from stationd.core.failure import Code, Failure
 from stationd.core.notice import Action, Condition, Notice, Severity
 from stationd.core.rate_limit import RateLimit
 from stationd.core.target import Json, Target
-from stationd.station.alerts import courier
-from stationd.station.alerts.ledger import Ledger
+from stationd.station.alerts import delivery
+from stationd.station.alerts.outbox import Outbox
 from stationd.station.alerts.wording import MOST_LINES, message_of, trial_message
 from stationd.station.notices.standing import Notices
 from stationd.store.history import Entry
@@ -42,7 +42,7 @@ class Service:
         self._preferences = preferences
         self._key = f"alerts {name}"
         self._sender = sender
-        self._ledger = Ledger(config.wait_s)
+        self._outbox = Outbox(config.wait_s)
         self._early: list[tuple[Json, bool]] | None = []  # heard before the store was read
         self._failing_since: float | None = None
         self._retry_at = -math.inf
@@ -58,15 +58,15 @@ class Service:
         code, name = notice["code"], notice["name"]
         is_chosen = self._config.chooses(code, name, Severity(notice["severity"]))
         is_about_itself = code == Condition.ALERTS_FAILING and self.trouble
-        if (stands and is_chosen and not is_about_itself) or self._ledger.is_open(code, name):
-            self._ledger.note(notice, stands, now())
+        if (stands and is_chosen and not is_about_itself) or self._outbox.is_open(code, name):
+            self._outbox.note(notice, stands, now())
             self._stirred.set()
             self._may_have_changed.set()
 
     async def run(self) -> None:
         if (early := self._early) is not None:
             self._early = None
-            self._ledger.restore(self._preferences.get("station", self._key), now())
+            self._outbox.restore(self._preferences.get("station", self._key), now())
             for each in early:
                 self.hear(*each)
         try:
@@ -79,7 +79,7 @@ class Service:
             raise Failure(Code.BUSY, f"a test is already on its way to {self.name}")
         self._is_testing = True
         try:
-            trouble = await courier.deliver(self._config.url, trial_message(self._sender()))
+            trouble = await delivery.deliver(self._config.url, trial_message(self._sender()))
         finally:
             self._is_testing = False
         self._note_trouble(trouble)
@@ -96,16 +96,16 @@ class Service:
             await self._store()
 
     async def _store(self) -> None:
-        await self._preferences.set("station", self._key, self._ledger.saved() or None)
+        await self._preferences.set("station", self._key, self._outbox.saved() or None)
 
     async def _keep_sending(self) -> None:
         usual, critical = (RateLimit(n, 1 / s) for n, s in (_USUAL_RATE, _CRITICAL_RATE))
-        if self._ledger.due_at == math.inf:  # or else the first message will show a bad URL
-            self._note_trouble(await courier.deliver(self._config.url, None))
+        if self._outbox.due_at == math.inf:  # or else the first message will show a bad URL
+            self._note_trouble(await delivery.deliver(self._config.url, None))
         while True:
             self._stirred.clear()
-            is_critical = bool(self._ledger.owes_critical - self._tried)
-            wait_s = max(self._ledger.due_at, -math.inf if is_critical else self._retry_at) - now()
+            is_critical = bool(self._outbox.owes_critical - self._tried)
+            wait_s = max(self._outbox.due_at, -math.inf if is_critical else self._retry_at) - now()
             if wait_s <= 0:
                 is_retry = self._failing_since is not None and now() >= self._retry_at
                 if is_retry or usual.spend() or (is_critical and critical.spend()):
@@ -117,10 +117,10 @@ class Service:
                     await self._stirred.wait()
 
     async def _send(self) -> None:
-        lines, tried = self._ledger.lines(now())[:MOST_LINES], self._ledger.owes_critical
+        lines, tried = self._outbox.lines(now())[:MOST_LINES], self._outbox.owes_critical
         self._may_have_changed.set()
         message = message_of(lines, self._sender())
-        if trouble := await courier.deliver(self._config.url, message):
+        if trouble := await delivery.deliver(self._config.url, message):
             if self._failing_since is None:
                 self._failing_since = now()
             else:  # once may be a hiccup
@@ -130,7 +130,7 @@ class Service:
             return
         log.info("told %s: %s", self.name, message.title)
         self._failing_since, self._retry_at, self._tried = None, -math.inf, set()
-        self._ledger.mark_told(lines)
+        self._outbox.mark_told(lines)
         self._may_have_changed.set()
         self._note_trouble(None)
 

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from stationd.config.alerts import CRASHED
 from stationd.core.notice import Severity
-from stationd.station.alerts.courier import Message
-from stationd.station.alerts.ledger import Line
+from stationd.station.alerts.delivery import Message
+from stationd.station.alerts.outbox import Line
 
 MOST_LINES = 30
 

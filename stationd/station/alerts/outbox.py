@@ -70,7 +70,7 @@ class Line(NamedTuple):
     as_of: float
 
 
-class Ledger:
+class Outbox:
     def __init__(self, wait_s: float) -> None:
         self._wait_s = wait_s
         self._entries: dict[tuple[str, str], _Entry] = {}
