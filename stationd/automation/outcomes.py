@@ -11,6 +11,7 @@ from stationd.core.clock import WallClock
 from stationd.core.failure import Code
 from stationd.core.notice import Notice
 from stationd.core.target import Json, Target
+from stationd.station.commands import Received
 from stationd.station.station import Station
 
 _KEPT_AS = "schedule_outcomes"
@@ -72,7 +73,7 @@ class Outcomes:
         self._unmet[key] = _Unmet(notice, frozenset(parts))
         self._station.changed()
 
-    def hear(self, number: int, reply: Json) -> None:
+    def hear(self, _: Received, reply: Json) -> None:
         """Take any command's reply. One that has moved the equipment settles where it belongs."""
         if reply["status"] != "done" or reply["verb"] == "stop" or not self._unmet:
             return

@@ -14,7 +14,7 @@ def start_schedule(station: Station, commands: Commands, clock: WallClock) -> Sc
     activity = Activity(station)
     commands.watch(activity.note)
     outcomes = Outcomes(station, activity, clock)
-    commands.listen(outcomes.hear)
+    commands.observe(outcomes.hear)
     parkers = [
         Parker(station, antenna, activity, outcomes, after_s)
         for antenna in station.parts

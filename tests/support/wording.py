@@ -72,7 +72,7 @@ class Said:
     def listen_to(self, station, commands):
         station.listen(self.hear)
         station.watch(lambda name, state: self.hear(state))
-        commands.listen(lambda number, reply, *_: self.hear(reply))
+        commands.observe(lambda command, reply: self.hear(reply))
 
     def hear(self, message):
         self.texts.update(prose_in(message))

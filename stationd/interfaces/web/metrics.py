@@ -12,7 +12,7 @@ from stationd.core.jobs import is_final
 from stationd.core.target import Json
 from stationd.interfaces.health import Problem
 from stationd.interfaces.web.wear import Wear
-from stationd.station.commands import Commands
+from stationd.station.commands import Commands, Received
 from stationd.station.station import Station
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -37,7 +37,7 @@ class Metrics:
         self._outcomes: Counter[tuple[str, str]] = Counter()
         self._events: Counter[tuple[str, str]] = Counter()
         self._loop_lag = Histogram()
-        commands.listen(self._count_reply)
+        commands.observe(self._count_reply)
         station.listen(lambda event: self._events.update([(event["name"], event["event"])]))
 
     async def measure_loop_lag(self) -> None:
@@ -87,7 +87,7 @@ class Metrics:
         yield Series("transmissions_total", "Times seen to key.", "device by", overs)
         yield Series("turning_seconds_total", "Time seen turning.", "device", turning)
 
-    def _count_reply(self, _: int, reply: Json) -> None:
+    def _count_reply(self, _: Received, reply: Json) -> None:
         if is_final(reply):
             verb = reply["verb"] if reply["verb"] in self._verbs else "unknown"
             self._outcomes[verb, reply["error"]["code"] if "error" in reply else "done"] += 1

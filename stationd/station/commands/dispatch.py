@@ -67,10 +67,6 @@ class Commands:
     def passes_on(self, radio: Radio, verb: str) -> bool:
         return verb not in self._own(radio)
 
-    def listen(self, listener: Callable[[int, Json], None]) -> None:
-        """Be told every reply, and its command's number, unless the verb only reads."""
-        self.observe(lambda command, reply: listener(command.number, reply))
-
     def observe(self, observer: Callable[[Received, Json], None]) -> None:
         """Be told every reply, and its command, unless the verb only reads."""
         self._observers.append(observer)

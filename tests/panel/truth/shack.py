@@ -54,7 +54,7 @@ class Shack:
         self.disturbed_at = -math.inf  # when any device was last broken or mended
         self.stalled_at = {}  # the position at which each mast was last jammed
         self.seen_to_stall = set()  # jammed masts over which a job has failed
-        self.simulated.commands.listen(self._hear)
+        self.simulated.commands.observe(self._hear)
         # Whether relays are moved safely is for tests/safety to judge.
         self.simulated.hot_switches_expected = self.simulated.misconnections_expected = True
 
@@ -67,7 +67,7 @@ class Shack:
         is_cut_off = self.faults.get(device) in ("unplug", "silence", "garbage")
         return is_cut_off or bool(radio and not radio.is_up)
 
-    def _hear(self, number, reply, *_):
+    def _hear(self, command, reply):
         if (error := reply.get("error")) and error["code"] == "stalled":
             jammed = (name for name, kind in self.faults.items() if kind == "stall")
             self.seen_to_stall.update(name for name in jammed if name in error["message"])
