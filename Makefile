@@ -30,7 +30,7 @@ quick:
 	$(MAKE) test ARGS="$(QUICK) $(ARGS)"
 
 bench: $(addprefix bench-,tuning steering steering_table patterns rotators lossy_cat overs window \
-	hamlib shutdown rotctld mqtt_latency stop_under_load drift idle scale week history)
+	hamlib shutdown rotctld mqtt_latency stop_under_load drift idle scale week history panel)
 
 proof: bench-safety
 

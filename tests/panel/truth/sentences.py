@@ -47,7 +47,8 @@ def _has_a_job(shack, name):
 _PREDICATES = {
     r"(?:is )?offline|does not answer": _is_out_of_reach,
     r"is (?:still )?(?:transmitting|keyed)": _is_keyed,
-    r"may still be (?:turning|transmitting)": _is_unsure,
+    r"may still be turning": _is_unsure,
+    r"(?:may still|could) be transmitting": lambda *it: _is_unsure(*it) or _is_keyed(*it),
     r"stalled": _has_not_turned_since_it_stalled,
     r"is inhibited": _is_inhibited,
     r"is locked": _is_locked,

@@ -52,6 +52,7 @@ class Shack:
         self.tally = Counter()
         self.faults = {}  # each broken device's kind of fault
         self.disturbed_at = -math.inf  # when any device was last broken or mended
+        self._radios_up = [radio.is_up for radio in self.world.radios.values()]
         self.stalled_at = {}  # the position at which each mast was last jammed
         self.seen_to_stall = set()  # jammed masts over which a job has failed
         self.simulated.commands.observe(self._hear)
@@ -78,7 +79,9 @@ class Shack:
 
     async def look(self):
         """Read the page, once it has heard a beat that was sent after this call."""
-        asked_at = now()
+        asked_at, radios_up = now(), [radio.is_up for radio in self.world.radios.values()]
+        if radios_up != self._radios_up:  # as when a supply is switched
+            self.disturbed_at, self._radios_up = asked_at, radios_up
         await self.wait(_BEAT_S)
         self.health = (await self.site.ask("GET", "/health"))[1]["notices"]
         async with asyncio.timeout(_PATIENCE_S):
