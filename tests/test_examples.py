@@ -75,6 +75,7 @@ OWN_TESTS = {
         "history#searching sh",
         "history#for-programs sh",
     ],
+    "station/test_notices.py": ["notices#notices text", "notices#for-programs json"],
     "interfaces/test_mqtt_sharing.py": ["mqtt#several-daemons sh"],
     "station/test_stored_state.py": ["store#renaming-things sh"],
     "service/test_ser2net.py": ["service#ser2net yaml"],

@@ -1,5 +1,6 @@
 """A notice stands for as long as its condition is true in the simulated world, and no longer."""
 
+import json
 import re
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from stationd.cli import describe
 from stationd.core.notice import Condition
 from tests.support.common_station import connected, dial
+from tests.support.manual import BLOCKS
 from tests.support.virtual_time import elapse, until
 
 MANUAL = Path(__file__).parents[2] / "docs" / "notices.md"
@@ -210,6 +212,23 @@ async def test_an_unset_clock(start):
     await station.notice("clock_unset", "station")
     station.set_clock(datetime(2026, 1, 1, tzinfo=UTC))
     await station.no_notice("clock_unset", "station")
+
+
+async def test_the_manuals_examples_are_what_the_station_says(demo):
+    def timeless(text):
+        return re.sub(r"\d{4}-\d\d-\d\d[ T][\d:+]+", "", text).strip()
+
+    await demo.send("dipole", "lock").done()
+    locked = json.loads(timeless(json.dumps(demo.notices()["locked", "atu"])))
+    assert locked == json.loads(timeless(BLOCKS["notices#for-programs json"].text))
+    await act_on(demo, locked)
+
+    turn = demo.send("quad", "point", 170)
+    await turn.says("turning")
+    await demo.fault("tower", "silence")
+    await turn.failed("offline")
+    printed = "\n".join(describe.notices(demo.state("station")["notices"]))
+    assert timeless(printed) == timeless(BLOCKS["notices#notices text"].text)
 
 
 def test_the_manual_lists_every_code():

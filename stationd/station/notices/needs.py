@@ -100,6 +100,20 @@ class Needs:
         self._work_out()
         return self._waiters.get(radio, {})
 
+    def passed_on(self, blocks: Blocks) -> Blocks:
+        """Add for each radio the verbs that it would pass on to a blocked antenna."""
+        through = {
+            radio.name: verbs
+            for radio in self._station.radios
+            if (antenna := antenna_in_use(self._station, radio))
+            and (
+                verbs := [
+                    v for v in blocks.get(antenna.name, ()) if self._commands.passes_on(radio, v)
+                ]
+            )
+        }
+        return merged(blocks, through)
+
     def _forget(self) -> None:
         self._is_stale = True
 
@@ -124,15 +138,10 @@ class Needs:
     def _each_need(self) -> Iterator[tuple[str, str, Need]]:
         for name, target in self._station.targets.items():
             for verb in self._commands.verbs_of(target):
-                for need in self._needs_of(target, verb):
-                    yield name, verb, need
+                yield from ((name, verb, need) for need in self._needs_of(target, verb))
 
     def _needs_of(self, target: Target, verb: str) -> Iterator[Need]:
-        if isinstance(target, Radio) and self._commands.passes_on(target, verb):
-            antenna = antenna_in_use(self._station, target)
-            if antenna and verb in self._commands.verbs_of(antenna):
-                yield from self._needs_of(antenna, verb)
-        elif isinstance(target, Antenna):
+        if isinstance(target, Antenna):
             yield from (need(target) for need in _ANTENNA_VERBS.get(verb, ()))
         elif isinstance(target, Output) and verb in _OUTPUT_VERBS:
             yield Need([target.board])

@@ -11,6 +11,8 @@ from stationd.station.station import Station
 
 def add_notice_sources(station: Station, commands: Commands, clock: WallClock) -> None:
     needs = Needs(station, commands)
+    station.notices.widen = needs.passed_on
+    station.interlock.path.changed.listen(station.notices.refresh)
     for source in (
         partial(transmitting.unknown_ptt, station, needs),
         partial(equipment.debts, station),

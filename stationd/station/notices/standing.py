@@ -7,11 +7,12 @@ cannot outlive its cause.
 import asyncio
 import logging
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from stationd.core.clock import utc_now
 from stationd.core.concurrency import Signal, now
-from stationd.core.notice import Condition, Notice, Severity
+from stationd.core.notice import Blocks, Condition, Notice, Severity
 from stationd.core.target import Json, Target
 
 log = logging.getLogger(__name__)
@@ -31,6 +32,8 @@ class Notices:
     def __init__(self) -> None:
         self.current: list[Json] = []  # the worst first, and then the oldest
         self.wants_review = Signal()
+        # Adds to a notice's blocks the same commands, as they may be sent by way of another name.
+        self.widen: Callable[[Blocks], Blocks] = lambda blocks: blocks
         self._sources: list[Source] = []
         self._said: dict[Source, list[Notice]] = {}  # by those that have anything to say
         self._onsets: dict[_Key, _Onset] = {}
@@ -88,7 +91,8 @@ class Notices:
             if wait_s > 0 and key not in shown:
                 waits.append(wait_s)
             else:
-                listed.append(true[key].as_json(began.since))
+                notice = replace(true[key], blocks=self.widen(true[key].blocks))
+                listed.append(notice.as_json(began.since))
         if self._timer:
             self._timer.cancel()
         if waits:

@@ -142,7 +142,6 @@ def _sending(station: Station, antenna: Antenna | None, radios: list[Radio]) -> 
     """All that would put a carrier into an antenna, or with None into any."""
     fed = [each for each in station.antennas.values() if antenna in (None, each)]
     names = [each.name for each in fed if not each.analyser]
-    names += [r.name for r in radios if (used := antenna_in_use(station, r)) and used.name in names]
     return merged(_keying(radios), dict.fromkeys(names, ("tune", "sweep")))
 
 
