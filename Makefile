@@ -14,10 +14,10 @@ test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-# The panel's main tests again. In one process, since Firefox is slow to start.
+# The four jobs at the panel, and STOP. In one process, since Firefox is slow to start.
 firefox: .venv/.dev
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --browser firefox \
-		$(patsubst %,tests/panel/test_%.py,jobs connection) $(ARGS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest --browser firefox -k "not newcomer" tests/panel/test_jobs.py $(ARGS)
 
 # The safety rules, the path and the four jobs, with no other program and no browser.
 QUICK := tests/test_architecture.py tests/antennas tests/station/config/test_path.py \

@@ -1,6 +1,6 @@
 """What the page claims, beside what is so in the simulated world.
 
-A dash or "unknown" claims nothing. Where stationd can reach the equipment, it must not say that.
+A dash or "unknown" is never false while the equipment is out of reach.
 """
 
 import cmath
@@ -294,3 +294,16 @@ def outputs(shack, screen):
         shown = [each["name"] for each in group["buttons"] if each["is_pressed"]]
         is_right = shown == ([] if shack.is_out_of_reach(relay.board) else [true])
         yield Claim("output", name, is_right, shown, f"it is {true}")
+
+
+JUDGES = [
+    radios,
+    power_and_swr,
+    activity,
+    headings,
+    positions,
+    connections,
+    tuners,
+    blocked_controls,
+    outputs,
+]

@@ -24,18 +24,6 @@ STATIONS = [
     ("common", "doublet", "Tune"),
 ]
 
-_JUDGES = [
-    *(claims.radios, claims.power_and_swr, claims.activity, claims.headings, claims.positions),
-    *(
-        claims.connections,
-        claims.tuners,
-        claims.outputs,
-        claims.blocked_controls,
-        sentences.statements,
-        sentences.results,
-    ),
-    *(sentences.broken_devices, sentences.notices, sentences.wording),
-]
 _CATCHING_UP_S = 4  # for the page to follow the world
 _FINDING_OUT_S = 15  # for stationd to miss a device, or find it again
 _BRISK = {"station.unkey_wait_s": 10, "station.carrier_wait_s": 10}
@@ -81,13 +69,14 @@ async def run_scenario(browser, seed, folder, steps=STEPS, judged=None):
         await judge(shack)
         # Each scenario has a mix of its own: quiet ones reach the ends of long jobs.
         weights = [each * rng.choice([0.3, 1, 1, 2]) for each in _WEIGHTS.values()]
-        for kind in rng.choices([*_WEIGHTS], weights, k=steps):
-            for act, *arguments in _acts(kind, shack, _order(orders, antenna, rng), view, rng):
-                log.info(
-                    "at %.1f s, in %s: %s %s", now(), shack.screen["view"], act.__name__, arguments
-                )
-                await act(*arguments)
-            await shack.wait(rng.choice(_PAUSES_S))
+        for number, kind in enumerate(rng.choices([*_WEIGHTS], weights, k=steps)):
+            # The browser runs in real time. If that changes one step, the next is still the same.
+            rng = random.Random(f"{seed}/{number}")
+            order, pause_s = _order(orders, antenna, rng), rng.choice(_PAUSES_S)
+            for act, *given in _acts(kind, shack, order, view, rng):
+                log.info("at %.1f s in %s: %s %s", now(), shack.screen["view"], act.__name__, given)
+                await act(*given)
+            await shack.wait(pause_s)
             await judge(shack)
             shack.tally["steps"] += 1
         await _judge_every_view(shack)
@@ -119,7 +108,7 @@ async def lies_on(shack):
 
 async def _false_claims(shack):
     screen = await shack.look()
-    made = [claim for each in _JUDGES for claim in each(shack, screen)]
+    made = [claim for each in (*claims.JUDGES, *sentences.JUDGES) for claim in each(shack, screen)]
     made = [claim for claim in made if not shack.judged or claim.kind in shack.judged]
     shack.tally.update(f"claims of {claim.kind}" for claim in made)
     return {(claim.kind, claim.subject): claim for claim in made if not claim.is_true}

@@ -118,8 +118,10 @@ def notices(shack, screen):
 
 def wording(shack, screen):
     for line in f"{_text_of_the_present(screen)}\n{screen['main']}".splitlines():
-        own = re.sub(r"\w+=\S+", "", line) if screen["view"] == "Log" else line  # as it was sent
-        faults = [*faults_in(own), *re.findall(_SCRIPTS_TEXT, own)]
+        faults = [*faults_in(line), *re.findall(_SCRIPTS_TEXT, line)]
         if faults and line != "None":  # as an antenna
             yield Claim("wording", line, False, line, f"that holds {faults}")
     yield Claim("scripts", "errors", not shack.troubles, shack.troubles, "none may fail")
+
+
+JUDGES = [statements, results, broken_devices, notices, wording]

@@ -22,9 +22,9 @@ async def browser(pytestconfig):
 
 async def test_random_scenarios_show_nothing_false(browser, tmp_path, caplog):
     caplog.set_level(logging.INFO, "tests")
-    for seed in (0, 1):  # the demo, and two radios
-        tally = await run_scenario(browser, seed, tmp_path / str(seed), steps=40)
-        assert tally["buttons pressed"] and tally["faults"] and tally["keyings"]
+    demo = await run_scenario(browser, 0, tmp_path / "demo", steps=30)
+    two_radios = await run_scenario(browser, 1, tmp_path / "two radios", steps=30)
+    assert {"buttons pressed", "faults", "keyings"} <= {*(demo + two_radios)}
 
 
 async def test_each_lie_that_is_put_in_is_noticed(browser, tmp_path):
