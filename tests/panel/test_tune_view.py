@@ -39,6 +39,7 @@ async def test_no_figure_outlives_what_it_measured(serve, visit):
 
     await station.send("dipole", "sweep", points=3).done()
     await station.send("dipole", "sweep", points=3, tuned=True, to_mhz=3.7).done()
+    await expect(page.get_by_label("Draw dipole, run 2")).to_be_checked()
     await page.get_by_label("Draw dipole, run 1").check()
     await page.reload()
     first, second = (page.get_by_role("group", name=f"Figures of dipole, run {n}") for n in (1, 2))

@@ -12,7 +12,7 @@ async def test_a_device_goes_offline_alone_and_returns_having_moved_nothing(demo
     await demo.online(device, False)
     known = {key for key, value in demo.state(device).items() if value is not None}
     not_read_from_it = {"calibrated", "may_transmit", "inhibited"}
-    not_read_from_it |= {"antenna", "antennas", "following", "route"}
+    not_read_from_it |= {"antenna", "antennas", "following", "route", "band", "taken"}
     assert known - not_read_from_it == {"kind", "driver", "online", "error"}
     assert demo.state("north")["online"]
 

@@ -87,6 +87,7 @@ async def test_a_browser_that_stops_reading_is_dropped_and_costs_bounded_memory(
         assert b"101" in await loop.sock_recv(stuck, 20)
         listeners = site.station.station._listeners
         listeners.remove(site.station.events.append)
+        listeners.remove(site.station.said.hear)
         tracemalloc.start()
         for number in range(600):  # 24 MB, to each
             for tell in listeners:
