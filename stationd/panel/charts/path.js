@@ -34,7 +34,9 @@ function extraWidths(nodes) {
   const extras = [];
   for (const [name, column] of columnsOf(nodes)) {
     const { label, kind } = nodes.find((each) => each.name === name);
-    const needed = NODE_EDGES + Math.max(widest([label], 15), kind === "antenna" ? standing : 0);
+    const owner = kind === "switch" && label !== name ? [`for ${name.split("/")[0]}`] : [];
+    const below = kind === "antenna" ? standing : widest(owner, 12);
+    const needed = NODE_EDGES + Math.max(widest([label], 15), below);
     extras[column] = Math.max(extras[column] ?? 0, needed - NODE_WIDTH.least);
   }
   return Array.from(extras, (each) => each ?? 0);
