@@ -219,7 +219,7 @@ _LABELS = {
     "inductance_steps": "the change of inductance",
     "capacitance_steps": "the change of capacitance",
     "to": "the place",
-    "against": "what to compare with",
+    "against": "the reference",
     "before": "the run to list from",
     "budget": "the budget of relay operations",
     "minutes": "the duration",
