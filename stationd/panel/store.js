@@ -118,9 +118,13 @@ export const radios = () => devices().filter((each) => each.kind === "radio");
 /** Relays wait for such a radio, since it could be transmitting. */
 export const isUnanswering = (radio) => radio.transmitting == null && !radio.off;
 
-/** An inhibit's wire can have come off, so any meter that sees power is believed first. */
-export const isHeldOffTheAir = (radio) =>
-  radio.inhibited === true && !devices().some((each) => each.forward_w > 0);
+/** An inhibit's wire can have come off, so a meter that sees its power is believed first. */
+export function isHeldOffTheAir(radio) {
+  const isAnotherOnAir = radios().some((each) => each.transmitting && !each.inhibited);
+  const own = [radio.name, ...(radio.route ?? []).map((at) => nodeOf(at)?.device)];
+  const meters = devices().filter((each) => !isAnotherOnAir || own.includes(each.name));
+  return radio.inhibited === true && !meters.some((each) => each.forward_w > 0);
+}
 
 export const outputs = () => parts().filter((part) => part.kind === "output");
 

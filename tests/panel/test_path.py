@@ -80,7 +80,7 @@ async def test_the_commonest_station_is_switched_tuned_and_steered(serve, visit)
     assert await violations(page) == ""
     await page.get_by_role("link", name="Tune").click()
     await expect(card(page, "Readings").get_by_role("row").nth(1)).to_be_visible()
-    await page.go_back()
+    await page.evaluate("history.back()")
 
     await button(rig, "Follow band").click()
     await expect(button(rig, "Follow band")).to_have_attribute("aria-pressed", "true")

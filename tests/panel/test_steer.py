@@ -47,7 +47,7 @@ async def test_a_larae_shows_what_was_meant_and_what_is_set(serve, visit):
     await button(heading, "Track").click()
     await expect(button(heading, "Track")).to_have_attribute("aria-pressed", "false")
     await page.get_by_role("link", name="Path").click()
-    await page.go_back()
+    await page.evaluate("history.back()")
     await expect(heading).to_contain_text("The signal is from 13")
 
     station.world.rotators["south"].drive_to(165)

@@ -79,7 +79,7 @@ function headingOf({ bearing, target, moving, read_back }) {
 function markOf(row, larae, degreesAway) {
   const read = larae.tower_relays.flat().map((relay) => [relay, isRelayOn(relay)]);
   if (larae.moving) return "target";
-  if (read.some(([, isOn]) => isOn == null)) return "not known";
+  if (larae.phased == null || read.some(([, isOn]) => isOn == null)) return "not known";
   if (larae.phased === false || larae.null_on) return "not set";
   const isSet = read.every(([relay, isOn]) => isOn === row.relays.includes(relay));
   return isSet && degreesAway <= ON_THE_ROW ? "now" : "near";

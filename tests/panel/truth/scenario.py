@@ -12,6 +12,7 @@ from tests.support.station import document
 from tests.support.virtual_time import now
 
 STEPS = 60
+SHARED_AMPLIFIER = Path(__file__).parents[1] / "shared-amplifier.toml"
 # Each with the antenna that gets most of the commands, and the view that is most looked at.
 STATIONS = [
     ("demo", "larae", "Steer"),
@@ -19,7 +20,7 @@ STATIONS = [
     ("demo", "dipole", "Tune"),
     ("common", "warc", "Steer"),
     ("demo", "quad", "Steer"),
-    (Path(__file__).parents[1] / "shared-amplifier.toml", "doublet", "Path"),
+    (SHARED_AMPLIFIER, "doublet", "Path"),
     ("two-radios", "foursquare", "Steer"),
     ("common", "doublet", "Tune"),
 ]

@@ -51,7 +51,7 @@ class Shack:
         self.troubles = []
         self.tally = Counter()
         self.faults = {}  # each broken device's kind of fault
-        self.disturbed_at = -math.inf  # when any device was last broken or mended
+        self.disturbed_at = -math.inf  # the last change that stationd may be slow to find
         self._radios_up = [radio.is_up for radio in self.world.radios.values()]
         self.stalled_at = {}  # the position at which each mast was last jammed
         self.seen_to_stall = set()  # jammed masts over which a job has failed
@@ -128,7 +128,9 @@ class Shack:
     async def fault(self, device, kind, relay=1):
         """In place of any that it has. `off` is a radio's own switch, and `none` mends it."""
         self.tally["faults"] += kind != "none"
-        self.faults[device], self.disturbed_at = kind, now()
+        self.faults[device] = kind
+        if kind != "unplug":  # which stationd learns of at once
+            self.disturbed_at = now()
         self.seen_to_stall.discard(device)
         if kind == "none":
             del self.faults[device]

@@ -5,7 +5,7 @@ import logging
 import pytest
 
 from tests.panel.truth.lies import LIES, telling
-from tests.panel.truth.scenario import brisk, judge, lies_on, run_scenario
+from tests.panel.truth.scenario import SHARED_AMPLIFIER, brisk, judge, lies_on, run_scenario
 from tests.panel.truth.shack import open_shack
 from tests.support.browsers import launched
 from tests.support.panel import button
@@ -49,3 +49,25 @@ async def test_each_lie_that_is_put_in_is_noticed(browser, tmp_path):
 
         await shack.page.evaluate("void setTimeout(() => missing())")
         assert "scripts" in {each.kind for each in await lies_on(shack)}
+
+
+async def test_what_the_long_run_has_found_stays_mended(browser, tmp_path):
+    async with open_shack(browser, "demo", {}, tmp_path / "demo") as shack:
+        await shack.go_to("Steer")
+        await shack.dial("rig", 7.1)
+        await shack.key("rig", True)
+        await shack.wait(2)
+        await shack.fault("rig", "unplug")  # the table falls back on its design frequency
+        await judge(shack)
+        assert ["0.0°", "not", "known"] in [
+            row[0].replace("°", "° ").split()
+            for row in shack.screen["cards"]["Steering table"]["rows"]
+        ]
+    async with open_shack(browser, SHARED_AMPLIFIER, {}, tmp_path / "two radios") as shack:
+        await shack.send("second", "connect", {"antenna": "doublet"})
+        await shack.wait(3)
+        await shack.key("main", True)  # inhibited, while a meter sees the other's power
+        await shack.key("second", True)
+        await shack.wait(2)
+        await judge(shack)
+        assert shack.screen["header"]["groups"]["main"]["notes"] == ["Keyed inhibited"]
