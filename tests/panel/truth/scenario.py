@@ -131,7 +131,7 @@ def _acts(kind, shack, order, view, rng):
     """What to call for one step, each with its arguments."""
     screen, radios, choice = shack.screen, [*shack.world.radios], rng.choice
     if kind == "send and break":
-        yield shack.send, *order
+        yield shack.send, *choice([order, *_long_turns(shack)])
         yield shack.wait, choice([0.3, 0.7, 2])
         yield shack.fault, *_fault(shack, rng, claims.what_runs(shack))
         return
@@ -149,6 +149,13 @@ def _acts(kind, shack, order, view, rng):
         "view": [(shack.go_to, choice([view, choice(screen["views"])]))],
         "reload": [(shack.reload,)],
     }[kind]
+
+
+def _long_turns(shack):
+    """These outlast the time that the page is given to catch up, which few others do."""
+    for name, antenna in shack.world.antennas.items():
+        for mast in antenna.rotators[:1]:
+            yield name, "point", {"bearing": round(mast.bearing + 170) % 360}
 
 
 def _press(shack, parts, rng):
