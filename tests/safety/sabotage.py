@@ -77,10 +77,10 @@ SABOTAGE = {
         patch.object(Inhibits, "operate", _on_any_band), "forbidden antenna.*wrong_band", 0
     ),
     "a move silences every radio": Sabotage(
-        patch.object(Inhibits, "covering", _every_output), "without cause.*moved", 2
+        patch.object(Inhibits, "covering", _every_output), "without cause.*moved", 8
     ),
     "a move cuts off a radio that shares its inhibit": Sabotage(
-        patch.object(Interlock, "_require_clear", _asking_only_the_exposed), "cut off", 31
+        patch.object(Interlock, "_require_clear", _asking_only_the_exposed), "cut off", 36
     ),
     "one radio's receive-only antenna silences all": Sabotage(
         patch.object(Inhibits, "_reasons_for", _with_every_receive_only), "cause.*receive-only", 30
@@ -93,7 +93,7 @@ SABOTAGE = {
     "no travel limits": Sabotage(
         patch.multiple(Travel, nearest_position=_the_short_way, within=lambda self, at: at),
         "past a limit",
-        0,
+        4,
     ),
     "a second final reply": Sabotage(patch.object(Job, "cancel", _reply_twice), "final", 0),
     "no news of relays": Sabotage(

@@ -61,7 +61,9 @@ async def test_notices_follow_a_calibration_from_its_start_to_its_end(v2):
     def notices():
         return {each["code"]: each for each in v2.state("station")["notices"]}
 
-    assert notices()["needs_calibration"]["blocks"] == {"dipole": ["tune", "sweep"]}
+    assert notices()["needs_calibration"]["blocks"] == {
+        name: ["tune", "sweep"] for name in ("dipole", "rig")
+    }
     await v2.send("vna", "calibrate", "open").done()
     assert v2.state("vna")["standards_read"] == ["open"]
     (give_up,) = notices()["calibrating"]["actions"]

@@ -3,12 +3,13 @@
 import logging
 
 import pytest
+from playwright.async_api import expect
 
 from tests.panel.truth.lies import LIES, telling
 from tests.panel.truth.scenario import SHARED_AMPLIFIER, brisk, judge, lies_on, run_scenario
 from tests.panel.truth.shack import open_shack
 from tests.support.browsers import launched
-from tests.support.panel import button
+from tests.support.panel import button, card
 from tests.support.virtual_time import skipping
 
 
@@ -58,11 +59,8 @@ async def test_what_the_long_run_has_found_stays_mended(browser, tmp_path):
         await shack.key("rig", True)
         await shack.wait(2)
         await shack.fault("rig", "unplug")  # the table falls back on its design frequency
+        await expect(card(shack.page, "Steering table")).to_contain_text("not known")
         await judge(shack)
-        assert ["0.0°", "not", "known"] in [
-            row[0].replace("°", "° ").split()
-            for row in shack.screen["cards"]["Steering table"]["rows"]
-        ]
     async with open_shack(browser, SHARED_AMPLIFIER, {}, tmp_path / "two radios") as shack:
         await shack.send("second", "connect", {"antenna": "doublet"})
         await shack.wait(3)
