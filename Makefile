@@ -12,7 +12,7 @@ demo: .venv/.run
 # Bytecode is kept even where the environment says not to, or each daemon would compile it anew.
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
-		$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
+		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 # The four jobs at the panel, and STOP. In one process, since Firefox is slow to start.
 firefox: .venv/.dev

@@ -2,10 +2,12 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 
 from stationd.antennas.base import Antenna
 from stationd.core.failure import Failure
 from stationd.devices.meter import Meter
+from stationd.devices.radio import Radio
 from stationd.rf.matching.circuit import Circuit
 from stationd.station.station import Station
 
@@ -23,7 +25,7 @@ class SwrAlarm:
         self._over_limit = 0
         self._samples_this_over = 0
         for source in filter(None, (*antenna.feeders, *antenna.meters, antenna.dump_meter)):
-            source.changed.listen(self._stirred.set)
+            source.changed.listen(partial(self._look_for_rf, source))
 
     async def run(self) -> None:
         while True:
@@ -35,6 +37,11 @@ class SwrAlarm:
                 self._stirred.set()
             else:
                 self._over_limit = self._samples_this_over = 0
+
+    def _look_for_rf(self, source: Meter) -> None:
+        """Every poll ends here, for each antenna, and hardly any has RF to tell of."""
+        if source.transmitting if isinstance(source, Radio) else source.state().get("forward_w"):
+            self._stirred.set()
 
     def _is_on_the_air(self) -> bool:
         """RF on a meter counts too: not every way of keying a radio is reported by it."""

@@ -32,11 +32,19 @@ def debts(station: Station) -> Iterator[Notice]:
 
 def offline(station: Station, needs: Needs) -> Iterator[Notice]:
     for device in station.devices.values():
-        if not device.online:
-            if isinstance(device, Radio):
-                yield _of_radio(station, needs, device)
-            else:
-                yield _of_device(station, needs, device)
+        if device.online:
+            continue
+        if not device.tried.is_set():
+            yield _still_connecting(device.name)
+        elif isinstance(device, Radio):
+            yield _of_radio(station, needs, device)
+        else:
+            yield _of_device(station, needs, device)
+
+
+def _still_connecting(name: str) -> Notice:
+    message, remedy = f"{name} is offline: still connecting", "Wait a moment."
+    return Notice(Condition.OFFLINE, name, Severity.WARNING, message, remedy, after_s=_CONNECTING_S)
 
 
 def _of_debt(debt: Debt) -> Notice:
@@ -58,10 +66,9 @@ def _of_device(station: Station, needs: Needs, device: Device[Any]) -> Notice:
         Condition.OFFLINE,
         device.name,
         Severity.WARNING,
-        f"{device.name} is offline: {device.error or 'still connecting'}",
+        f"{device.name} is offline: {device.error}",
         remedy,
         needs.blocked_without(device),
-        after_s=0 if device.tried.is_set() else _CONNECTING_S,
     )
 
 

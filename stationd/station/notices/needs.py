@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from stationd.antennas.base import Antenna
@@ -66,17 +67,20 @@ def _reading_the_dial(antenna: Antenna) -> Need:
     return Need([antenna.radio])
 
 
-_STEERING = _turning, _switching
-_ANTENNA_VERBS: dict[str, Iterable[Callable[[Antenna], Need]]] = {
-    **dict.fromkeys(["point", "select", "receive", "step"], _STEERING),
-    **dict.fromkeys(["peak", "track", "null", "scan"], (*_STEERING, _listening)),
-    **dict.fromkeys(["tune", "sweep"], (_matching, _measuring)),
-    **dict.fromkeys(["set", "bypass"], (_matching,)),
-    "recall": (_matching, _reading_the_dial),
-    "park": (_turning, _parking),
-    "compare": (_listening, _alternating),
+_STEERING = {"point", "select", "receive", "step"}
+_FINDING = {"peak", "track", "null", "scan"}
+_ANTENNA_NEEDS: dict[Callable[[Antenna], Need], set[str]] = {
+    _turning: _STEERING | _FINDING | {"park"},
+    _switching: _STEERING | _FINDING,
+    _parking: {"park"},
+    _listening: _FINDING | {"compare"},
+    _alternating: {"compare"},
+    _matching: {"tune", "sweep", "set", "bypass", "recall"},
+    _measuring: {"tune", "sweep"},
+    _reading_the_dial: {"recall"},
 }
 _OUTPUT_VERBS = "on", "off", "switch", "pulse"
+_SWITCH_VERBS = "connect", "disconnect"
 
 
 class Needs:
@@ -87,6 +91,7 @@ class Needs:
         self._commands = commands
         self._users: dict[Target, dict[str, list[str]]] = {}
         self._waiters: dict[Target, dict[str, list[str]]] = {}
+        self._verbs: dict[str, list[str]] = {}
         self._is_stale = True
         station.interlock.path.changed.listen(self._forget)
 
@@ -102,16 +107,11 @@ class Needs:
 
     def passed_on(self, blocks: Blocks) -> Blocks:
         """Add for each radio the verbs that it would pass on to a blocked antenna."""
-        through = {
-            radio.name: verbs
-            for radio in self._station.radios
-            if (antenna := antenna_in_use(self._station, radio))
-            and (
-                verbs := [
-                    v for v in blocks.get(antenna.name, ()) if self._commands.passes_on(radio, v)
-                ]
-            )
-        }
+        through = {}
+        for radio in self._station.radios if blocks else ():
+            antenna = antenna_in_use(self._station, radio)
+            if antenna and (verbs := blocks.get(antenna.name)):
+                through[radio.name] = [v for v in verbs if self._commands.passes_on(radio, v)]
         return merged(blocks, through)
 
     def _forget(self) -> None:
@@ -123,32 +123,41 @@ class Needs:
         interlock = self._station.interlock
         users: dict[Target, list[Blocks]] = defaultdict(list)
         waiters: dict[Target, list[Blocks]] = defaultdict(list)
-        for name, verb, need in self._each_need():
-            radios = interlock.radios_reaching([*need.nodes]) if need.nodes else []
-            inhibits = interlock.inhibits.covering(radios) if need.nodes else []
-            boards = (self._station.targets[each.board.name] for each in inhibits)
-            for device in filter(None, (*need.devices, *boards)):
-                users[device].append({name: [verb]})
+
+        @cache
+        def guarding(nodes: frozenset[str]) -> tuple[list[Radio], list[Target]]:
+            """The radios that can reach these nodes, and the devices that inhibit those."""
+            radios = interlock.radios_reaching(nodes) if nodes else []
+            inhibits = interlock.inhibits.covering(radios) if nodes else []
+            return radios, [self._station.targets[each.board.name] for each in inhibits]
+
+        for blocks, need in self._each_need():
+            radios, boards = guarding(frozenset(need.nodes))
+            for device in filter(None, {*need.devices, *boards}):
+                users[device].append(blocks)
             for radio in radios:
-                waiters[radio].append({name: [verb]})
+                waiters[radio].append(blocks)
         self._users = {device: merged(*blocks) for device, blocks in users.items()}
         self._waiters = {radio: merged(*blocks) for radio, blocks in waiters.items()}
         self._is_stale = False
 
-    def _each_need(self) -> Iterator[tuple[str, str, Need]]:
+    def _each_need(self) -> Iterator[tuple[Blocks, Need]]:
+        """Each need of each name, after the verbs that have it."""
         for name, target in self._station.targets.items():
-            for verb in self._commands.verbs_of(target):
-                yield from ((name, verb, need) for need in self._needs_of(target, verb))
-
-    def _needs_of(self, target: Target, verb: str) -> Iterator[Need]:
-        if isinstance(target, Antenna):
-            yield from (need(target) for need in _ANTENNA_VERBS.get(verb, ()))
-        elif isinstance(target, Output) and verb in _OUTPUT_VERBS:
-            yield Need([target.board])
-        elif isinstance(target, Receiver) and verb in ("connect", "disconnect"):
-            yield _connecting(self._station.switches.get(target.name))
-        elif verb == "level" or (verb == "calibrate" and not isinstance(target, Receiver)):
-            yield Need([target])
+            if name not in self._verbs:
+                self._verbs[name] = [*self._commands.verbs_of(target)]
+            verbs = self._verbs[name]
+            if isinstance(target, Antenna):
+                for need, users in _ANTENNA_NEEDS.items():
+                    if blocked := [verb for verb in verbs if verb in users]:
+                        yield {name: blocked}, need(target)
+            elif isinstance(target, Output):
+                yield {name: _OUTPUT_VERBS}, Need([target.board])
+            elif isinstance(target, Receiver):
+                yield {name: ["level"]}, Need([target])
+                yield {name: _SWITCH_VERBS}, _connecting(self._station.switches.get(name))
+            elif "calibrate" in verbs:
+                yield {name: ["calibrate"]}, Need([target])
 
 
 def merged(*several: Blocks) -> dict[str, list[str]]:
@@ -156,4 +165,4 @@ def merged(*several: Blocks) -> dict[str, list[str]]:
     for blocks in several:
         for name, each in blocks.items():
             verbs[name] |= dict.fromkeys(each)
-    return {name: [*each] for name, each in verbs.items()}
+    return {name: [*each] for name, each in verbs.items() if each}
