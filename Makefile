@@ -3,7 +3,7 @@ BIN := .venv/bin
 BIOME_VERSION := 2.6.11
 BIOME := build/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 
-.PHONY: demo test firefox quick proof bench lint format clean
+.PHONY: demo test panel firefox quick proof bench lint format clean
 
 demo: .venv/.run
 	$(BIN)/stationd demo $(ARGS)
@@ -12,7 +12,13 @@ demo: .venv/.run
 # Bytecode is kept even where the environment says not to, or each daemon would compile it anew.
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
-		$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+		$(BIN)/pytest --numprocesses 3 --dist worksteal $(addprefix --ignore=,$(PANEL)) $(ARGS)
+
+# The panel's slowest tests: how every view is laid out, and random scenarios.
+PANEL := tests/panel/test_looks.py tests/panel/truth
+
+panel: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 $(PANEL) $(ARGS)
 
 # The four jobs at the panel, and STOP. In one process, since Firefox is slow to start.
 firefox: .venv/.dev
