@@ -49,8 +49,9 @@ def test_steer_switch_tune_and_status(daemon):
     send("sim", "frequency", 3.7)
     send("sim", "fault", "north", "kind=unplug")
     send("sim", "key", "on")
-    assert send("station", "stop") == {"ended": [], "transmitting": [], "unreachable": ["north"]}
     wait_for(lambda: state("rig")["transmitting"] and state("rig")["frequency_mhz"] == 3.7)
+    stopped = send("station", "stop")
+    assert stopped == {"ended": [], "transmitting": ["rig"], "unreachable": ["north"]}
     shown = stationd("status").stdout
     assert "TRANSMITTING" in shown
     assert "OFFLINE" in shown
